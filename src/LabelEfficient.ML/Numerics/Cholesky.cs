@@ -1,0 +1,139 @@
+namespace LabelEfficient.ML.Numerics;
+
+/// <summary>
+/// A blocked Cholesky factorization that builds the inverse factor as it goes, and passes over dependent columns.
+/// Columns keep their order, so the inverse is a staircase and costs half a full matrix to apply.
+/// </summary>
+internal sealed class Cholesky
+{
+    private const int Panel = 48;
+
+    // Row j is [row j of R | column j of R⁻¹], or zeros where column j was passed over.
+    private readonly Matrix _work;
+    private readonly int _size;
+    private readonly List<int> _kept = [];
+    private readonly List<double[]> _nullVectors = [];
+
+    private Cholesky(Matrix gram)
+    {
+        _size = gram.Rows;
+        _work = new Matrix(_size, Matrix.Pad(_size) + _size);
+        for (int i = 0; i < _size; i++)
+        {
+            gram.Row(i)[i..].CopyTo(_work.Row(i)[i..]);
+            _work[i, Matrix.Pad(_size) + i] = 1;
+        }
+    }
+
+    /// <summary>
+    /// Decides on one column. The combination v is that column less its projection on the kept ones, and the
+    /// pivot is ‖Xv‖².
+    /// </summary>
+    public delegate bool KeepColumn(int column, double pivot, ReadOnlySpan<double> combination);
+
+    public int Rank => _kept.Count;
+
+    /// <summary>Reads only the upper triangle.</summary>
+    public static Cholesky Factor(Matrix gram, KeepColumn keep)
+    {
+        var cholesky = new Cholesky(gram);
+        for (int first = 0; first < gram.Rows; first += Panel)
+        {
+            Cores.ThrowIfCancelled();
+            cholesky.EliminatePanel(first, Math.Min(Panel, gram.Rows - first), keep);
+        }
+
+        return cholesky;
+    }
+
+    /// <summary>For the Gram matrix of whitened rows: drops a direction whose energy is at most <paramref name="floor"/>.</summary>
+    public static Cholesky Factor(Matrix gram, double floor) =>
+        Factor(gram, (_, pivot, combination) => pivot > floor * Vectors.SquaredNorm(combination));
+
+    /// <summary>R, of rank rows, with RᵀR the Gram matrix.</summary>
+    public Matrix Root()
+    {
+        var root = new Matrix(Rank, _size);
+        for (int i = 0; i < Rank; i++)
+        {
+            _work.Row(_kept[i])[_kept[i].._size].CopyTo(root.Row(i)[_kept[i]..]);
+        }
+
+        return root;
+    }
+
+    /// <summary>W, of rank columns, with WᵀGW = I.</summary>
+    public Matrix Whitener()
+    {
+        var transposed = new Matrix(Rank, _size);
+        for (int i = 0; i < Rank; i++)
+        {
+            _work.Row(_kept[i])[Matrix.Pad(_size)..].CopyTo(transposed.Row(i));
+        }
+
+        return transposed.Transpose();
+    }
+
+    /// <summary>Each row times the inverse of the Gram matrix.</summary>
+    public Matrix Solve(Matrix rows)
+    {
+        Matrix whitener = Whitener();
+        return Product.Of(Product.Of(rows, whitener), whitener.Transpose());
+    }
+
+    /// <summary>One row for each column passed over.</summary>
+    public Matrix NullVectors()
+    {
+        var vectors = new Matrix(_nullVectors.Count, _size);
+        for (int i = 0; i < vectors.Rows; i++)
+        {
+            _nullVectors[i].CopyTo(vectors.Row(i));
+        }
+
+        return vectors;
+    }
+
+    private void EliminatePanel(int first, int height, KeepColumn keep)
+    {
+        int inverse = Matrix.Pad(_size);
+        if (first > 0)
+        {
+            Matrix above = _work.Window(0, first, first, height).Copy();
+            Subtract(above, 0, first, _size - first, first);
+
+            // The inverse is triangular: its later columns start further down.
+            int band = Matrix.Pad(Math.Max(256, first / 4));
+            for (int column = 0; column < first; column += band)
+            {
+                Subtract(above, column, inverse + column, Math.Min(band, first - column), first);
+            }
+        }
+
+        for (int j = first; j < first + height; j++)
+        {
+            // What is live in row j is contiguous: the end of R's row, then the start of the inverse's.
+            Span<double> live = _work.Row(j)[j..(inverse + j + 1)];
+            Span<double> combination = live[(inverse - j)..];
+            if (!keep(j, live[0], combination))
+            {
+                _nullVectors.Add(combination.ToArray());
+                _work.Row(j).Clear();
+                continue;
+            }
+
+            _kept.Add(j);
+            Vectors.Scale(live, 1 / Math.Sqrt(live[0]));
+            for (int i = j + 1; i < first + height; i++)
+            {
+                Vectors.AddScaled(_work.Row(i)[i..(inverse + j + 1)], -live[i - j], live[(i - j)..]);
+            }
+        }
+    }
+
+    private void Subtract(Matrix above, int fromRow, int column, int columns, int first) =>
+        new Product(
+            above.RowRange(fromRow, first - fromRow),
+            _work.Window(fromRow, column, first - fromRow, columns),
+            _work.Window(first, column, above.Columns, columns))
+        { TransposeLeft = true, Sign = -1 }.Run();
+}

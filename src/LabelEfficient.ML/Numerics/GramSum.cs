@@ -1,0 +1,34 @@
+namespace LabelEfficient.ML.Numerics;
+
+/// <summary>Sums XᵀX over the blocks of a pass, in block order.</summary>
+internal sealed class GramSum(int width)
+{
+    // Past this width a matrix for each thread costs more memory traffic than the product does.
+    private const int WidestPartial = 512;
+
+    /// <summary>The upper triangle of the sum.</summary>
+    public Matrix Total { get; } = new(width, width);
+
+    public Matrix? CreatePartial() => width <= WidestPartial ? new Matrix(width, width) : null;
+
+    public static void Work(RowBlock block, Matrix? partial)
+    {
+        if (partial is not null)
+        {
+            partial.Clear();
+            block.AddGramTo(partial, singleThreaded: true);
+        }
+    }
+
+    public void Commit(RowBlock block, Matrix? partial)
+    {
+        if (partial is null)
+        {
+            block.AddGramTo(Total, singleThreaded: false);
+        }
+        else
+        {
+            Total.Add(partial);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+namespace LabelEfficient.ML.Numerics;
+
+/// <summary>Reveals the rank of a QR triangle, taking first the column that stands highest above its own rounding.</summary>
+internal static class PivotedQr
+{
+    public static Basis Factor(Matrix triangle, RowLayout layout, double[] shift, long count)
+    {
+        int width = layout.Width;
+        Matrix columns = triangle.Transpose();
+        double[] squares = [.. Enumerable.Range(0, width).Select(j => Vectors.SquaredNorm(columns.Row(j)))];
+        double[] sums = [.. Enumerable.Range(0, width).Select(j => triangle[0, 0] * triangle[0, j])];
+        var scales = new ColumnScales(layout, shift, count, squares, sums);
+        int[] order = [.. Enumerable.Range(0, width)];
+        int candidates = Pivot(columns, order, scales.Noise, layout.HasIntercept);
+
+        var pivoted = new Matrix(candidates, width);
+        for (int j = 0; j < width; j++)
+        {
+            for (int i = 0; i < Math.Min(j + 1, candidates); i++)
+            {
+                pivoted[i, j] = columns[order[j], i];
+            }
+        }
+
+        // A pivot above its own noise can still be below the noise of the columns that it is measured against.
+        Matrix inverse = Householder.Invert(pivoted.Window(0, 0, candidates, candidates));
+        int rank = 0;
+        while (rank < candidates && Enumerable.Range(0, rank + 1).Sum(i => inverse[i, rank] * inverse[i, rank] * scales.Noise[order[i]]) < 1)
+        {
+            rank++;
+        }
+
+        Matrix projections = Product.Of(inverse.Window(0, 0, rank, rank), pivoted.Window(0, rank, rank, width - rank).Copy());
+        var whitener = new Matrix(width, rank);
+        var nullVectors = new Matrix(width - rank, width);
+        for (int i = 0; i < rank; i++)
+        {
+            inverse.Row(i)[..rank].CopyTo(whitener.Row(order[i]));
+            for (int k = 0; k < nullVectors.Rows; k++)
+            {
+                nullVectors[k, order[i]] = -projections[i, k];
+            }
+        }
+
+        for (int k = 0; k < nullVectors.Rows; k++)
+        {
+            nullVectors[k, order[rank + k]] = 1;
+        }
+
+        return new Basis(layout, shift, count, scales, (triangle, whitener, nullVectors));
+    }
+
+    /// <summary>Reflects the columns in place, fills in their order, and returns how many rose above their noise.</summary>
+    private static int Pivot(Matrix columns, int[] order, double[] noise, bool hasIntercept)
+    {
+        int width = order.Length;
+        if (hasIntercept && columns[0, 0] == 0)
+        {
+            return 0;
+        }
+
+        // The intercept is first and already reduced.
+        int step = hasIntercept ? 1 : 0;
+        var heights = new double[width];
+        for (int j = step; j < width; j++)
+        {
+            heights[j] = Height(j, step);
+        }
+
+        for (; step < width; step++)
+        {
+            Cores.ThrowIfCancelled();
+            int best = step;
+            for (int j = step + 1; j < width; j++)
+            {
+                best = heights[order[j]] > heights[order[best]] ? j : best;
+            }
+
+            if (heights[order[best]] <= 1)
+            {
+                break;
+            }
+
+            (order[step], order[best]) = (order[best], order[step]);
+            Span<double> pivot = columns.Row(order[step]);
+            double tau = Householder.Reflect(ref pivot[step], pivot[(step + 1)..]);
+            for (int j = step + 1; j < width; j++)
+            {
+                Span<double> column = columns.Row(order[j]);
+                Householder.ApplyReflection(tau, pivot[(step + 1)..], ref column[step], column[(step + 1)..]);
+                heights[order[j]] = Height(order[j], step + 1);
+            }
+        }
+
+        return step;
+
+        double Height(int column, int from) => noise[column] > 0 ? Vectors.SquaredNorm(columns.Row(column)[from..]) / noise[column] : 0;
+    }
+}
