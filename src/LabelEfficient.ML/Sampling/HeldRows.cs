@@ -1,0 +1,33 @@
+namespace LabelEfficient.ML.Sampling;
+
+/// <summary>The rows that a round starts with. Both lists ascend.</summary>
+/// <param name="Rows">All of them.</param>
+/// <param name="Given">Those labelled before any round. Nothing is known of how they were picked, so each stands only for itself.</param>
+/// <param name="Epsilon">The ε at which the others were drawn; infinite before the first round.</param>
+internal sealed record HeldRows(long[] Rows, long[] Given, double Epsilon)
+{
+    public static HeldRows None { get; } = FromGiven([]);
+
+    public static HeldRows FromGiven(long[] rows) => new(rows, rows, double.PositiveInfinity);
+
+    public bool IsGiven(long row) => Array.BinarySearch(Given, row) >= 0;
+
+    /// <summary>The held rows among <paramref name="count"/> rows from <paramref name="first"/>.</summary>
+    public ReadOnlySpan<long> Within(long first, int count) => Rows.AsSpan(IndexFrom(first)..IndexFrom(first + count));
+
+    /// <summary>How many rows to add for a total of <paramref name="total"/>.</summary>
+    public int RowsToAdd(long total, long poolSize)
+    {
+        bool nothingDrawn = Rows.Length == Given.Length && Rows.Length < poolSize;
+        return total < Rows.Length || (total == Rows.Length && nothingDrawn)
+            ? throw new InvalidOperationException(Invariant(
+                $"The budget comes to {total:N0} rows, but {Rows.Length:N0} are already labelled or chosen, and a budget counts those too. To add k labels, use LabelBudget.Rows({Rows.Length} + k)."))
+            : Draw.CheckSize(total) - Rows.Length;
+    }
+
+    private int IndexFrom(long row)
+    {
+        int index = Array.BinarySearch(Rows, row);
+        return index >= 0 ? index : ~index;
+    }
+}

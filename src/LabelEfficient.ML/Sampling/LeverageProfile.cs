@@ -1,0 +1,70 @@
+using LabelEfficient.ML.Numerics;
+
+namespace LabelEfficient.ML.Sampling;
+
+/// <summary>A whitened row of the subsample, its odds, and how many rows of the pool it stands for.</summary>
+internal sealed record ProfileRow(long Position, double[] Whitened, double Odds, double Multiplicity);
+
+/// <summary>What the pivotal design must know before it draws: the odds of the free rows, and a subsample to learn its tree from.</summary>
+internal sealed class LeverageProfile
+{
+    private const int RowsPerLabel = 16;
+    private const int FewestRows = 4096;
+    private const int MostRows = 1 << 17;
+
+    public OddsHistogram Histogram { get; } = new();
+
+    public List<ProfileRow> Subsample { get; } = [];
+
+    /// <summary>Profiles a pool, or the shard of it that starts at <paramref name="offset"/>.</summary>
+    public static LeverageProfile Of(WhitenedPool rows, long offset, long poolSize, LabelBudget budget, HeldRows held, SplitMix random)
+    {
+        int rank = rows.Rank;
+        double labels = budget.RowsIn(poolSize, rank) ?? Math.Min(poolSize, rank / budget.TargetIn(poolSize, rank));
+        double size = Math.Min(Math.Clamp(RowsPerLabel * labels, FewestRows, MostRows), rows.BatchRows);
+
+        // Half by leverage, as a small budget's probabilities go, and half evenly, as a large one's do.
+        double perLeverage = size / (2 * rank), even = size >= poolSize ? 1 : size / (2 * poolSize);
+        var profile = new LeverageProfile();
+        rows.Scan(
+            "Measuring leverage",
+            block =>
+            {
+                for (int i = 0; i < block.Count; i++)
+                {
+                    block.Numbers[i] = OddsHistogram.Odds(block.Leverage[i]);
+                    block.Marks[i] = random.UniformAt(offset + block.First + i) < Chance(block.Leverage[i]) ? 1 : 0;
+                }
+
+                foreach (long row in held.Within(offset + block.First, block.Count))
+                {
+                    block.Marks[row - offset - block.First] = -1;
+                }
+            },
+            block =>
+            {
+                for (int i = 0; i < block.Count; i++)
+                {
+                    if (block.Marks[i] >= 0)
+                    {
+                        profile.Histogram.Add(block.Numbers[i]);
+                    }
+
+                    if (block.Marks[i] > 0)
+                    {
+                        double multiplicity = 1 / Math.Min(1, Chance(block.Leverage[i]));
+                        profile.Subsample.Add(new(offset + block.First + i, block.Rows.PaddedRow(i).ToArray(), block.Numbers[i], multiplicity));
+                    }
+                }
+            });
+        return profile;
+
+        double Chance(double leverage) => (perLeverage * leverage) + even;
+    }
+
+    public void Add(LeverageProfile other)
+    {
+        Histogram.Add(other.Histogram);
+        Subsample.AddRange(other.Subsample);
+    }
+}

@@ -1,0 +1,163 @@
+using LabelEfficient.ML.Numerics;
+
+namespace LabelEfficient.ML.Sampling;
+
+/// <summary>Learns a <see cref="MassTree"/> from a subsample, halving the probability at each node.</summary>
+internal sealed class MassTreeLearner
+{
+    private const int MostRowsPerDirection = 512;
+    private const int Iterations = 6;
+    private const int MostDepth = 64;
+    private const int ParallelFromRows = 2048;
+
+    // Projections this close, relative to the node's range, are one value up to rounding. A cut never separates them.
+    private const double Tie = 1e-6;
+
+    private readonly double[][] _rows;
+    private readonly double[] _masses;
+    private readonly int[] _order;
+    private readonly double[] _projections;
+
+    private MassTreeLearner(double[][] rows, double[] masses)
+    {
+        (_rows, _masses) = (rows, masses);
+        _order = [.. Enumerable.Range(0, rows.Length)];
+        _projections = new double[rows.Length];
+    }
+
+    /// <summary>The rows are padded; a mass is the probability that a row stands for.</summary>
+    public static MassTree Learn(double[][] rows, double[] masses, int rank)
+    {
+        Node? root = new MassTreeLearner(rows, masses).Grow(0, rows.Length, 0);
+        var splits = new Split[root?.Size ?? 0];
+        var directions = new Matrix(splits.Length, rank);
+        int nextSplit = 0, nextLeaf = 0;
+        Flatten(root);
+        return new MassTree(splits, directions);
+
+        int Flatten(Node? node)
+        {
+            if (node is null)
+            {
+                return ~nextLeaf++;
+            }
+
+            int index = nextSplit++;
+            node.Direction.CopyTo(directions.PaddedRow(index));
+            splits[index] = new Split(node.Threshold, Flatten(node.Below), Flatten(node.Above));
+            return index;
+        }
+    }
+
+    private Node? Grow(int start, int count, int depth)
+    {
+        Span<int> order = _order.AsSpan(start, count);
+        double mass = 0;
+        foreach (int row in order)
+        {
+            mass += _masses[row];
+        }
+
+        if (count < 2 || mass <= 1 + Tie || depth == MostDepth || WidestDirection(order) is not { } direction)
+        {
+            return null;
+        }
+
+        Span<double> projections = _projections.AsSpan(start, count);
+        for (int i = 0; i < count; i++)
+        {
+            projections[i] = Vectors.Dot(_rows[order[i]], direction);
+        }
+
+        projections.Sort(order);
+        int cut = CutNearHalf(order, projections, mass);
+        if (cut == 0)
+        {
+            return null;
+        }
+
+        double threshold = (projections[cut - 1] + projections[cut]) / 2;
+        var children = new Node?[2];
+        if (count >= ParallelFromRows)
+        {
+            Cores.For(2, GrowChild);
+        }
+        else
+        {
+            GrowChild(0);
+            GrowChild(1);
+        }
+
+        return new Node(direction, threshold, children[0], children[1]);
+
+        void GrowChild(int side) => children[side] = side == 0 ? Grow(start, cut, depth + 1) : Grow(start + cut, count - cut, depth + 1);
+    }
+
+    private int CutNearHalf(ReadOnlySpan<int> order, ReadOnlySpan<double> projections, double mass)
+    {
+        double tie = Tie * (projections[^1] - projections[0]), below = 0, bestMiss = double.PositiveInfinity;
+        int best = 0;
+        for (int cut = 1; cut < order.Length; cut++)
+        {
+            below += _masses[order[cut - 1]];
+            double miss = Math.Abs((below / mass) - 0.5);
+            if (projections[cut] - projections[cut - 1] > tie && miss < bestMiss - Tie)
+            {
+                (best, bestMiss) = (cut, miss);
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>
+    /// The direction of greatest mean absolute deviation, from evenly spaced rows of the node; null if they are all the
+    /// same. Whitened rows have the same variance in every direction, and this one still finds their clusters.
+    /// </summary>
+    private double[]? WidestDirection(ReadOnlySpan<int> order)
+    {
+        int stride = (order.Length + MostRowsPerDirection - 1) / MostRowsPerDirection, width = _rows[0].Length;
+        double[] mean = new double[width], direction = new double[width], next = new double[width];
+        double mass = 0;
+        for (int i = 0; i < order.Length; i += stride)
+        {
+            Vectors.AddScaled(mean, _masses[order[i]], _rows[order[i]]);
+            mass += _masses[order[i]];
+        }
+
+        Vectors.Scale(mean, 1 / mass);
+
+        // A start made of the rows themselves gives the same tree in any orthonormal basis.
+        var mixture = new SplitMix((ulong)order.Length);
+        for (int iteration = 0; iteration <= Iterations; iteration++)
+        {
+            Array.Clear(next);
+            double centre = Vectors.Dot(mean, direction), total = 0, size = 0;
+            for (int i = 0; i < order.Length; i += stride)
+            {
+                double[] row = _rows[order[i]];
+                double pull = _masses[order[i]] * (iteration == 0 ? mixture.UniformAt(order[i]) - 0.5 : Math.Sign(Vectors.Dot(row, direction) - centre));
+                Vectors.AddScaled(next, pull, row);
+                total += pull;
+                size += Math.Abs(pull);
+            }
+
+            Vectors.AddScaled(next, -total, mean);
+            double length = Math.Sqrt(Vectors.SquaredNorm(next));
+            if (length <= 1e-9 * size * Math.Sqrt(Vectors.SquaredNorm(mean)))
+            {
+                return null;
+            }
+
+            Vectors.Scale(next, 1 / length);
+            (direction, next) = (next, direction);
+        }
+
+        return direction;
+    }
+
+    private sealed record Node(double[] Direction, double Threshold, Node? Below, Node? Above)
+    {
+        public int Size { get; } = 1 + (Below?.Size ?? 0) + (Above?.Size ?? 0);
+    }
+}

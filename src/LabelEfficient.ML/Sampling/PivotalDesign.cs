@@ -1,0 +1,124 @@
+using LabelEfficient.ML.Numerics;
+
+namespace LabelEfficient.ML.Sampling;
+
+/// <summary>
+/// The default design: keep-probabilities π = t/(t+ε), drawn by pivotal sampling over a tree. A later round lowers
+/// ε from ε₁ and draws each free row with probability (π-π₁)/(1-π₁) = (1-ε/ε₁)π, so that over all rounds a row is
+/// kept with probability π.
+/// </summary>
+internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, HeldRows held, double epsilon, int newRows)
+{
+    public OddsHistogram Histogram => histogram;
+
+    public MassTree Tree => tree;
+
+    public double Epsilon => epsilon;
+
+    public int NewRows => newRows;
+
+    public static Sampler Prepare(WhitenedPool pool, LabelBudget budget, HeldRows held, SplitMix random, bool replay)
+    {
+        var profile = LeverageProfile.Of(pool, 0, pool.Count, budget, held, random);
+        PivotalDesign design = Plan(profile, pool.Count, pool.Rank, budget, held);
+        if (!replay)
+        {
+            return draws => design.Settle(design.Contest(pool, 0, draws), draws);
+        }
+
+        // Leaves and probabilities are the same in every draw.
+        var routed = new List<(int Leaf, Contender Row)>();
+        design.Route(pool, 0, (leaf, row) => routed.Add((leaf, row)));
+        return draws =>
+        {
+            var contest = new PivotalContest(design.Tree.Leaves);
+            routed.ForEach(offer => contest.Offer(offer.Leaf, offer.Row, draws));
+            return design.Settle(contest, draws);
+        };
+    }
+
+    public static PivotalDesign Plan(LeverageProfile profile, long poolSize, int rank, LabelBudget budget, HeldRows held)
+    {
+        Func<double, double> kept = profile.Histogram.KeptRows();
+        long total = budget.RowsIn(poolSize, rank)
+            ?? RowsForTarget(Expected(Margin.EpsilonFor(budget.TargetIn(poolSize, rank))) + held.Rows.Length, poolSize, rank);
+        int newRows = held.RowsToAdd(total, poolSize);
+        double epsilon = total == poolSize ? 0 : newRows == 0 ? held.Epsilon : Margin.Bisect(e => Expected(e) >= newRows, held.Epsilon);
+
+        ProfileRow[] subsample = total == poolSize || newRows == 0 ? [] : [.. profile.Subsample.OrderBy(row => row.Position)];
+        double share = Share(epsilon, held);
+        MassTree tree = MassTreeLearner.Learn(
+            Array.ConvertAll(subsample, row => row.Whitened),
+            Array.ConvertAll(subsample, row => row.Multiplicity * share * row.Odds / (row.Odds + epsilon)),
+            rank);
+        return new PivotalDesign(profile.Histogram, tree, held, epsilon, newRows);
+
+        double Expected(double e) => Math.Max(0, Share(e, held)) * kept(e);
+    }
+
+    public static long RowsForTarget(double expectedRows, long poolSize, int rank) => Math.Clamp((long)Math.Ceiling(expectedRows), rank, poolSize);
+
+    /// <summary>The draw that some rows would be, had the design chosen them: their number fixes ε, and ε their weights.</summary>
+    public static Draw Restore(WhitenedPool pool, long[] rows, HeldRows given)
+    {
+        Func<double, double> kept = OddsHistogram.Of(pool, given).KeptRows();
+        double[] leverage = new WhitenedPool(pool.Rows.Subset(rows), pool.Whitener, rows.Length).AllLeverage(nameof(SelectionMethod.Pivotal));
+        List<Contender> chosen = [.. rows.Select((row, i) => new Contender(row, OddsHistogram.Odds(leverage[i]), 1))];
+        int drawn = given.RowsToAdd(rows.Length, pool.Count);
+        return Weigh(chosen, given, rows.Length == pool.Count ? 0 : Margin.Bisect(e => kept(e) >= drawn, double.PositiveInfinity));
+    }
+
+    /// <summary>Runs the duels of a pool, or of the shard of it that starts at <paramref name="offset"/>.</summary>
+    public PivotalContest Contest(WhitenedPool rows, long offset, SplitMix random)
+    {
+        var contest = new PivotalContest(tree.Leaves);
+        Route(rows, offset, (leaf, row) => contest.Offer(leaf, row, random));
+        return contest;
+    }
+
+    public Draw Settle(PivotalContest contest, SplitMix random)
+    {
+        List<Contender> chosen = contest.Settle(tree, random);
+        return chosen.Count == held.Rows.Length + newRows
+            ? Weigh(chosen, held, epsilon)
+            : throw new InvalidOperationException(Invariant(
+                $"The draw came to {chosen.Count:N0} rows instead of {held.Rows.Length + newRows:N0}, so the rows' leverage differed between passes. Make sure that every pass reads the same rows."));
+    }
+
+    private static double Share(double epsilon, HeldRows held) => epsilon == 0 ? 1 : 1 - (epsilon / held.Epsilon);
+
+    private static Draw Weigh(List<Contender> chosen, HeldRows held, double epsilon)
+    {
+        long[] rows = [.. chosen.Select(row => row.Row)];
+        double[] weights = [.. chosen.Select(row => held.IsGiven(row.Row) ? 1 : 1 + (epsilon / row.Odds))];
+        Array.Sort(rows, weights);
+        return new Draw(rows, weights, Margin.ExcessAt(epsilon)) { Epsilon = epsilon };
+    }
+
+    private void Route(WhitenedPool rows, long offset, Action<int, Contender> offer)
+    {
+        double share = Share(epsilon, held);
+        rows.Scan(
+            "Choosing rows",
+            block =>
+            {
+                tree.Route(block);
+                for (int i = 0; i < block.Count; i++)
+                {
+                    block.Numbers[i] = epsilon == 0 ? 1 : share * histogram.KeepProbability(OddsHistogram.Odds(block.Leverage[i]), epsilon);
+                }
+
+                foreach (long row in held.Within(offset + block.First, block.Count))
+                {
+                    block.Numbers[row - offset - block.First] = 1;
+                }
+            },
+            block =>
+            {
+                for (int i = 0; i < block.Count; i++)
+                {
+                    offer(block.Marks[i], new Contender(offset + block.First + i, OddsHistogram.Odds(block.Leverage[i]), block.Numbers[i]));
+                }
+            });
+    }
+}

@@ -1,0 +1,96 @@
+using LabelEfficient.ML.Numerics;
+
+namespace LabelEfficient.ML.Sampling;
+
+/// <summary>Whitened rows and their leverage, with room for one number a row that a pass works out.</summary>
+internal sealed class WhitenedBlock(int capacity, int rank)
+{
+    public long First { get; set; }
+
+    public int Count { get; set; }
+
+    public Matrix Rows { get; } = new(capacity, rank);
+
+    public double[] Leverage { get; } = new double[capacity];
+
+    public double[] Numbers { get; } = new double[capacity];
+
+    public int[] Marks { get; } = new int[capacity];
+}
+
+/// <summary>What every design draws from: the rows of an orthonormal basis U of the features, computed as they stream.</summary>
+internal sealed class WhitenedPool(IFeatureRows rows, LinearMap whitener, long count)
+{
+    /// <summary>Designs that keep a few numbers for every row refuse larger pools, and no selection is larger.</summary>
+    public const int MostRowsInMemory = 100_000_000;
+
+    public IFeatureRows Rows => rows;
+
+    public LinearMap Whitener => whitener;
+
+    public long Count => count;
+
+    public int Rank => whitener.Outputs;
+
+    /// <summary>How many whitened rows fit in 32 MB.</summary>
+    public int BatchRows => (1 << 22) / Matrix.Pad(Rank);
+
+    public void Scan(string step, Action<WhitenedBlock>? work, Action<WhitenedBlock> commit) => rows.Scan(
+        step,
+        capacity => new WhitenedBlock(capacity, Rank),
+        (block, whitened) =>
+        {
+            (whitened.First, whitened.Count) = (block.First, block.Count);
+            block.Apply(whitener, whitened.Rows);
+            for (int i = 0; i < block.Count; i++)
+            {
+                whitened.Leverage[i] = Vectors.SquaredNorm(whitened.Rows.PaddedRow(i));
+            }
+
+            work?.Invoke(whitened);
+        },
+        (_, whitened) => commit(whitened));
+
+    /// <summary>The rank, unless the scores are sketched.</summary>
+    public double TotalLeverage()
+    {
+        double total = 0;
+        Scan("Measuring leverage", null, block => total += block.Leverage.Take(block.Count).Sum());
+        return total;
+    }
+
+    public double[] AllLeverage(string user)
+    {
+        if (count > MostRowsInMemory)
+        {
+            throw new InvalidOperationException(Invariant(
+                $"{user} keeps every row's leverage in memory, so it takes at most {MostRowsInMemory:N0} rows, and the pool has {count:N0}. Pivotal and PlanLabels have no such limit."));
+        }
+
+        double[] leverage = GC.AllocateUninitializedArray<double>((int)count);
+        Scan("Measuring leverage", null, block => block.Leverage.AsSpan(0, block.Count).CopyTo(leverage.AsSpan((int)block.First)));
+        return leverage;
+    }
+
+    /// <summary>The whitened rows at the given positions, which may repeat and come in any order.</summary>
+    public Matrix Gather(long[] positions)
+    {
+        long[] sorted = [.. positions];
+        int[] slots = [.. Enumerable.Range(0, positions.Length)];
+        Array.Sort(sorted, slots);
+        long[] distinct = [.. sorted.Where((position, i) => i == 0 || position != sorted[i - 1])];
+        var gathered = new Matrix(positions.Length, Rank);
+        int next = 0;
+        new WhitenedPool(rows.Subset(distinct), whitener, distinct.Length).Scan("Reading drawn rows", null, block =>
+        {
+            for (int i = 0; i < block.Count; i++)
+            {
+                for (; next < sorted.Length && sorted[next] == distinct[block.First + i]; next++)
+                {
+                    block.Rows.Row(i).CopyTo(gathered.Row(slots[next]));
+                }
+            }
+        });
+        return gathered;
+    }
+}
