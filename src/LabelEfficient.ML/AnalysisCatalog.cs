@@ -1,0 +1,35 @@
+using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Numerics;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML;
+
+/// <summary>The analyses under <c>ml.Regression</c>. They need data in which every row is labelled.</summary>
+public static class AnalysisCatalog
+{
+    /// <summary>Replays selection methods over budgets and seeds. The data is factored once and held in memory, up to 2²⁷ values.</summary>
+    /// <param name="catalog">The regression catalog.</param>
+    /// <param name="data">Labelled rows.</param>
+    /// <param name="options">The methods, budgets and columns.</param>
+    public static LearningCurve LearningCurve(this RegressionCatalog catalog, IDataView data, LearningCurveOptions? options = null)
+    {
+        var context = ContextLink.Of(catalog);
+        options ??= new();
+        using IDisposable watch = Cores.Watch(options.CancellationToken);
+        return new LearningCurve(data, options, options.Seed ?? context.NextSeed());
+    }
+
+    /// <summary>Fits least squares once, so as to give the exact cost of leaving out any set of rows.</summary>
+    /// <param name="catalog">The regression catalog.</param>
+    /// <param name="data">Labelled rows.</param>
+    /// <param name="labelColumnName">The label column.</param>
+    /// <param name="options">The feature column and the intercept.</param>
+    public static LeaveOutAnalysis AnalyzeLeaveOut(this RegressionCatalog catalog, IDataView data, string labelColumnName = "Label", PoolOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(catalog);
+        options ??= new();
+        using IDisposable watch = Cores.Watch(options.CancellationToken);
+        return new LeaveOutAnalysis(data, ColumnErrors.CheckName(labelColumnName, nameof(labelColumnName)), options);
+    }
+}

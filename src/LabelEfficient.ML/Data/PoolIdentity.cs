@@ -1,0 +1,55 @@
+using System.Runtime.InteropServices;
+
+namespace LabelEfficient.ML.Data;
+
+/// <summary>How many rows a pool has, and a hash of their features and order.</summary>
+internal readonly record struct Fingerprint(long Count, ulong Hash);
+
+/// <summary>What the first pass over a pool saw, which every later pass is held to.</summary>
+internal sealed class PoolIdentity
+{
+    // Up to 16 MB of row hashes let a pass over a few rows skip the others, and let an error name the row.
+    private const int MostRowHashes = 1 << 22;
+
+    private List<uint>? _rowHashes;
+    private Tuple<long[], uint[]>? _learned;
+
+    public Fingerprint? Fingerprint { get; set; }
+
+    public void BeginFirstPass(long? expectedRows) => _rowHashes = expectedRows > MostRowHashes ? null : new List<uint>((int)(expectedRows ?? 0));
+
+    public void CheckBlock(long first, ReadOnlySpan<uint> hashes)
+    {
+        if (Fingerprint is not { } known)
+        {
+            _rowHashes = first + hashes.Length > MostRowHashes ? null : _rowHashes;
+            _rowHashes?.AddRange(hashes);
+        }
+        else if (first + hashes.Length > known.Count)
+        {
+            throw Cursors.RowsChanged(Invariant($"it had {known.Count:N0} rows, and now has more"));
+        }
+        else if (_rowHashes is not null && hashes.CommonPrefixLength(CollectionsMarshal.AsSpan(_rowHashes)[(int)first..]) is var same && same < hashes.Length)
+        {
+            throw Cursors.RowChanged(first + same);
+        }
+    }
+
+    public void CheckPass(Fingerprint seen)
+    {
+        Fingerprint known = Fingerprint ??= seen;
+        if (seen != known)
+        {
+            throw Cursors.RowsChanged(seen.Count == known.Count
+                ? "its features or their order differ"
+                : Invariant($"it had {known.Count:N0} rows, and now has {seen.Count:N0}"));
+        }
+    }
+
+    public uint[]? HashesOf(long[] rows) =>
+        _rowHashes is { } all ? Array.ConvertAll(rows, row => all[(int)row])
+        : _learned is { } learned && learned.Item1 == rows ? learned.Item2
+        : null;
+
+    public void Learn(long[] rows, uint[] hashes) => _learned = new(rows, hashes);
+}

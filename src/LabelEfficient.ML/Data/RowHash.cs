@@ -1,0 +1,59 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LabelEfficient.ML.Numerics;
+
+namespace LabelEfficient.ML.Data;
+
+/// <summary>
+/// A hash of a row's features that catches accidents, not attacks. It is a sum over the slots to which zeros add
+/// nothing, so sparse and dense rows and all vector widths agree. Saved selections depend on it: it never changes.
+/// </summary>
+internal sealed class RowHash
+{
+    private const int Fold = 15;
+
+    private readonly uint[] _multipliers;
+    private readonly int _wordsPerValue;
+    private readonly int _firstWord;
+
+    public RowHash(RowLayout layout, int wordsPerValue)
+    {
+        _wordsPerValue = wordsPerValue;
+        _firstWord = layout.FirstFeature * wordsPerValue;
+        _multipliers = new uint[Matrix.Pad(layout.Width) * wordsPerValue];
+        for (int word = _firstWord; word < _multipliers.Length; word++)
+        {
+            _multipliers[word] = (uint)SplitMix.Mix((ulong)(word - _firstWord + 1)) | 1;
+        }
+    }
+
+    /// <summary>A row's part in its pool's fingerprint, which is the sum of these.</summary>
+    public static ulong AtPosition(uint hash, long position) => SplitMix.Mix(((ulong)position * 0x9E3779B97F4A7C15) + hash);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint OfPadded(ReadOnlySpan<uint> words)
+    {
+        ReadOnlySpan<Vector<uint>> values = MemoryMarshal.Cast<uint, Vector<uint>>(words);
+        ReadOnlySpan<Vector<uint>> multipliers = MemoryMarshal.Cast<uint, Vector<uint>>(_multipliers);
+        Vector<uint> sum = default;
+        for (int v = 0; v < values.Length; v++)
+        {
+            sum += (values[v] ^ (values[v] >>> Fold)) * multipliers[v];
+        }
+
+        return Vector.Sum(sum);
+    }
+
+    public uint OfListed(ReadOnlySpan<uint> words, ReadOnlySpan<int> slots)
+    {
+        uint sum = 0;
+        for (int w = 0; w < words.Length; w++)
+        {
+            var (entry, part) = Math.DivRem(w, _wordsPerValue);
+            sum += (words[w] ^ (words[w] >> Fold)) * _multipliers[_firstWord + (slots[entry] * _wordsPerValue) + part];
+        }
+
+        return sum;
+    }
+}

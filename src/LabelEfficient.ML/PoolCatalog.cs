@@ -1,0 +1,107 @@
+using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Selection;
+using LabelEfficient.ML.Storage;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML;
+
+/// <summary>The operations under <c>ml.Data</c>. None of them reads a label, and the pool needs no label column.</summary>
+public static class PoolCatalog
+{
+    /// <summary>Works out how many labels each accuracy takes, in two passes.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The rows.</param>
+    /// <param name="options">The feature column, the intercept and any rows labelled already. The plan covers every budget.</param>
+    public static LabelPlan PlanLabels(this DataOperationsCatalog catalog, IDataView pool, SelectionOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(catalog);
+        options ??= new();
+        if (options.Method != SelectionMethod.Pivotal)
+        {
+            throw new ArgumentException($"A plan is for Pivotal, not {options.Method}. For the paper's bound use DiagnosePool; to compare methods use LearningCurve.", nameof(options));
+        }
+
+        using IDisposable watch = Cores.Watch(options.CancellationToken);
+        var factored = FactoredPool.Of(pool, options);
+        return new LabelPlan(factored, options.GivenRows(factored.Basis.Count));
+    }
+
+    /// <summary>Chooses the rows to label.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The rows. They are read several times, and must be the same each time.</param>
+    /// <param name="options">The budget and the method.</param>
+    public static RowSelection SelectRowsToLabel(this DataOperationsCatalog catalog, IDataView pool, SelectionOptions? options = null)
+    {
+        var context = ContextLink.Of(catalog);
+        return RowSelection.Choose(context, pool, SelectionOptions.Seeded(options, context));
+    }
+
+    /// <summary>Reads a saved selection, and checks in one pass that the pool is the one it was made from.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The same features in the same order. Other columns may have changed.</param>
+    /// <param name="stream">What <see cref="RowSelection.Save(Stream)"/> wrote. Left open.</param>
+    /// <param name="progress">Told of each pass, also of the selection's later ones.</param>
+    /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="InvalidDataException">The stream is not a selection, is damaged, or is of a newer version.</exception>
+    /// <exception cref="InvalidOperationException">The pool has changed.</exception>
+    public static RowSelection LoadRowSelection(
+        this DataOperationsCatalog catalog, IDataView pool, Stream stream, IProgress<PassProgress>? progress = null, CancellationToken cancellationToken = default)
+    {
+        using IDisposable watch = Cores.Watch(cancellationToken);
+        return RowSelection.Load(ContextLink.Of(catalog), pool, StoredFormat.Selection.Read(stream, SelectionState.Read), progress);
+    }
+
+    /// <summary>Reads a selection from a file, and checks in one pass that the pool is the one it was made from.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The same features in the same order. Other columns may have changed.</param>
+    /// <param name="path">What <see cref="RowSelection.Save(string)"/> wrote.</param>
+    public static RowSelection LoadRowSelection(this DataOperationsCatalog catalog, IDataView pool, string path)
+    {
+        using FileStream stream = File.OpenRead(path);
+        return catalog.LoadRowSelection(pool, stream);
+    }
+
+    /// <summary>
+    /// Rebuilds a <see cref="SelectionMethod.Pivotal"/> selection from its row numbers, when the saved one is lost. It
+    /// cannot check the pool, and its weights are wrong for rows that were picked any other way.
+    /// </summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The pool as it was.</param>
+    /// <param name="rowIndices">Every chosen row, labelled or not, counting from 0.</param>
+    /// <param name="options">The options as they were. The rows replace the budget.</param>
+    public static RowSelection RestoreRowSelection(this DataOperationsCatalog catalog, IDataView pool, IEnumerable<long> rowIndices, SelectionOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(rowIndices);
+        var context = ContextLink.Of(catalog);
+        return RowSelection.Restore(context, pool, rowIndices, SelectionOptions.Seeded(options, context));
+    }
+
+    /// <summary>Prepares to buy labels from a callback. Nothing is read until <see cref="LabellingRun.RunAsync"/>.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The rows.</param>
+    /// <param name="options">The budget and the target.</param>
+    public static LabellingRun CreateLabellingRun(this DataOperationsCatalog catalog, IDataView pool, LabellingOptions options) =>
+        new(ContextLink.Of(catalog), pool, options ?? throw new ArgumentNullException(nameof(options)));
+
+    /// <summary>Reads a saved run, to resume it, and checks that the pool has not changed.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The same features in the same order.</param>
+    /// <param name="stream">What <see cref="LabellingRun.Save(Stream)"/> wrote. Left open.</param>
+    /// <param name="options">The budget, target and batch size from here on. The method, seed and columns stay as they were saved.</param>
+    public static LabellingRun LoadLabellingRun(this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabellingOptions options) =>
+        LabellingRun.Load(ContextLink.Of(catalog), pool, stream, options ?? throw new ArgumentNullException(nameof(options)));
+
+    /// <summary>Reports the rank, conditioning and coherence of a pool of up to 100,000,000 rows, and the paper's figures for it.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The rows.</param>
+    /// <param name="options">The feature column and the intercept.</param>
+    public static PoolDiagnostics DiagnosePool(this DataOperationsCatalog catalog, IDataView pool, PoolOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(catalog);
+        options ??= new();
+        using IDisposable watch = Cores.Watch(options.CancellationToken);
+        return new PoolDiagnostics(FactoredPool.Of(pool, options));
+    }
+}

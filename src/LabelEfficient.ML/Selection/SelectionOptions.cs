@@ -1,0 +1,60 @@
+using System.Collections.ObjectModel;
+using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Transforms;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML;
+
+/// <summary>How many rows to choose, and how.</summary>
+public sealed record SelectionOptions : PoolOptions
+{
+    internal const string DefaultWeightColumnName = "SelectionWeight";
+
+    private readonly LabelBudget _budget = LabelBudget.Tight;
+    private readonly SelectionMethod _method;
+    private readonly string _weightColumnName = DefaultWeightColumnName;
+    private readonly ReadOnlyCollection<long> _labelledRows = ReadOnlyCollection<long>.Empty;
+
+    /// <summary>The default is <see cref="LabelBudget.Tight"/>.</summary>
+    public LabelBudget Budget { get => _budget; init => _budget = value ?? throw new ArgumentNullException(nameof(Budget)); }
+
+    /// <summary>The default is <see cref="SelectionMethod.Pivotal"/>.</summary>
+    public SelectionMethod Method { get => _method; init => _method = Preconditioning.CheckDefined(value, nameof(Method)); }
+
+    /// <summary>Fixes the draw, for any number of threads. If unset, the seed comes from the <see cref="MLContext"/>.</summary>
+    public int? Seed { get; init; }
+
+    /// <summary>The column to add, holding each chosen row's weight in the fit. The default is "SelectionWeight".</summary>
+    public string WeightColumnName { get => _weightColumnName; init => _weightColumnName = ColumnErrors.CheckName(value, nameof(WeightColumnName)); }
+
+    /// <summary>
+    /// Rows that already have labels, counting from 0. They join the selection and count toward its budget. Nothing is
+    /// assumed of how they were picked, so each has weight 1, and the rest of the budget samples the other rows.
+    /// </summary>
+    public IReadOnlyCollection<long> LabelledRows
+    {
+        get => _labelledRows;
+        init => _labelledRows = Array.AsReadOnly((value ?? throw new ArgumentNullException(nameof(LabelledRows))).Distinct().Order().ToArray());
+    }
+
+    internal static SelectionOptions Seeded(SelectionOptions? options, ContextLink context) =>
+        (options ?? new()) with { Seed = options?.Seed ?? context.NextSeed() };
+
+    internal static long[] CheckRows(long[] ascending, long poolSize, string name) => ascending is [< 0, ..] || (ascending is [.., var last] && last >= poolSize)
+        ? throw new ArgumentOutOfRangeException(name, Invariant(
+            $"Row {(ascending[0] < 0 ? ascending[0] : ascending[^1])} is not in the pool, whose {poolSize:N0} rows count from 0."))
+        : ascending;
+
+    internal HeldRows GivenRows(long poolSize) => HeldRows.FromGiven(CheckRows([.. _labelledRows], poolSize, nameof(LabelledRows)));
+
+    internal void CheckWeightColumnIsFree(IEnumerable<string> columns)
+    {
+        if (columns.Contains(WeightColumnName))
+        {
+            throw ColumnErrors.Mismatch(
+                $"The pool already has a column '{WeightColumnName}'. WeightColumnName names the column that selection adds, and does not weigh the pool: give it another name, or drop that column.");
+        }
+    }
+}

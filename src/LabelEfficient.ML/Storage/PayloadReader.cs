@@ -1,0 +1,93 @@
+using System.Text;
+using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Numerics;
+
+namespace LabelEfficient.ML.Storage;
+
+/// <summary>Reads what <see cref="PayloadWriter"/> wrote, and checks every size before allocating for it.</summary>
+internal sealed class PayloadReader(Stream stream, StoredFormat format) : BinaryReader(stream, Encoding.UTF8, leaveOpen: true)
+{
+    private long Remaining => BaseStream.Length - BaseStream.Position;
+
+    public void Require(bool valid)
+    {
+        if (!valid)
+        {
+            throw format.Damaged("its contents are not valid");
+        }
+    }
+
+    public T[] ReadList<T>(Func<T> read)
+    {
+        int count = ReadInt32();
+        Require(count >= 0 && count <= Remaining / sizeof(int));
+        var items = new T[count];
+        for (int i = 0; i < count; i++)
+        {
+            items[i] = read();
+        }
+
+        return items;
+    }
+
+    public double ReadFinite()
+    {
+        double value = ReadDouble();
+        Require(double.IsFinite(value));
+        return value;
+    }
+
+    public double[] ReadDoubles(int length)
+    {
+        double[] values = ReadList(ReadFinite);
+        Require(values.Length == length);
+        return values;
+    }
+
+    /// <summary>Ascending positions in a pool.</summary>
+    public long[] ReadRows(long poolSize)
+    {
+        long[] rows = ReadList(ReadInt64);
+        Require(Enumerable.Range(0, rows.Length).All(i => rows[i] > (i == 0 ? -1 : rows[i - 1]) && rows[i] < poolSize));
+        return rows;
+    }
+
+    public Matrix ReadMatrix(int? rows = null, int? columns = null)
+    {
+        int height = ReadInt32(), width = ReadInt32();
+        Require(height == (rows ?? height) && width == (columns ?? width) && height >= 0 && width > 0);
+        Require(width <= FeatureColumn.MostFeatures + 1 && (long)height * width <= Remaining / sizeof(double));
+        var matrix = new Matrix(height, width);
+        for (int i = 0; i < height; i++)
+        {
+            foreach (ref double value in matrix.Row(i))
+            {
+                value = ReadFinite();
+            }
+        }
+
+        return matrix;
+    }
+
+    public RowLayout ReadLayout()
+    {
+        var layout = new RowLayout(ReadInt32(), ReadBoolean(), ReadBoolean());
+        Require(layout.Features is > 0 and <= FeatureColumn.MostFeatures);
+        return layout;
+    }
+
+    public Fingerprint ReadFingerprint()
+    {
+        var fingerprint = new Fingerprint(ReadInt64(), ReadUInt64());
+        Require(fingerprint.Count >= 0);
+        return fingerprint;
+    }
+
+    public T ReadEnum<T>()
+        where T : struct, Enum
+    {
+        var value = (T)Enum.ToObject(typeof(T), ReadInt32());
+        Require(Enum.IsDefined(value));
+        return value;
+    }
+}

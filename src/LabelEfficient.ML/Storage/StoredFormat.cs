@@ -1,0 +1,141 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace LabelEfficient.ML.Storage;
+
+/// <summary>
+/// The envelope of everything that the library stores: "LBLEFF", two letters for the kind, a 32-bit version, a
+/// 64-bit length, the payload, and the SHA-256 of all that. Numbers are little-endian.
+/// </summary>
+internal sealed record StoredFormat(string Tag, string Name, int Version)
+{
+    private const int HeaderLength = 20;
+    private const int LargestPayload = 2_000_000_000;
+
+    public static StoredFormat Leverage { get; } = new("LV", "leverage model", 1);
+
+    public static StoredFormat Selection { get; } = new("RS", "row selection", 1);
+
+    public static StoredFormat Run { get; } = new("LR", "labelling run", 1);
+
+    public static StoredFormat Summary { get; } = new("PS", "pool summary", 1);
+
+    public static StoredFormat ShardedSelection { get; } = new("SS", "sharded selection", 1);
+
+    public static StoredFormat ShardResult { get; } = new("SR", "shard result", 1);
+
+    private static ReadOnlySpan<byte> Magic => "LBLEFF"u8;
+
+    /// <summary>Writes beside the path and then renames, so that a failure leaves the old file whole.</summary>
+    public static void WriteFile(string path, Action<Stream> save)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        string temporary = $"{path}.{Path.GetRandomFileName()}.tmp";
+        try
+        {
+            using (var stream = new FileStream(temporary, FileMode.CreateNew))
+            {
+                save(stream);
+                stream.Flush(flushToDisk: true);
+            }
+
+            File.Move(temporary, path, overwrite: true);
+        }
+        finally
+        {
+            if (File.Exists(temporary))
+            {
+                File.Delete(temporary);
+            }
+        }
+    }
+
+    public void Write(Stream stream, Action<PayloadWriter> write)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        using var buffer = new MemoryStream();
+        using var writer = new PayloadWriter(buffer);
+        writer.Write(Magic);
+        writer.Write(Encoding.ASCII.GetBytes(Tag));
+        writer.Write(Version);
+        writer.Write(0L);
+        write(writer);
+        Span<byte> bytes = buffer.GetBuffer().AsSpan(0, (int)buffer.Length);
+        if (bytes.Length - HeaderLength > LargestPayload)
+        {
+            throw new InvalidOperationException(Invariant($"This {Name} is past the limit of {LargestPayload:N0} bytes for a file. Use a smaller budget."));
+        }
+
+        BinaryPrimitives.WriteInt64LittleEndian(bytes[12..], bytes.Length - HeaderLength);
+        stream.Write(bytes);
+        stream.Write(SHA256.HashData(bytes));
+    }
+
+    public T Read<T>(Stream stream, Func<PayloadReader, T> read)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        using var buffer = new MemoryStream();
+        long length = ReadHeader(stream, buffer);
+
+        // In pieces, so that a false length cannot claim memory that the stream does not fill.
+        var piece = new byte[1 << 16];
+        for (long left = length; left > 0; left -= piece.Length)
+        {
+            buffer.Write(Fill(stream, piece.AsSpan(0, (int)Math.Min(left, piece.Length))));
+        }
+
+        if (!Fill(stream, piece.AsSpan(0, SHA256.HashSizeInBytes)).SequenceEqual(SHA256.HashData(buffer.GetBuffer().AsSpan(0, (int)buffer.Length))))
+        {
+            throw Damaged("its checksum does not match");
+        }
+
+        buffer.Position = HeaderLength;
+        using var reader = new PayloadReader(buffer, this);
+        try
+        {
+            T value = read(reader);
+            return buffer.Position == buffer.Length ? value : throw Damaged("it holds more than it should");
+        }
+        catch (Exception exception) when (exception is IOException or FormatException or ArgumentException)
+        {
+            throw Damaged("its contents are not valid");
+        }
+    }
+
+    public InvalidDataException Damaged(string evidence) => new($"The {Name} is damaged: {evidence}. Restore the file from a copy.");
+
+    private long ReadHeader(Stream stream, MemoryStream buffer)
+    {
+        Span<byte> header = stackalloc byte[HeaderLength];
+        int read = stream.ReadAtLeast(header, HeaderLength, throwOnEndOfStream: false);
+        if (!Magic.StartsWith(header[..Math.Min(read, Magic.Length)]))
+        {
+            throw new InvalidDataException($"This is not a {Name} saved by LabelEfficient.ML. Check the path, and that the stream is at its start.");
+        }
+
+        Fill(stream, header[read..]);
+        string tag = Encoding.ASCII.GetString(header[6..8]);
+        if (tag != Tag)
+        {
+            StoredFormat? other = Array.Find([Leverage, Selection, Run, Summary, ShardedSelection, ShardResult], format => format.Tag == tag);
+            throw new InvalidDataException($"This is a {other?.Name ?? "file of an unknown kind"}, not a {Name}. Check the path.");
+        }
+
+        int version = BinaryPrimitives.ReadInt32LittleEndian(header[8..]);
+        if (version > Version)
+        {
+            throw new InvalidDataException(Invariant(
+                $"This {Name} has format version {version}, which is newer than this library's {Version}. Update the LabelEfficient.ML package."));
+        }
+
+        long length = BinaryPrimitives.ReadInt64LittleEndian(header[12..]);
+        buffer.Write(header);
+        return version < 1 ? throw Damaged("its version is not valid")
+            : length is < 0 or > LargestPayload ? throw Damaged(Invariant($"it claims {length:N0} bytes, and the limit is {LargestPayload:N0}"))
+            : length;
+    }
+
+    private Span<byte> Fill(Stream stream, Span<byte> bytes) =>
+        bytes.IsEmpty || stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length ? bytes : throw Damaged("it is truncated");
+}

@@ -1,0 +1,26 @@
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Storage;
+
+namespace LabelEfficient.ML.Transforms;
+
+/// <summary>The fitted state of the leverage step: a row's score is the squared norm of (row - shift) × map.</summary>
+internal sealed record LeverageModel(RowLayout Layout, double[] Shift, LinearMap Map)
+{
+    public static LeverageModel FromBytes(byte[] bytes, int length) => StoredFormat.Leverage.Read(new MemoryStream(bytes, 0, length), reader =>
+    {
+        RowLayout layout = reader.ReadLayout();
+        return new LeverageModel(layout, reader.ReadDoubles(layout.Width), new LinearMap(reader.ReadMatrix(rows: layout.Width)));
+    });
+
+    public byte[] ToBytes()
+    {
+        using var stream = new MemoryStream();
+        StoredFormat.Leverage.Write(stream, writer =>
+        {
+            writer.Write(Layout);
+            writer.Write(Shift);
+            writer.Write(Map.Matrix);
+        });
+        return stream.ToArray();
+    }
+}

@@ -1,0 +1,32 @@
+using LabelEfficient.ML.Data;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML.Transforms;
+
+/// <summary>A data view with the leverage column added.</summary>
+internal sealed class LeverageView(LeverageMapper mapper, IDataView input) : IDataView
+{
+    public bool CanShuffle => input.CanShuffle;
+
+    public DataViewSchema Schema => mapper.OutputSchema;
+
+    public long? GetRowCount() => input.GetRowCount();
+
+    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null)
+    {
+        DataViewSchema.Column[] columns = [.. columnsNeeded ?? []];
+
+        // With no other column to keep in step, the rows can be read ahead and scored in blocks on all cores.
+        return rand is null && columns.Length > 0 && Array.TrueForAll(columns, column => column.Index == mapper.ScoreIndex)
+            ? new ReadAheadCursor(mapper, Cursors.OpenLazy(input, [mapper.Features.Column]), input.GetRowCount())
+            : new LeverageCursor(mapper, input.GetRowCursor(mapper.GetDependencies(columns), rand), ViewColumns.Active(Schema, columns));
+    }
+
+    public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null)
+    {
+        DataViewSchema.Column[] columns = [.. columnsNeeded ?? []];
+        return Array.ConvertAll<DataViewRowCursor, DataViewRowCursor>(
+            input.GetRowCursorSet(mapper.GetDependencies(columns), n, rand),
+            cursor => new LeverageCursor(mapper, cursor, ViewColumns.Active(Schema, columns)));
+    }
+}

@@ -1,0 +1,35 @@
+using System.Diagnostics;
+
+namespace LabelEfficient.ML.TestFramework;
+
+/// <summary>The checkout that the tests were built in.</summary>
+public static class Repository
+{
+    public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
+
+    public static string PathOf(string relative) => Path.Combine(Root, relative);
+
+    /// <summary>Runs a project that this build has already built, in a process of its own, and returns what it printed.</summary>
+    public static string Run(string project, params string[] arguments)
+    {
+        var output = new DirectoryInfo(AppContext.BaseDirectory);
+        string assembly = Path.Combine(PathOf(project), "bin", output.Parent.Name, output.Name, Path.GetFileName(project) + ".dll");
+        using var process = Process.Start(new ProcessStartInfo("dotnet", [assembly, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true });
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        string printed = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return process.ExitCode == 0 ? printed : throw new InvalidOperationException($"{project} failed: {errors.Result}");
+    }
+
+    private static string FindRoot(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "LabelEfficient.ML.sln")) ? folder.FullName : FindRoot(folder.Parent);
+}
+
+public sealed class ScratchFolder : IDisposable
+{
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("labelefficient-");
+
+    public string this[string name] => Path.Combine(_folder.FullName, name);
+
+    public void Dispose() => _folder.Delete(recursive: true);
+}
