@@ -4,6 +4,12 @@ using System.Text;
 
 namespace LabelEfficient.ML;
 
+/// <summary>A result that prints as a table.</summary>
+internal interface ITabular
+{
+    TextTable Table();
+}
+
 /// <summary>A small table for people, as aligned text or as HTML. The first column is set left and the others right.</summary>
 internal sealed class TextTable(string? caption, string[]? headings, IEnumerable<object?[]> rows)
 {

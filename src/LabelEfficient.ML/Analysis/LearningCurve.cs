@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Analysis;
+using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Sampling;
 using MathNet.Numerics.Statistics;
@@ -17,7 +18,8 @@ public readonly record struct LearningCurvePoint(
     SelectionMethod Method, long Labels, double MeanExcessLoss, double MedianExcessLoss, double ExcessLoss95, double? HeldOutError);
 
 /// <summary>What each method would have been worth on fully labelled data, measured by replaying it over budgets and seeds.</summary>
-public sealed class LearningCurve
+[TypeFormatterSource(typeof(NotebookFormatters))]
+public sealed class LearningCurve : ITabular
 {
     internal LearningCurve(IDataView data, LearningCurveOptions options, int seed)
     {
@@ -84,9 +86,9 @@ public sealed class LearningCurve
     }
 
     /// <summary>A table of <see cref="Points"/>.</summary>
-    public override string ToString() => Table().ToString();
+    public override string ToString() => ((ITabular)this).Table().ToString();
 
-    internal TextTable Table() => new(
+    TextTable ITabular.Table() => new(
         string.Join(Environment.NewLine, Skipped.Prepend(Invariant($"{PoolSize:N0} rows of rank {Rank}"))),
         ["Method", "Labels", "Mean excess", "Median", "95th percentile", "Held-out RMSE"],
         Points.Select(point => new object?[]

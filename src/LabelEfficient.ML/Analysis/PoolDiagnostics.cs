@@ -1,11 +1,13 @@
 using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Sampling;
 
 namespace LabelEfficient.ML;
 
 /// <summary>What can be said of a pool without a label. As in the paper, all-zero rows are left out of n and μ.</summary>
-public sealed class PoolDiagnostics
+[TypeFormatterSource(typeof(NotebookFormatters))]
+public sealed class PoolDiagnostics : ITabular
 {
     private readonly long _rows;
 
@@ -50,9 +52,9 @@ public sealed class PoolDiagnostics
     }
 
     /// <summary>A table of the figures.</summary>
-    public override string ToString() => Table().ToString();
+    public override string ToString() => ((ITabular)this).Table().ToString();
 
-    internal TextTable Table() => TextTable.OfFacts(
+    TextTable ITabular.Table() => TextTable.OfFacts(
         ("Rows", PoolSize),
         ("Rank", Rank),
         ("Condition number", ConditionNumber),

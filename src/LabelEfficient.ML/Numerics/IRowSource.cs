@@ -6,6 +6,8 @@ internal readonly record struct RowLayout(int Features, bool HasIntercept, bool 
     public int FirstFeature => HasIntercept ? 1 : 0;
 
     public int Width => Features + FirstFeature;
+
+    public override string ToString() => Invariant($"{Features} {(IsDouble ? "Double" : "Single")} features {(HasIntercept ? "and an" : "and no")} intercept");
 }
 
 /// <summary>Rows that can be streamed any number of times.</summary>

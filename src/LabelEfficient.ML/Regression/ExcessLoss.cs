@@ -8,7 +8,7 @@ public sealed class ExcessLoss
 {
     internal ExcessLoss(double estimate, double upperBound) => (Estimate, UpperBound) = (estimate, upperBound);
 
-    /// <summary>The excess to expect. It takes no credit for spreading the rows, so it tends to be high.</summary>
+    /// <summary>The excess to expect. It tends to be a little high.</summary>
     public double Estimate { get; }
 
     /// <summary>The excess is below this in about 95% of draws or more.</summary>

@@ -13,7 +13,9 @@ internal sealed record HeldRows(long[] Rows, long[] Given, double Epsilon)
     public bool IsGiven(long row) => Array.BinarySearch(Given, row) >= 0;
 
     /// <summary>The held rows among <paramref name="count"/> rows from <paramref name="first"/>.</summary>
-    public ReadOnlySpan<long> Within(long first, int count) => Rows.AsSpan(IndexFrom(first)..IndexFrom(first + count));
+    public ReadOnlySpan<long> Within(long first, int count) => Rows.AsSpan(RangeWithin(first, count));
+
+    public Range RangeWithin(long first, long count) => IndexFrom(first)..IndexFrom(first + count);
 
     /// <summary>How many rows to add for a total of <paramref name="total"/>.</summary>
     public int RowsToAdd(long total, long poolSize)

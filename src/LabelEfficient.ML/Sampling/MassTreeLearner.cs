@@ -49,6 +49,14 @@ internal sealed class MassTreeLearner
         }
     }
 
+    /// <summary>An order of the rows in which neighbours are similar.</summary>
+    public static int[] Order(double[][] rows)
+    {
+        var learner = new MassTreeLearner(rows, Array.ConvertAll(rows, _ => 0.5));
+        learner.Grow(0, rows.Length, 0);
+        return learner._order;
+    }
+
     private Node? Grow(int start, int count, int depth)
     {
         Span<int> order = _order.AsSpan(start, count);

@@ -22,7 +22,8 @@ internal sealed class OddsHistogram
 
     private readonly (long Count, double Sum)[]?[] _octaves = new (long, double)[(2 * MostExponent) + 1][];
 
-    public double Largest { get; private set; }
+    /// <summary>The mean of the highest bin.</summary>
+    public double Largest => Filled.Select(bin => bin.Sum / bin.Count).LastOrDefault();
 
     public IEnumerable<(int Bin, long Count, double Sum)> Filled =>
         _octaves.SelectMany((octave, o) => (octave ?? []).Select((bin, b) => ((o * BinsPerOctave) + b, bin.Count, bin.Sum)))
@@ -57,25 +58,21 @@ internal sealed class OddsHistogram
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(double odds) => Add(BinOf(odds), 1, odds, odds);
+    public void Add(double odds) => Add(BinOf(odds), 1, odds);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(int bin, long count, double sum, double largest)
+    public void Add(int bin, long count, double sum)
     {
         ref var entry = ref (_octaves[bin >> FractionBits] ??= new (long, double)[BinsPerOctave])[bin % BinsPerOctave];
         entry.Count += count;
         entry.Sum += sum;
-        if (largest > Largest)
-        {
-            Largest = largest;
-        }
     }
 
     public void Add(OddsHistogram other)
     {
         foreach (var (bin, count, sum) in other.Filled)
         {
-            Add(bin, count, sum, other.Largest);
+            Add(bin, count, sum);
         }
     }
 

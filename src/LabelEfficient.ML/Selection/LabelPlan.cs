@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Sampling;
 
 namespace LabelEfficient.ML;
@@ -12,7 +13,8 @@ public readonly record struct LabelPlanPoint(long Labels, double ExpectedExcessL
 /// What <see cref="SelectionMethod.Pivotal"/> needs and gives on one pool, known before any label is bought. The
 /// figures hold for any labels, by an approximation with a margin that is measured, not proven.
 /// </summary>
-public sealed class LabelPlan
+[TypeFormatterSource(typeof(NotebookFormatters))]
+public sealed class LabelPlan : ITabular
 {
     private static readonly double[] CurveTargets = [0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
 
@@ -49,11 +51,11 @@ public sealed class LabelPlan
         : Margin.ExcessAt(Margin.Bisect(epsilon => _given + _keptRows(epsilon) >= labels, double.PositiveInfinity));
 
     /// <summary>A table of <see cref="Curve"/>.</summary>
-    public override string ToString() => Table().ToString();
+    public override string ToString() => ((ITabular)this).Table().ToString();
 
     internal long LabelsIn(LabelBudget budget) => budget.RowsIn(PoolSize, Rank) ?? LabelsFor(budget.TargetIn(PoolSize, Rank));
 
-    internal TextTable Table() => new(
+    TextTable ITabular.Table() => new(
         Invariant($"{PoolSize:N0} rows of rank {Rank}"),
         ["Labels", "Share of the pool", "Planned excess loss"],
         Curve.Select(point => new object?[] { point.Labels, TextTable.Percent((double)point.Labels / PoolSize), TextTable.Percent(point.ExpectedExcessLoss) }));

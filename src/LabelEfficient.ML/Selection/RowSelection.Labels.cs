@@ -94,11 +94,13 @@ public sealed partial class RowSelection
     {
         double answered = (double)labels.Count(label => !double.IsNaN(label)) / labels.Length;
         var solver = Solver.OnPoolBasis(new RememberedLabels(_features.Value, labels, State.Draw.Weights), _pool.Basis, ridge * answered);
-        SelectionMethod method = State.Options.Method;
+
+        // A draw with no excess to expect took every row that matters, whatever its method.
+        SelectionMethod method = ExpectedExcessLoss == 0 ? SelectionMethod.Uniform : State.Options.Method;
 
         // The sandwich needs weights that are inverse probabilities, and the other methods fit unweighted.
-        var (uncertainty, excess) = method is SelectionMethod.Pivotal or SelectionMethod.Uniform or SelectionMethod.Leverage || labels.Length == PoolSize
-            ? Certificate.Of(solver, withReplacement: method == SelectionMethod.Leverage && State.Draw.ExpectedExcess > 0)
+        var (uncertainty, excess) = method is SelectionMethod.Pivotal or SelectionMethod.Uniform or SelectionMethod.Leverage
+            ? Certificate.Of(solver, method)
             : (Uncertainty.Classical(solver), null);
         return new LeastSquaresSolution(_context, _pool.Rows.Column, solver.Fit, uncertainty, excess);
     }

@@ -12,7 +12,8 @@ namespace LabelEfficient.ML;
 /// The rows of a pool that are worth labelling, and their weights. It is immutable, was made without a label, and so
 /// serves any number of label columns. It refers to the pool, which must stay as it is.
 /// </summary>
-public sealed partial class RowSelection
+[TypeFormatterSource(typeof(NotebookFormatters))]
+public sealed partial class RowSelection : ITabular
 {
     private readonly ContextLink _context;
     private readonly FactoredPool _pool;
@@ -81,7 +82,7 @@ public sealed partial class RowSelection
     public void Save(string path) => StoredFormat.WriteFile(path, Save);
 
     /// <summary>A table of the selection's figures.</summary>
-    public override string ToString() => Table().ToString();
+    public override string ToString() => ((ITabular)this).Table().ToString();
 
     internal static RowSelection Choose(ContextLink context, IDataView pool, SelectionOptions options)
     {
@@ -138,7 +139,7 @@ public sealed partial class RowSelection
 
     internal ChosenRowsView CreateView() => new(_pinned.Value, (State.Options.WeightColumnName, State.Draw.Weights));
 
-    internal TextTable Table() => TextTable.OfFacts(
+    TextTable ITabular.Table() => TextTable.OfFacts(
         ("Method", State.Options.Method),
         ("Pool rows", PoolSize),
         ("Rank", Rank),

@@ -30,6 +30,8 @@ internal sealed class PayloadReader(Stream stream, StoredFormat format) : Binary
         return items;
     }
 
+    public byte[] ReadToEnd() => ReadBytes((int)Remaining);
+
     public double ReadFinite()
     {
         double value = ReadDouble();

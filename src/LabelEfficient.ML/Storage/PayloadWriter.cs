@@ -7,6 +7,14 @@ namespace LabelEfficient.ML.Storage;
 /// <summary>Writes the pieces that payloads are made of. <see cref="PayloadReader"/> mirrors it.</summary>
 internal sealed class PayloadWriter(Stream stream) : BinaryWriter(stream, Encoding.UTF8, leaveOpen: true)
 {
+    public static byte[] ToBytes(Action<PayloadWriter> write)
+    {
+        using var stream = new MemoryStream();
+        using var writer = new PayloadWriter(stream);
+        write(writer);
+        return stream.ToArray();
+    }
+
     public void WriteList<T>(IReadOnlyCollection<T> items, Action<T> write)
     {
         Write(items.Count);

@@ -12,7 +12,8 @@ namespace LabelEfficient.ML;
 /// Where features are collinear, the coefficients are those of smallest norm, the intercept apart, and the standard
 /// errors and intervals are for those.
 /// </remarks>
-public sealed class LeastSquaresSolution
+[TypeFormatterSource(typeof(NotebookFormatters))]
+public sealed class LeastSquaresSolution : ITabular
 {
     private readonly string _featureColumnName;
     private readonly LinearFit _fit;
@@ -108,9 +109,9 @@ public sealed class LeastSquaresSolution
         Predict(Array.ConvertAll(features.ToArray(), value => (double)value), confidence);
 
     /// <summary>The certificate, any warnings, and a table of <see cref="Coefficients"/>.</summary>
-    public override string ToString() => Table().ToString();
+    public override string ToString() => ((ITabular)this).Table().ToString();
 
-    internal TextTable Table()
+    TextTable ITabular.Table()
     {
         string intervals = IntervalTarget switch
         {

@@ -40,9 +40,12 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         return new LeastSquaresSolution(_context, features.Column, solver.Fit, uncertainty, excess, IgnoredWeightsWarning(input));
     }
 
-    // Weights of 1 throughout may be a whole pool or an unweighted design, and we cannot tell which.
+    // The weights do not say which design made them, so we assume the plainest that could have. Weights of 1
+    // throughout may be a whole pool or an unweighted design.
     private static (Uncertainty?, ExcessLoss?) Certify(Solver solver, LabelledDataRows rows) =>
-        solver.Fit.Labels.Sampled == 0 ? (Uncertainty.Classical(solver), null) : Certificate.Of(solver, withReplacement: rows.HasFractionalWeight);
+        solver.Fit.Labels.Sampled == 0
+            ? (Uncertainty.Classical(solver), null)
+            : Certificate.Of(solver, rows.HasFractionalWeight ? SelectionMethod.Leverage : SelectionMethod.Uniform);
 
     private string? IgnoredWeightsWarning(IDataView input) =>
         _options.ExampleWeightColumnName is null && input.Schema.GetColumnOrNull(SelectionOptions.DefaultWeightColumnName) is not null

@@ -1,0 +1,33 @@
+using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Numerics;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML;
+
+/// <summary>The operations under <c>ml.Data</c> for a pool that is split over files or machines.</summary>
+public static class ShardCatalog
+{
+    /// <summary>Summarizes one shard in one pass, for <see cref="PoolSummary.Merge"/>.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="shard">The rows, featurized as every other shard is. There may be none.</param>
+    /// <param name="shardNumber">Unique to this shard. The pool is the shards in order of these numbers.</param>
+    /// <param name="options">The feature column and the intercept.</param>
+    public static PoolSummary SummarizeShard(this DataOperationsCatalog catalog, IDataView shard, int shardNumber, PoolOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(catalog);
+        ArgumentNullException.ThrowIfNull(shard);
+        options ??= new();
+        using IDisposable watch = Cores.Watch(options.CancellationToken);
+        return PoolSummary.Of(shard, shardNumber, options);
+    }
+
+    /// <summary>Begins to choose rows from the shards of a merged summary.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="summary">Of every shard.</param>
+    /// <param name="options">The budget, for the whole pool. Progress and cancellation are arguments of each round instead.</param>
+    public static ShardedSelection StartShardedSelection(this DataOperationsCatalog catalog, PoolSummary summary, SelectionOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(summary);
+        return new ShardedSelection(summary, SelectionOptions.Seeded(options, ContextLink.Of(catalog)));
+    }
+}

@@ -1,0 +1,57 @@
+using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Storage;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML.Shards;
+
+/// <summary>One shard, ready to be read in the whole pool's basis.</summary>
+internal sealed record OpenShard(int Number, long Offset, DataViewRows Rows, WhitenedPool Whitened)
+{
+    /// <summary>Which of the pool's ascending rows are in this shard.</summary>
+    public Range RangeIn(long[] rows) => HeldRows.FromGiven(rows).RangeWithin(Offset, Whitened.Count);
+
+    public long[] Local(long[] rows) => Array.ConvertAll(rows[RangeIn(rows)], row => row - Offset);
+}
+
+/// <summary>What every round of a sharded selection shares. The whitener travels as it is, so that all machines use the same basis.</summary>
+internal sealed record ShardedPool(RowLayout Layout, ShardList Shards, double[] Shift, LinearMap Whitener, SelectionOptions Options)
+{
+    public int Rank => Whitener.Outputs;
+
+    public HeldRows Given => Options.GivenRows(Shards.Rows);
+
+    public SplitMix Random => new((ulong)Options.Seed!.Value);
+
+    public static ShardedPool Read(PayloadReader reader)
+    {
+        RowLayout layout = reader.ReadLayout();
+        var shards = ShardList.Read(reader);
+        return new ShardedPool(layout, shards, reader.ReadDoubles(layout.Width), new LinearMap(reader.ReadMatrix(rows: layout.Width)), reader.ReadOptions(shards.Rows));
+    }
+
+    public void Write(PayloadWriter writer)
+    {
+        writer.Write(Layout);
+        Shards.Write(writer);
+        writer.Write(Shift);
+        writer.Write(Whitener.Matrix);
+        writer.Write(Options);
+    }
+
+    public OpenShard Open(IDataView shard, int shardNumber, IProgress<PassProgress>? progress)
+    {
+        ArgumentNullException.ThrowIfNull(shard);
+        var (fingerprint, offset) = Shards.Find(shardNumber);
+        var rows = new DataViewRows(shard, FeatureColumn.Find(shard.Schema, Options.FeatureColumnName), Layout.HasIntercept, progress)
+        {
+            Shift = Shift,
+            Identity = new PoolIdentity { Fingerprint = fingerprint },
+            MayBeEmpty = true,
+        };
+        return rows.Layout == Layout
+            ? new OpenShard(shardNumber, offset, rows, new WhitenedPool(rows, Whitener, fingerprint.Count))
+            : throw ColumnErrors.Mismatch(Invariant($"Shard {shardNumber} has {rows.Layout}, and was summarized with {Layout}. Featurize it as it was then."));
+    }
+}

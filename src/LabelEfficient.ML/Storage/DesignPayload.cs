@@ -1,0 +1,97 @@
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Sampling;
+
+namespace LabelEfficient.ML.Storage;
+
+/// <summary>The parts of the pivotal design that travel between shards.</summary>
+internal static class DesignPayload
+{
+    public static void Write(this PayloadWriter writer, LeverageProfile profile)
+    {
+        writer.Write(profile.Histogram);
+        writer.WriteList(profile.Subsample, row =>
+        {
+            writer.Write(row.Position);
+            writer.Write(row.Whitened);
+            writer.Write(row.Odds);
+            writer.Write(row.Multiplicity);
+        });
+    }
+
+    public static LeverageProfile ReadProfile(this PayloadReader reader, int rank)
+    {
+        var profile = new LeverageProfile();
+        profile.Histogram.Add(reader.ReadHistogram());
+        profile.Subsample.AddRange(reader.ReadList(() => new ProfileRow(reader.ReadInt64(), reader.ReadDoubles(Matrix.Pad(rank)), reader.ReadFinite(), reader.ReadFinite())));
+        return profile;
+    }
+
+    public static void Write(this PayloadWriter writer, PivotalDesign design)
+    {
+        writer.Write(design.Histogram);
+        writer.WriteList(design.Tree.Splits, split =>
+        {
+            writer.Write(split.Threshold);
+            writer.Write(split.Below);
+            writer.Write(split.Above);
+        });
+        writer.Write(design.Tree.Directions);
+        writer.Write(design.Epsilon);
+        writer.Write(design.NewRows);
+    }
+
+    public static PivotalDesign ReadDesign(this PayloadReader reader, int rank, HeldRows held)
+    {
+        OddsHistogram histogram = reader.ReadHistogram();
+        Split[] splits = reader.ReadList(() => new Split(reader.ReadFinite(), reader.ReadInt32(), reader.ReadInt32()));
+
+        // Children that come after their parent cannot form a cycle.
+        bool IsChild(int parent, int child) => child < 0 ? ~child <= splits.Length : child > parent && child < splits.Length;
+        reader.Require(Enumerable.Range(0, splits.Length).All(i => IsChild(i, splits[i].Below) && IsChild(i, splits[i].Above)));
+        return new PivotalDesign(histogram, new MassTree(splits, reader.ReadMatrix(splits.Length, rank)), held, reader.ReadFinite(), reader.ReadInt32());
+    }
+
+    public static void Write(this PayloadWriter writer, PivotalContest contest)
+    {
+        writer.WriteList(contest.Undecided, Write);
+        writer.WriteList(contest.Chosen, Write);
+
+        void Write(Contender row)
+        {
+            writer.Write(row.Row);
+            writer.Write(row.Odds);
+            writer.Write(row.Mass);
+        }
+    }
+
+    public static PivotalContest ReadContest(this PayloadReader reader, int leaves)
+    {
+        Contender[] undecided = reader.ReadList(Read);
+        reader.Require(undecided.Length == leaves);
+        var contest = new PivotalContest(leaves);
+        undecided.CopyTo(contest.Undecided, 0);
+        contest.Chosen.AddRange(reader.ReadList(Read));
+        return contest;
+
+        Contender Read() => new(reader.ReadInt64(), reader.ReadFinite(), reader.ReadFinite());
+    }
+
+    private static void Write(this PayloadWriter writer, OddsHistogram histogram) => writer.WriteList(histogram.Filled.ToArray(), bin =>
+    {
+        writer.Write(bin.Bin);
+        writer.Write(bin.Count);
+        writer.Write(bin.Sum);
+    });
+
+    private static OddsHistogram ReadHistogram(this PayloadReader reader)
+    {
+        var histogram = new OddsHistogram();
+        foreach (var (bin, count, sum) in reader.ReadList(() => (reader.ReadInt32(), reader.ReadInt64(), reader.ReadFinite())))
+        {
+            reader.Require(bin is >= 0 and < OddsHistogram.Bins && count > 0 && sum > 0);
+            histogram.Add(bin, count, sum);
+        }
+
+        return histogram;
+    }
+}
