@@ -1,22 +1,22 @@
 namespace LabelEfficient.ML.Numerics;
 
+/// <summary>What a rank-revealing factorization of the shifted rows X gives.</summary>
+/// <param name="Root">R, with RᵀR = XᵀX.</param>
+/// <param name="Whitener">W, with XW orthonormal.</param>
+/// <param name="NullVectors">One row v for each dependent column, which has the entry 1.</param>
+/// <param name="NullResiduals">‖Xv‖² for each, less the factorization's own rounding.</param>
+internal sealed record Factors(Matrix Root, Matrix Whitener, Matrix NullVectors, double[] NullResiduals);
+
 /// <summary>The column space of a source: the map that makes its rows orthonormal, and the directions that are zero.</summary>
 internal sealed class Basis
 {
-    private readonly Matrix _root;
-    private readonly Matrix _nullVectors;
+    private readonly Factors _factors;
     private readonly ColumnScales _scales;
     private readonly Lazy<Matrix> _minimumNormWhitener;
 
-    /// <param name="layout">The columns.</param>
-    /// <param name="shift">What was subtracted from each.</param>
-    /// <param name="count">The number of rows.</param>
-    /// <param name="scales">The columns' sizes.</param>
-    /// <param name="factors">A root R with RᵀR = XᵀX, the whitener, and one row for each dependent column.</param>
-    public Basis(RowLayout layout, double[] shift, long count, ColumnScales scales, (Matrix Root, Matrix Whitener, Matrix NullVectors) factors)
+    public Basis(RowLayout layout, double[] shift, long count, ColumnScales scales, Factors factors)
     {
-        (Layout, Shift, Count, _scales) = (layout, shift, count, scales);
-        (_root, _nullVectors) = (factors.Root, factors.NullVectors);
+        (Layout, Shift, Count, _scales, _factors) = (layout, shift, count, scales, factors);
         Whitener = new LinearMap(factors.Whitener);
         _minimumNormWhitener = new(ProjectOutNullSpace, LazyThreadSafetyMode.PublicationOnly);
     }
@@ -52,7 +52,7 @@ internal sealed class Basis
     /// <summary>σ₁ / σ_rank of the rows as given, with a column of ones if there is an intercept.</summary>
     public double ConditionNumber()
     {
-        Matrix root = _root.Copy(), nullVectors = CleanNullVectors();
+        Matrix root = _factors.Root.Copy(), nullVectors = CleanNullVectors();
         for (int i = 0; Layout.HasIntercept && i < root.Rows; i++)
         {
             Vectors.AddScaled(root.Row(i), root[i, 0], Shift);
@@ -71,7 +71,7 @@ internal sealed class Basis
     private Matrix ProjectOutNullSpace()
     {
         Matrix whitener = Whitener.Matrix;
-        if (_nullVectors.Rows == 0)
+        if (_factors.NullVectors.Rows == 0)
         {
             return whitener;
         }
@@ -90,23 +90,33 @@ internal sealed class Basis
     }
 
     /// <summary>
-    /// The null vectors without their intercept and without entries that only fit rounding. Left in, such an entry
-    /// would let the minimum norm trade a real small-scale feature for the rounding of a large one.
+    /// The null vectors that the minimum norm may move along, without their intercept. It must not trade a real
+    /// small-scale feature for the rounding of a large one, so entries that only fit rounding go, and so does a vector
+    /// whose rounding would show in one of its columns, such as end - start - duration for rounded timestamps.
     /// </summary>
     private Matrix CleanNullVectors()
     {
-        Matrix clean = _nullVectors.Copy();
+        Matrix clean = _factors.NullVectors.Copy();
         for (int i = 0; i < clean.Rows; i++)
         {
             Span<double> vector = clean.Row(i);
-            double noise = ColumnScales.Energy(vector, _scales.Noise);
+            double noise = ColumnScales.Energy(vector, _scales.Noise), smallestPart = double.PositiveInfinity;
             for (int j = 0; j < vector.Length; j++)
             {
-                // The dependent column itself has the entry 1.
-                if (j < Layout.FirstFeature || (vector[j] != 1 && vector[j] * vector[j] * _scales.Spreads[j] <= noise))
+                double part = vector[j] * vector[j] * _scales.Spreads[j];
+                if (j < Layout.FirstFeature || (vector[j] != 1 && part <= noise))
                 {
                     vector[j] = 0;
                 }
+                else
+                {
+                    smallestPart = Math.Min(smallestPart, part);
+                }
+            }
+
+            if (_factors.NullResiduals[i] > 1e-8 * smallestPart)
+            {
+                vector.Clear();
             }
         }
 

@@ -16,8 +16,8 @@ internal sealed class ColumnScales
     /// <param name="sums">Its first row.</param>
     public ColumnScales(RowLayout layout, double[] shift, long count, double[] squares, ReadOnlySpan<double> sums)
     {
-        // Storing a value rounds it in proportion to its magnitude. Earlier steps, such as a normalizer that has
-        // since removed the magnitude, or our own arithmetic, round it in proportion to its spread.
+        // Storing a value rounds it in proportion to its magnitude. Earlier steps of a pipeline, or our own
+        // arithmetic, round it in proportion to its spread.
         double stored = layout.IsDouble ? DoubleEpsilon : SingleEpsilon / 2;
         double derived = layout.IsDouble ? DoubleEpsilon * Math.Max(256, 4 * Math.Sqrt(count)) : 8 * SingleEpsilon;
         Squares = squares;
@@ -30,7 +30,10 @@ internal sealed class ColumnScales
             Means[j] = total > 0 ? sums[j] / total : 0;
             Spreads[j] = Math.Max(0, squares[j] - (total * Means[j] * Means[j]));
             double magnitude = Spreads[j] + (total * Math.Pow(Means[j] + shift[j], 2));
-            Noise[j] = (stored * stored * magnitude) + (derived * derived * Spreads[j]);
+
+            // A mean of zero to four digits is no accident: the column was centred, perhaps from far away.
+            bool centred = layout.HasIntercept && !layout.IsDouble && magnitude < (1 + 1e-8) * Spreads[j];
+            Noise[j] = (stored * stored * magnitude) + (Math.Pow(centred ? 8 * derived : derived, 2) * Spreads[j]);
         }
     }
 

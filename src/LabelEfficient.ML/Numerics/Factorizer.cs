@@ -24,6 +24,7 @@ internal static class Factorizer
         double[] squares = [.. Enumerable.Range(0, layout.Width).Select(j => gram[j, j])];
         var scales = new ColumnScales(layout, shift, count, squares, gram.Row(0));
         bool trusted = true;
+        var residuals = new List<double>();
         var cholesky = Cholesky.Factor(gram, (column, pivot, combination) =>
         {
             double noise = ColumnScales.Energy(combination, scales.Noise), terms = ColumnScales.Energy(combination, squares);
@@ -32,9 +33,14 @@ internal static class Factorizer
                 ? pivot >= SmallestTrustedPivot * terms
                 : GramRounding * terms <= noise
                     && pivot <= scales.Noise[column] + (LargestDroppedShare * scales.Spreads[column]) + (GramRounding * terms);
+            if (!keep)
+            {
+                residuals.Add(pivot - (GramRounding * terms));
+            }
+
             return keep;
         });
-        return trusted ? new Basis(layout, shift, count, scales, (cholesky.Root(), cholesky.Whitener(), cholesky.NullVectors())) : null;
+        return trusted ? new Basis(layout, shift, count, scales, new(cholesky.Root(), cholesky.Whitener(), cholesky.NullVectors(), [.. residuals])) : null;
     }
 
     private static Basis? TryGram(IRowSource<RowBlock> rows)

@@ -47,7 +47,8 @@ internal static class PivotedQr
             nullVectors[k, order[rank + k]] = 1;
         }
 
-        return new Basis(layout, shift, count, scales, (triangle, whitener, nullVectors));
+        double[] residuals = [.. order[rank..].Select(column => Vectors.SquaredNorm(columns.Row(column)[rank..]) - (1e-24 * squares[column]))];
+        return new Basis(layout, shift, count, scales, new(triangle, whitener, nullVectors, residuals));
     }
 
     /// <summary>Reflects the columns in place, fills in their order, and returns how many rose above their noise.</summary>

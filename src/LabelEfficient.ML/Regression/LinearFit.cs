@@ -40,9 +40,9 @@ internal sealed record LinearFit(Basis Basis, double[] Coefficients, double Bias
             terms += Coefficients[j] * Coefficients[j] * meanSquare;
         }
 
-        // Visible is 1% more squared error, unless that is still lost beside the labels' spread or their own rounding.
+        // Visible is 1% more squared error, unless that is still lost beside the labels' spread, or they have none.
         double labelSquare = Labels.Squares / Labels.Weight, variance = Math.Max(0, labelSquare - Math.Pow(Labels.Sum / Labels.Weight, 2));
-        double unseen = (0.01 * Loss / Labels.Weight) + (1e-8 * variance) + (16 * Rounding * Rounding * labelSquare);
+        double unseen = (0.01 * Loss / Labels.Weight) + (1e-8 * variance) + (Loss <= 1e-28 * Labels.Squares ? 16 * Rounding * Rounding * labelSquare : 0);
         return Rounding * Rounding * terms > unseen ? Rounding * Math.Sqrt(terms) : null;
     }
 }

@@ -13,10 +13,13 @@ internal static class Margin
     // Three powers for inverting a sampled Gram matrix, and one because residuals of neighbours are anticorrelated.
     private const int SecondOrder = 4;
 
-    public static double ExcessAt(double epsilon) =>
-        epsilon < 1 ? Competition * epsilon / Math.Pow(1 - epsilon, SecondOrder) : double.PositiveInfinity;
+    // Past this, at about two labels a dimension, an expansion in ε says nothing.
+    private const double LargestEpsilon = 0.5;
 
-    public static double EpsilonFor(double excess) => Bisect(epsilon => ExcessAt(epsilon) <= excess, 1);
+    public static double ExcessAt(double epsilon) =>
+        epsilon <= LargestEpsilon ? Competition * epsilon / Math.Pow(1 - epsilon, SecondOrder) : double.PositiveInfinity;
+
+    public static double EpsilonFor(double excess) => Bisect(epsilon => ExcessAt(epsilon) <= excess, LargestEpsilon);
 
     /// <summary>The largest ε up to <paramref name="highest"/> that passes a test which all smaller ones pass.</summary>
     public static double Bisect(Func<double, bool> passes, double highest)
