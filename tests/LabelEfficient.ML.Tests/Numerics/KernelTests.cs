@@ -1,0 +1,93 @@
+using System.Runtime.Intrinsics;
+using CsCheck;
+using LabelEfficient.ML.Numerics;
+
+namespace LabelEfficient.ML.Tests.Numerics;
+
+public class KernelTests
+{
+    public static TheoryData<int> Widths => [512, 256, 128];
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void Products_equal_a_plain_loop(int bits) =>
+        ForAll(Gen.Select(Gen.Int[1, 45], Gen.Int[1, 170], Gen.Int[0, 70], Gen.Bool, Gen.Int[-1, 1]), 80, shape =>
+        {
+            var (rows, columns, depth, transpose, sign) = shape;
+            Matrix left = transpose ? Random(depth, rows, 1) : Random(rows, depth, 1), right = Random(depth, columns, 2), result = Random(rows, columns, 3);
+            Matrix before = result.Copy();
+            Run(new Product(left, right, result) { TransposeLeft = transpose, Sign = sign }, bits);
+            Worst(result, (i, j) => (sign == 0 ? 0 : before[i, j])
+                + ((sign == 0 ? 1 : sign) * Enumerable.Range(0, depth).Sum(k => (transpose ? left[k, i] : left[i, k]) * right[k, j]))).Should().BeLessThan(1e-12);
+            result.PaddedRow(0)[columns..].ContainsAnyExcept(0.0).Should().BeFalse("the padding must stay zero");
+        });
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void Symmetric_updates_and_triangular_products_equal_a_plain_loop(int bits)
+    {
+        foreach (int width in new[] { 1, 3, 8, 11, 33, 51, 64, 301 })
+        {
+            Matrix rows = Random(401, width, 4), gram = new(width, width), triangle = Random(width, width, 5), product = new(401, width);
+            Run(new Product(rows, rows, gram) { TransposeLeft = true, UpperOnly = true, Sign = 1 }, bits);
+            gram.MirrorUpper();
+            Worst(gram, (i, j) => Enumerable.Range(0, 401).Sum(k => rows[k, i] * rows[k, j])).Should().BeLessThan(1e-11);
+
+            int[] depths = [.. Enumerable.Range(1, triangle.PaddedColumns).Select(depth => Math.Min(depth, width))];
+            for (int i = 0; i < width; i++)
+            {
+                triangle.Row(i)[..i].Clear();
+            }
+
+            Run(new Product(rows, triangle, product) { Depths = depths }, bits);
+            Worst(product, (i, j) => Enumerable.Range(0, width).Sum(k => rows[i, k] * triangle[k, j])).Should().BeLessThan(1e-12);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void Vector_kernels_equal_a_plain_loop(int bits)
+    {
+        for (int length = 1; length < 40; length++)
+        {
+            double[] x = Random(1, length, 6).Row(0).ToArray(), y = Random(1, length, 7).Row(0).ToArray(), sum = [.. y];
+            double dot = bits == 512 ? DotAndAdd<Simd512, Vector512<double>>(x, sum)
+                : bits == 256 ? DotAndAdd<Simd256, Vector256<double>>(x, sum)
+                : DotAndAdd<Simd128, Vector128<double>>(x, sum);
+            dot.Should().BeApproximately(x.Zip(y, (a, b) => a * b).Sum(), 1e-13);
+            sum.ShouldBeNear(x.Zip(y, (a, b) => b + (2.5 * a)), 1e-15);
+        }
+    }
+
+    [Fact]
+    public void A_product_of_the_wrong_shape_is_refused_before_memory_is_touched() =>
+        new Product(new Matrix(2, 3), new Matrix(4, 5), new Matrix(2, 5)).Invoking(product => product.Run()).Should().Throw<ArgumentException>();
+
+    internal static Matrix Random(int rows, int columns, int seed)
+    {
+        var random = new Random(seed);
+        var matrix = new Matrix(rows, columns);
+        for (int i = 0; i < rows * columns; i++)
+        {
+            matrix[i / columns, i % columns] = random.NextDouble() - 0.5;
+        }
+
+        return matrix;
+    }
+
+    internal static double Worst(Matrix actual, Func<int, int, double> expected) =>
+        Enumerable.Range(0, actual.Rows * actual.Columns).Select(i => Math.DivRem(i, actual.Columns))
+            .Max(at => Math.Abs(actual[at.Quotient, at.Remainder] - expected(at.Quotient, at.Remainder)));
+
+    private static double DotAndAdd<TSimd, TVector>(double[] x, double[] y)
+        where TSimd : ISimd<TVector>
+        where TVector : unmanaged
+    {
+        double dot = Vectors.Dot<TSimd, TVector>(x, y);
+        Vectors.AddScaled<TSimd, TVector>(y, 2.5, x);
+        return dot;
+    }
+
+    private static void Run(Product product, int bits) =>
+        (bits == 512 ? product.Run<Simd512, Vector512<double>> : bits == 256 ? product.Run<Simd256, Vector256<double>> : (Action)product.Run<Simd128, Vector128<double>>)();
+}

@@ -1,0 +1,98 @@
+using LabelEfficient.ML.Regression;
+
+namespace LabelEfficient.ML.Tests.Regression;
+
+public class CertificateTests
+{
+    private static readonly double[][] Rows = Synthetic.HeavyTailed(4000, 4);
+    private static readonly double[] Labels = Synthetic.Labels(Rows);
+
+    [Theory]
+    [InlineData(SelectionMethod.Pivotal)]
+    [InlineData(SelectionMethod.Leverage)]
+    public void The_bound_holds_and_the_intervals_cover(SelectionMethod method) =>
+        ShouldBeSound(new Measurements(Rows, Labels, new Oracle(Rows)).Certificate(250, 600, method));
+
+    [PublicDataTheory]
+    [MemberData(nameof(PublicPool.All), MemberType = typeof(PublicPool))]
+    public void The_bound_holds_and_the_intervals_cover_on_public_pools(string name) =>
+        ShouldBeSound(new Measurements(PublicPool.Load(name)).Certificate(30 * PublicPool.Load(name).Rank, 300));
+
+    [Theory]
+    [InlineData(new[] { 1.0 })]
+    [InlineData(new[] { 1.0, 1, 1, 1, 1 })]
+    [InlineData(new[] { 10, 1, 1, 0.5, 0.1, 0.1, 0.01 })]
+    public void The_quantile_matches_simulation(double[] spectrum)
+    {
+        var random = new Random(1);
+        double quantile = Certificate.Quantile(spectrum.Sum(), spectrum.Sum(l => l * l), spectrum.Sum(l => l * l * l), 0.95);
+        Enumerable.Range(0, 100_000).Average(_ => spectrum.Sum(l => l * Math.Pow(random.Gauss(), 2)) <= quantile ? 1.0 : 0).Should().BeApproximately(0.95, 0.004);
+    }
+
+    [Theory]
+    [InlineData(5)]
+    [InlineData(8)]
+    [InlineData(29)]
+    public void Near_d_labels_it_is_unknown_and_never_zero(int budget)
+    {
+        LeastSquaresSolution solution = Choose(new TestView(Rows, Labels), Budget(budget)).Solve("Label");
+        (solution.ExcessLoss, solution.StandardErrors, solution.IntervalTarget).Should().Be((null, null, null));
+    }
+
+    [Fact]
+    public void With_every_label_it_is_zero_and_with_a_ridge_or_an_unweighted_design_unknown()
+    {
+        var pool = new TestView(Rows, Labels);
+        Choose(pool, Budget(4000)).Solve("Label").ExcessLoss.UpperBound.Should().Be(0);
+        Choose(pool, Budget(300)).Solve("Label", l2Regularization: 5).ExcessLoss.Should().BeNull();
+        Choose(pool, Budget(300, 1, SelectionMethod.ChainedInfluence)).Solve("Label").ExcessLoss.Should().BeNull();
+    }
+
+    [Fact]
+    public void Half_the_labels_missing_at_random_still_gives_a_bound_that_holds()
+    {
+        Func<LeastSquaresSolution, double> excess = new Oracle(Rows).Excess(Labels);
+        Measurements.OverSeeds(400, seed =>
+        {
+            var random = new Random(seed);
+            RowSelection selection = Choose(new TestView(Rows), Budget(600, seed));
+            LeastSquaresSolution solution = selection.Solve(selection.LabelsOf(Labels).Where(_ => random.Next(2) == 0).ToDictionary());
+            return excess(solution) <= solution.ExcessLoss.UpperBound ? 1.0 : 0;
+        }).Average().Should().BeGreaterThanOrEqualTo(0.92);
+    }
+
+    [Fact]
+    public void Prediction_intervals_cover_new_labels()
+    {
+        double[][] rows = Synthetic.Gaussian(8000, 4);
+        var random = new Random(2);
+        double[] labels = Synthetic.Rounded(Synthetic.Linear(rows, [1, 2, 3, 4]).Select(label => label + random.Gauss()));
+        Measurements.OverSeeds(40, seed =>
+        {
+            LeastSquaresSolution solution = Choose(new TestView(rows[..4000], labels), Budget(200, seed)).Solve("Label");
+            return Enumerable.Range(4000, 4000).Average(i => solution.Predict(rows[i], 0.9) is var p && p.Lower <= labels[i] && labels[i] <= p.Upper ? 1.0 : 0);
+        }).Average().Should().BeApproximately(0.9, 0.025);
+    }
+
+    [Fact]
+    public void A_pipeline_reaches_the_certificate_through_the_callback()
+    {
+        var data = new TestView(Rows, Labels);
+        LeastSquaresSolution inTrainer = null, inParts = null;
+        Ml.Regression.Trainers.LabelEfficient(Budget(400), onSolved: solution => inTrainer = solution).Fit(data);
+        Ml.Transforms.SelectRowsToLabel(Budget(400))
+            .Append(Ml.Regression.Trainers.LeastSquares(new LeastSquaresTrainer.Options { ExampleWeightColumnName = "SelectionWeight", OnSolved = solution => inParts = solution }))
+            .Fit(data);
+        inParts.Weights.ShouldBeNear(inTrainer.Weights, 1e-6);
+        inParts.StandardErrors.ShouldBeNear(inTrainer.StandardErrors, 1e-6);
+        (inParts.ExcessLoss.UpperBound / inTrainer.ExcessLoss.UpperBound).Should().BeApproximately(1, 0.1);
+        inParts.IntervalTarget.Should().Be(IntervalTarget.AllLabelsFit);
+    }
+
+    private static void ShouldBeSound(CertificateQuality quality)
+    {
+        quality.BoundHolds.Should().BeGreaterThanOrEqualTo(0.92);
+        quality.EstimateOverTruth.Should().BeInRange(1 / 2.2, 2.2);
+        quality.Coverage.Should().BeGreaterThanOrEqualTo(0.9);
+    }
+}

@@ -1,0 +1,33 @@
+namespace LabelEfficient.ML.Tests.Storage;
+
+/// <summary>The pool behind the stored fixtures, and how to open each. The rows come from a formula, so no runtime can change them.</summary>
+internal static class Stored
+{
+    public static double[][] Rows { get; } = [.. Enumerable.Range(0, 300).Select(i => (double[])[i * 37 % 101, 1000 + (i * i % 53 / 4.0), .. Synthetic.OneHot(i % 7 % 3, 3)])];
+
+    public static double[] Labels { get; } = [.. Rows.Select((row, i) => (row[0] / 2) - row[1] + (8 * row[2]) + (i * 91 % 17))];
+
+    public static TestView Pool => new(Rows, Labels);
+
+    public static Dictionary<string, Func<Stream, object>> Openers { get; } = new()
+    {
+        ["selection.v1.bin"] = stream => Ml.Data.LoadRowSelection(Pool, stream),
+        ["run.v1.bin"] = stream => Ml.Data.LoadLabellingRun(Pool, stream, new() { Selection = Budget(80) }),
+        ["summary.v1.bin"] = PoolSummary.Load,
+        ["sharded-round1.v1.bin"] = ShardedSelection.Load,
+        ["sharded-round2.v1.bin"] = ShardedSelection.Load,
+        ["sharded-round3.v1.bin"] = ShardedSelection.Load,
+        ["sharded-complete.v1.bin"] = ShardedSelection.Load,
+        ["shard-result1.v1.bin"] = ShardResult.Load,
+        ["shard-result2.v1.bin"] = ShardResult.Load,
+        ["shard-result3.v1.bin"] = ShardResult.Load,
+    };
+
+    public static TheoryData<string> Names => [.. Openers.Keys];
+
+    public static string PathOf(string name) => Repository.PathOf($"tests/LabelEfficient.ML.Tests/Fixtures/{name}");
+
+    public static byte[] Bytes(string name) => File.ReadAllBytes(PathOf(name));
+
+    public static T Open<T>(string name) => (T)Openers[name](new MemoryStream(Bytes(name)));
+}

@@ -1,0 +1,139 @@
+using System.Globalization;
+using Microsoft.ML.Data;
+
+namespace LabelEfficient.ML.Tests.Transforms;
+
+public class PipelineTests
+{
+    private static readonly double[][] Rows = Synthetic.HeavyTailed(3000, 3);
+    private static readonly double[] Labels = Synthetic.Labels(Rows);
+
+    private static readonly Dictionary<string, Func<MLContext, IEstimator<ITransformer>>> Pipelines = new()
+    {
+        ["trainer"] = ml => Featurize(ml).Append(ml.Regression.Trainers.LabelEfficient(Budget(200))),
+        ["three parts"] = ml => Featurize(ml).Append(ml.Transforms.LeverageScores()).Append(ml.Transforms.SelectRowsToLabel(Budget(200))).Append(Weighted(ml)),
+        ["steps after selection"] = ml => Featurize(ml).Append(ml.Transforms.SelectRowsToLabel(Budget(200)))
+            .Append(ml.Transforms.NormalizeMinMax("Features")).AppendCacheCheckpoint(ml).Append(Weighted(ml)),
+        ["nested with its trainer"] = ml => Featurize(ml).Append(ml.Transforms.SelectRowsToLabel(Budget(200)).Append(Weighted(ml))),
+        ["wrapped Sdca"] = ml => Featurize(ml).Append(
+            ml.Regression.Trainers.Sdca(exampleWeightColumnName: "SelectionWeight", l2Regularization: 1, l1Regularization: 0, maximumNumberOfIterations: 50).OnSelectedRows(ml, Budget(200))),
+        ["wrapped FastTree"] = ml => Featurize(ml).Append(
+            ml.Regression.Trainers.FastTree(exampleWeightColumnName: "SelectionWeight", numberOfTrees: 30).OnSelectedRows(ml, Budget(200))),
+    };
+
+    public static TheoryData<string> Names => [.. Pipelines.Keys];
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void Fit_reads_each_chosen_label_once_and_no_other_whatever_the_labels(string name)
+    {
+        var unlabelled = new TestView(Rows);
+        IReadOnlyList<long> chosen = Choose(Featurize(Ml).Fit(unlabelled).Transform(unlabelled), Budget(200)).RowIndices;
+        foreach (double[] labels in new[] { Labels, Synthetic.Labels(Rows, seed: 99) })
+        {
+            var data = new TestView(Rows, labels);
+            Pipelines[name](Ml).Fit(data);
+            data.LabelReads.Should().Equal(chosen).And.HaveCount(200);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void Every_row_is_scored_by_Transform_CrossValidate_and_an_engine_before_and_after_loading(string name)
+    {
+        MLContext ml = Ml;
+        Example[] examples = [.. Rows.Select((row, i) => new Example { Features = [.. row.Select(x => (float)x)], Label = (float)Labels[i] })];
+        IDataView data = ml.Data.LoadFromEnumerable(examples);
+        ITransformer model = Pipelines[name](ml).Fit(data);
+        float[] scores = model.Transform(data).Singles("Score");
+        scores.Should().HaveCount(3000).And.OnlyContain(score => float.IsFinite(score));
+        foreach (ITransformer either in new[] { model, EstimatorChecks.SaveAndLoad(model, data.Schema) })
+        {
+            using var engine = ml.Model.CreatePredictionEngine<Example, Prediction>(either);
+            examples.Select(example => engine.Predict(example).Score).Should().Equal(scores);
+        }
+
+        var folds = ml.Regression.CrossValidate(data, Pipelines[name](ml), numberOfFolds: 3);
+        folds.Sum(fold => fold.ScoredHoldOutSet.Singles("Score").Length).Should().Be(3000);
+        folds.Should().OnlyContain(fold => fold.Metrics.RSquared > 0.2);
+    }
+
+    [Theory]
+    [InlineData("trainer", false)]
+    [InlineData("nested with its trainer", false)]
+    [InlineData("three parts", true)]
+    public void A_fresh_process_gives_the_same_scores_and_needs_us_only_for_the_leverage_step(string name, bool needsUs)
+    {
+        using var folder = new ScratchFolder();
+        var data = new TestView(Rows, Labels);
+        IEstimator<ITransformer> pipeline = needsUs
+            ? Ml.Transforms.LeverageScores().Append(Ml.Transforms.Concatenate("Features", "Features", "Leverage")).Append(Pipelines[name](Ml))
+            : Pipelines[name](Ml);
+        ITransformer model = pipeline.Fit(data);
+        Ml.Model.Save(model, data.Schema, folder["model.zip"]);
+        using (FileStream stream = File.Create(folder["data.idv"]))
+        {
+            Ml.Data.SaveAsBinary(data, stream);
+        }
+
+        string printed = needsUs
+            ? Repository.Run("tests/LibraryRunner", "score", folder["model.zip"], folder["data.idv"])
+            : Repository.Run("tests/StockRunner", folder["model.zip"], folder["data.idv"]);
+        printed.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => BitConverter.UInt32BitsToSingle(uint.Parse(line, CultureInfo.InvariantCulture)))
+            .Should().Equal(model.Transform(data).Singles("Score"));
+    }
+
+    [Theory]
+    [InlineData("least squares")]
+    [InlineData("weighted")]
+    [InlineData("stock")]
+    [InlineData("normalizer inside")]
+    public void A_chain_that_would_train_on_all_rows_is_refused_before_a_label_is_read(string shape)
+    {
+        MLContext ml = Ml;
+        var data = new TestView(Rows, Labels);
+        IEstimator<ITransformer> inner = Featurize(ml).Append(ml.Transforms.SelectRowsToLabel(Budget(200)));
+        inner = shape == "normalizer inside" ? inner.Append(ml.Transforms.NormalizeMinMax("Features")) : inner;
+        IEstimator<ITransformer> trainer = shape switch
+        {
+            "weighted" => Weighted(ml),
+            "stock" => ml.Regression.Trainers.OnlineGradientDescent(),
+            _ => ml.Regression.Trainers.LeastSquares(),
+        };
+        Assert.ThrowsAny<Exception>(() => new EstimatorChain<ITransformer>().Append(inner).Append(trainer).Fit(data)).Message.Should().Match("*same chain*OnSelectedRows*");
+        data.LabelReads.Should().BeEmpty();
+    }
+
+    [Fact]
+    public void Forgetting_the_weights_is_warned_of() =>
+        Ml.Regression.Trainers.LeastSquares().Solve(Choose(new TestView(Rows, Labels), Budget(200)).Rows)
+            .Warnings.Should().ContainSingle().Which.Should().Match("*'SelectionWeight'*biased*");
+
+    [Fact]
+    public void One_fitted_model_serves_many_threads()
+    {
+        var data = new TestView(Rows, Labels);
+        ITransformer model = Ml.Transforms.LeverageScores().Append(Ml.Transforms.Concatenate("Features", "Features", "Leverage")).Append(Pipelines["three parts"](Ml)).Fit(data);
+        float[] expected = model.Transform(data).Singles("Score");
+        ITransformer[] models = [model, EstimatorChecks.SaveAndLoad(model, data.Schema)];
+        Enumerable.Range(0, 16).AsParallel().WithDegreeOfParallelism(8).Select(i => models[i % 2].Transform(data).Singles("Score"))
+            .Should().OnlyContain(scores => scores.SequenceEqual(expected));
+    }
+
+    private static IEstimator<ITransformer> Featurize(MLContext ml) => ml.Transforms.NormalizeMeanVariance("Scaled", "Features").Append(ml.Transforms.Concatenate("Features", "Scaled"));
+
+    private static LeastSquaresTrainer Weighted(MLContext ml) => ml.Regression.Trainers.LeastSquares(exampleWeightColumnName: "SelectionWeight");
+
+    private sealed class Example
+    {
+        [VectorType(3)]
+        public float[] Features { get; set; }
+
+        public float Label { get; set; }
+    }
+
+    private sealed class Prediction
+    {
+        public float Score { get; set; }
+    }
+}

@@ -1,0 +1,1 @@
+Runners.Scoring.Print(args[0], args[1]);
