@@ -1,0 +1,32 @@
+namespace LabelEfficient.ML.Tool.Cells;
+
+/// <summary>A way of writing numbers or dates. Some cells, such as 1,234 or 01/02/2024, can be read in two of them.</summary>
+internal enum Spelling
+{
+    DecimalPoint,
+    DecimalComma,
+    DayFirst,
+    MonthFirst,
+}
+
+internal static class SpellingExtensions
+{
+    /// <summary>The number, or the date in ticks; NaN if the cell is not written this way.</summary>
+    public static double Read(this Spelling spelling, ReadOnlySpan<char> cell) => spelling switch
+    {
+        Spelling.DecimalPoint => NumberText.Parse(cell, '.'),
+        Spelling.DecimalComma => NumberText.Parse(cell, ','),
+        _ => DateText.ParseTicks(cell, dayFirst: spelling == Spelling.DayFirst),
+    };
+
+    /// <summary>The other way of writing the same kind of value.</summary>
+    public static Spelling Rival(this Spelling spelling) => spelling switch
+    {
+        Spelling.DecimalPoint => Spelling.DecimalComma,
+        Spelling.DecimalComma => Spelling.DecimalPoint,
+        Spelling.DayFirst => Spelling.MonthFirst,
+        _ => Spelling.DayFirst,
+    };
+
+    public static bool IsDate(this Spelling spelling) => spelling is Spelling.DayFirst or Spelling.MonthFirst;
+}

@@ -1,0 +1,46 @@
+using System.Text.Json.Serialization;
+
+namespace LabelEfficient.ML.Tool.Columns;
+
+internal enum ColumnKind
+{
+    Number,
+    Date,
+    Text,
+    Unused,
+}
+
+/// <summary>How one column of the pool becomes features. The sidecar stores these, so the names here are a format.</summary>
+internal sealed record Column(string Name, ColumnKind Kind)
+{
+    /// <summary>The category of an empty cell.</summary>
+    public const string BlankCategory = "(blank)";
+
+    public long Blanks { get; init; }
+
+    /// <summary>The value that fills a blank number or date. Dates are in ticks.</summary>
+    public double Mean { get; init; }
+
+    /// <summary>The value whose feature is 0. It is subtracted in double precision, before the feature becomes a float.</summary>
+    public double Origin { get; init; }
+
+    /// <summary>The value whose feature is 1.</summary>
+    public double Top { get; init; }
+
+    /// <summary>The first is the baseline, and each of the others has a feature.</summary>
+    public IReadOnlyList<string> Categories { get; init; } = [];
+
+    /// <summary>Why an unused column is left out.</summary>
+    public string? Reason { get; init; }
+
+    [JsonIgnore]
+    public int Width => Kind switch
+    {
+        ColumnKind.Unused => 0,
+        ColumnKind.Text => Categories.Count - 1,
+        _ => 1,
+    };
+
+    [JsonIgnore]
+    public double Scale => 1 / (Top - Origin);
+}

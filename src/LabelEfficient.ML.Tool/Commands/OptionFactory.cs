@@ -1,0 +1,61 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace LabelEfficient.ML.Tool.Commands;
+
+/// <summary>Options that several commands take, each with its own description.</summary>
+internal static class OptionFactory
+{
+    public const double DefaultExcess = 0.01;
+
+    public static Option<string> File(string name, string description, bool required = true)
+    {
+        var option = new Option<string>(name) { Description = description, HelpName = "file", Required = required };
+        option.Validators.Add(result =>
+        {
+            if (result.Tokens is [{ Value: "" }])
+            {
+                result.AddError($"{name} needs the name of a file.");
+            }
+        });
+        return option;
+    }
+
+    public static Option<int?> Count(string name, string description, int least = 1) => new(name)
+    {
+        Description = description,
+        HelpName = "n",
+        CustomParser = result =>
+        {
+            string text = result.Tokens[0].Value;
+            if (!int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int count) || count < least)
+            {
+                result.AddError($"{name} takes a whole number from {least} to {int.MaxValue}, not '{text}'.");
+            }
+
+            return count;
+        },
+    };
+
+    public static Option<int?> Seed() => Count("--seed", "Makes the random choice repeatable. Without it, one is drawn and printed.", least: 0);
+
+    public static int DrawSeed() => Random.Shared.Next(1_000_000);
+
+    public static Option<double?> Excess(string description) => new("--excess")
+    {
+        Description = description,
+        HelpName = "fraction",
+        CustomParser = result =>
+        {
+            string text = result.Tokens[0].Value;
+            bool parsed = double.TryParse(text.TrimEnd('%'), NumberStyles.Float, CultureInfo.InvariantCulture, out double excess);
+            excess /= text.EndsWith('%') ? 100 : 1;
+            if (!parsed || excess is not (> 0 and < 1))
+            {
+                result.AddError($"--excess takes a fraction between 0 and 1, such as 0.01 or 1%, not '{text}'.");
+            }
+
+            return excess;
+        },
+    };
+}

@@ -1,0 +1,43 @@
+using System.Text;
+using CsvHelper;
+using LabelEfficient.ML.Tool.Cells;
+
+namespace LabelEfficient.ML.Tool.Csv;
+
+/// <summary>Writes rows as UTF-8, in a form that a spreadsheet opens without running any cell.</summary>
+internal sealed class CsvOutput(Stream stream, char separator, string newLine = "\n") : IDisposable
+{
+    private readonly CsvWriter _writer = CsvWriter.Create(stream, new CsvWriterOptions { Separator = separator, NewLine = newLine }, leaveOpen: true);
+
+    /// <summary>Tabs for a .tsv file; otherwise semicolons if the source has them, and commas if not.</summary>
+    public static char SeparatorFor(string path, CsvFile source) =>
+        path.EndsWith(".tsv", StringComparison.OrdinalIgnoreCase) ? '\t' : source.Separator == ';' ? ';' : ',';
+
+    /// <summary>Excel needs a byte-order mark to read anything but ASCII, and scripts are better off without one.</summary>
+    public static void MarkUnlessAscii(Stream stream, bool isAscii) => stream.Write(isAscii ? [] : Encoding.UTF8.Preamble);
+
+    public void Write(ReadOnlySpan<char> cell)
+    {
+        if (CellText.LooksLikeFormula(cell))
+        {
+            cell = $"{CellText.FormulaEscape}{cell}";
+        }
+
+        // A spreadsheet in another locale splits at another separator, where a formula could then begin.
+        _writer.WriteField(cell, cell.ContainsAny(";,\t") && !NumberText.IsNumber(cell) ? CsvQuoting.Always : CsvQuoting.WhenNeeded);
+    }
+
+    public void EndRow() => _writer.EndRecord();
+
+    public void WriteRow(IEnumerable<string> cells)
+    {
+        foreach (string cell in cells)
+        {
+            Write(cell);
+        }
+
+        EndRow();
+    }
+
+    public void Dispose() => _writer.Dispose();
+}

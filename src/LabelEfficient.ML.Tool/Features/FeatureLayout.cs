@@ -1,0 +1,46 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Csv;
+
+namespace LabelEfficient.ML.Tool.Features;
+
+/// <summary>One position in the feature vector.</summary>
+/// <param name="PerUnit">Turns the feature's coefficient into one for a unit of the column, or for a day.</param>
+internal sealed record Feature(Column Column, string Name, double PerUnit);
+
+/// <summary>Where each column goes in the feature vector: numbers and dates, then text.</summary>
+internal sealed class FeatureLayout
+{
+    public const string ColumnName = "Features";
+
+    private const int MostFeatures = 4096;
+
+    public FeatureLayout(IEnumerable<Column> columns)
+    {
+        // By name, so that moving a column in the file changes nothing.
+        Columns = [.. columns.Where(c => c.Width > 0).OrderBy(c => c.Kind == ColumnKind.Text).ThenBy(c => c.Name, CsvFile.NameComparer)];
+        Features = [.. Columns.SelectMany(FeaturesOf)];
+        if (Features.Count == 0)
+        {
+            throw new InputException("No column can serve as a feature: each is the label, ignored, constant or an identifier. Check --ignore, or name a column in --categorical.");
+        }
+
+        if (Features.Count > MostFeatures)
+        {
+            Column widest = Columns.MaxBy(column => column.Width)!;
+            throw new InputException(
+                $"The columns make {Features.Count:N0} features, and the limit is {MostFeatures:N0}. Leave some out with --ignore: {CellText.Quote(widest.Name)} makes {widest.Width:N0}.");
+        }
+    }
+
+    public IReadOnlyList<Column> Columns { get; }
+
+    public IReadOnlyList<Feature> Features { get; }
+
+    private static IEnumerable<Feature> FeaturesOf(Column column) => column.Kind switch
+    {
+        ColumnKind.Text => column.Categories.Skip(1).Select(category => new Feature(column, $"{column.Name}={category}", 1)),
+        ColumnKind.Date => [new(column, $"{column.Name} (days since {DateText.Format(column.Origin)})", column.Scale * TimeSpan.TicksPerDay)],
+        _ => [new(column, column.Origin == 0 ? column.Name : $"{column.Name} (above {column.Origin})", column.Scale)],
+    };
+}

@@ -1,0 +1,18 @@
+using System.Globalization;
+
+namespace LabelEfficient.ML.Tool.Output;
+
+/// <summary>Values as they are shown to people.</summary>
+internal static class Printable
+{
+    /// <summary>The text with control characters spelled out, so that a cell cannot drive the terminal.</summary>
+    public static string Text(string text) =>
+        text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? $"\\x{(int)c:x2}" : c.ToString())) : text;
+
+    public static string Number(double? value) => value?.ToString("G6", CultureInfo.InvariantCulture) ?? "-";
+
+    /// <summary>A fraction as a percentage with three significant digits.</summary>
+    public static string Percent(double fraction) => fraction is >= 1 and < 1e7 ? $"{100 * fraction:N0}%" : $"{100 * fraction:G3}%";
+
+    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+}

@@ -1,0 +1,73 @@
+namespace LabelEfficient.ML.Tool.Output;
+
+/// <summary>What a running command says on standard error, and the token that stops it.</summary>
+/// <param name="isTerminal">Whether progress can redraw one line, instead of adding a line each time.</param>
+internal sealed class Work(TextWriter error, bool isTerminal, TimeProvider clock, CancellationToken cancellation) : IProgress<PassProgress>
+{
+    private const int RowsBetweenChecks = 4096;
+
+    private static readonly TimeSpan QuietStart = TimeSpan.FromSeconds(2);
+
+    private readonly TimeSpan _interval = TimeSpan.FromSeconds(isTerminal ? 0.2 : 5);
+    private readonly long _start = clock.GetTimestamp();
+    private readonly List<string> _notes = [];
+    private TimeSpan _nextReport = QuietStart;
+    private int _drawnLength;
+
+    public CancellationToken Cancellation => cancellation;
+
+    public IReadOnlyList<string> Notes => _notes;
+
+    public void Note(string message)
+    {
+        _notes.Add(message);
+        Say($"note: {message}");
+    }
+
+    public void Say(string line)
+    {
+        lock (_notes)
+        {
+            ClearProgress();
+            error.WriteLine(Printable.Text(line));
+        }
+    }
+
+    /// <summary>Cheap enough to call for every row.</summary>
+    public void Advance(string step, long rowsRead, long? totalRows)
+    {
+        if (rowsRead % RowsBetweenChecks == 0)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Report(new PassProgress(step, rowsRead, totalRows));
+        }
+    }
+
+    public void Report(PassProgress value)
+    {
+        lock (_notes)
+        {
+            TimeSpan now = clock.GetElapsedTime(_start);
+            if (now < _nextReport)
+            {
+                return;
+            }
+
+            _nextReport = now + _interval;
+            string line = value.TotalRows is long total and > 0
+                ? $"{value.Step}: {100 * value.RowsRead / total}%"
+                : $"{value.Step}: {value.RowsRead:N0} rows";
+            error.Write(isTerminal ? $"\r{line.PadRight(_drawnLength)}" : line + error.NewLine);
+            _drawnLength = isTerminal ? line.Length : 0;
+        }
+    }
+
+    public void ClearProgress()
+    {
+        if (_drawnLength > 0)
+        {
+            error.Write($"\r{new string(' ', _drawnLength)}\r");
+            _drawnLength = 0;
+        }
+    }
+}

@@ -1,0 +1,65 @@
+using LabelEfficient.ML.Tool.Output;
+
+namespace LabelEfficient.ML.Tool.Reports;
+
+/// <summary>The report's three charts.</summary>
+internal static class ReportCharts
+{
+    // From Okabe and Ito's palette, which colour-blind readers can tell apart.
+    public const string ChosenColor = "#0072B2";
+    public const string RandomColor = "#D55E00";
+
+    // Below this, an excess is rounding error from labelling every row, and would stretch the axis.
+    private const double Negligible = 1e-9;
+    private const int Bins = 40;
+
+    public static string Excess(Evaluation evaluation)
+    {
+        double[] values = [.. evaluation.Curve.Points.SelectMany(p => new[] { p.MeanExcessLoss, p.MedianExcessLoss }).Where(v => v > Negligible), evaluation.Target];
+        using var chart = new Chart(LabelsAxis(evaluation), new LogAxis("Excess squared error", values, Printable.Percent));
+        chart.AddLevel(evaluation.Target);
+        foreach ((LearningCurvePoint[] points, string color) in Series(evaluation))
+        {
+            chart.AddLine(points.Where(p => p.MedianExcessLoss > Negligible).Select(p => ((double)p.Labels, p.MedianExcessLoss)), color, dashed: true);
+            chart.AddLine(points.Where(p => p.MeanExcessLoss > Negligible).Select(p => ((double)p.Labels, p.MeanExcessLoss)), color);
+        }
+
+        return chart.ToSvg("Excess squared error against the number of labels, for chosen and for random rows");
+    }
+
+    public static string HeldOutError(Evaluation evaluation, double withAllLabels)
+    {
+        double[] values = [.. evaluation.Curve.Points.Select(p => p.HeldOutError ?? 0), withAllLabels];
+        using var chart = new Chart(LabelsAxis(evaluation), new LogAxis("Root mean squared error", values, Tick));
+        chart.AddLevel(withAllLabels);
+        foreach ((LearningCurvePoint[] points, string color) in Series(evaluation))
+        {
+            chart.AddLine(points.Select(p => ((double)p.Labels, p.HeldOutError ?? 0)), color);
+        }
+
+        return chart.ToSvg("Error on held-out rows against the number of labels, for chosen and for random rows");
+    }
+
+    /// <param name="relative">Each row's leverage as a multiple of the average.</param>
+    public static string Leverage(double[] relative)
+    {
+        double low = 0.99 * relative.Min();
+        double step = Math.Pow(1.01 * relative.Max() / low, 1.0 / Bins);
+        Dictionary<int, int> counts = relative.GroupBy(value => (int)Math.Log(value / low, step)).ToDictionary(bin => bin.Key, bin => bin.Count());
+        using var chart = new Chart(
+            new LogAxis("Leverage, as a multiple of the average", [low, low * Math.Pow(step, Bins)], value => Tick(value) + "×"),
+            new LogAxis("Rows", [0.7, counts.Values.Max()], Tick));
+        foreach ((int bin, int count) in counts)
+        {
+            chart.AddBar(low * Math.Pow(step, bin), low * Math.Pow(step, bin + 1), count, ChosenColor);
+        }
+
+        return chart.ToSvg("A histogram of the rows' leverage");
+    }
+
+    private static (LearningCurvePoint[], string)[] Series(Evaluation evaluation) => [(evaluation.Random, RandomColor), (evaluation.Chosen, ChosenColor)];
+
+    private static LogAxis LabelsAxis(Evaluation evaluation) => new("Labels", evaluation.Curve.Points.Select(point => (double)point.Labels), Tick);
+
+    private static string Tick(double value) => value is >= 1000 and < 1e8 ? $"{value:N0}" : $"{value:G3}";
+}
