@@ -37,6 +37,8 @@ internal static class CellText
     public static bool LooksLikeFormula(ReadOnlySpan<char> cell) =>
         !cell.IsEmpty && FormulaStarts.Contains(cell[0]) && !NumberText.IsNumber(cell);
 
+    public static string WithoutSpace(string text) => string.Concat(text.Where(c => !char.IsWhiteSpace(c)));
+
     /// <summary>The cell in quotes, cut to a length that suits a message.</summary>
     public static string Quote(ReadOnlySpan<char> cell) => cell.Length <= 60 ? $"'{cell}'" : $"'{cell[..57]}...'";
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Csv;
@@ -20,6 +21,9 @@ internal sealed partial class ColumnInference(FileProfile profile, ColumnChoices
     public Column[] Infer() => [.. profile.RealColumns.Where(i => !choices.IsLabel(profile.File.Names[i])).Select(Infer)];
 
     private static Column Unused(string name, string reason) => new(name, ColumnKind.Unused) { Reason = reason };
+
+    private static string Likeness(string category) =>
+        CellText.WithoutSpace(category.Normalize(NormalizationForm.FormKC)).TrimEnd('.').ToUpperInvariant();
 
     private Column Infer(int index)
     {
@@ -133,9 +137,9 @@ internal sealed partial class ColumnInference(FileProfile profile, ColumnChoices
         }
 
         string[] sorted = [.. counts.Keys.Order(StringComparer.Ordinal)];
-        if (sorted.GroupBy(text => text, StringComparer.OrdinalIgnoreCase).FirstOrDefault(group => group.Count() > 1) is { } twins)
+        if (sorted.GroupBy(Likeness).FirstOrDefault(group => group.Count() > 1) is { } twins)
         {
-            note($"{CellText.Quote(column.Name)} has both {string.Join(" and ", twins.Select(text => CellText.Quote(text)))}, which count as different categories.");
+            note($"{CellText.Quote(column.Name)} has both {string.Join(" and ", twins.Select(text => CellText.Quote(text)))}, which count as different categories. If they are one, spell them alike.");
         }
 
         // The commonest category makes the best baseline: differences from it have the smallest errors.

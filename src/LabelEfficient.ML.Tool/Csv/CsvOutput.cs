@@ -23,7 +23,7 @@ internal sealed class CsvOutput(Stream stream, char separator, string newLine = 
             cell = $"{CellText.FormulaEscape}{cell}";
         }
 
-        // A spreadsheet in another locale splits at another separator, where a formula could then begin.
+        // A spreadsheet may split at all three separators, and a formula could begin after any of them.
         _writer.WriteField(cell, cell.ContainsAny(";,\t") && !NumberText.IsNumber(cell) ? CsvQuoting.Always : CsvQuoting.WhenNeeded);
     }
 

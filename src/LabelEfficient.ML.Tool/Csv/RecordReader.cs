@@ -101,11 +101,11 @@ internal sealed class RecordReader : IDisposable
             start++;
         }
 
-        // One category must have one spelling, whichever system saved its accents and line breaks.
+        // One category must have one spelling, whichever system saved its accents, spaces and line breaks. Normalize throws on U+FFFE.
         cell = cell[start..end];
         return isAscii && !text.Contains('\r')
             ? cell
-            : cell.ToString().Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\uFFFE', '\uFFFD').Normalize().AsMemory();
+            : cell.ToString().Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\u00A0', ' ').Replace('\uFFFE', '\uFFFD').Normalize().AsMemory();
     }
 
     private void DecodeCells()

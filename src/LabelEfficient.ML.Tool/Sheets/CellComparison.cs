@@ -51,7 +51,7 @@ internal static class CellComparison
     private static bool IsCut(double shown, double ticks, long unit) => Math.Abs(shown - (Math.Floor(ticks / unit) * unit)) < TimeSpan.TicksPerMillisecond;
 
     private static bool ShowsText(string cell, string text) =>
-        string.Equals(WithoutSpace(cell), WithoutSpace(text), StringComparison.OrdinalIgnoreCase)
+        string.Equals(CellText.WithoutSpace(cell), CellText.WithoutSpace(text), StringComparison.OrdinalIgnoreCase)
         || Readings(text, Spelling.DecimalPoint).Any(value => ShowsNumber(cell, value))
         || IsTurnedIntoDate(cell, text)
         || IsLocalTruthValue(cell, text)
@@ -65,8 +65,6 @@ internal static class CellComparison
     private static bool IsLocalTruthValue(string cell, string text) => bool.TryParse(text, out bool truth) && (truth
         ? cell is "WAHR" or "VRAI" or "VERDADERO" or "VERDADEIRO" or "VERO" or "WAAR" or "SANT" or "SAND" or "SANN" or "TOSI" or "PRAWDA" or "ИСТИНА"
         : cell is "FALSCH" or "FAUX" or "FALSO" or "ONWAAR" or "FALSKT" or "FALSK" or "USANN" or "EPÄTOSI" or "FAŁSZ" or "ЛОЖЬ");
-
-    private static string WithoutSpace(string text) => string.Concat(text.Where(c => !char.IsWhiteSpace(c)));
 
     // Saving in a code page turns the letters that it lacks into question marks.
     private static string AsciiPart(string text) => string.Concat(text.Where(c => char.IsAscii(c) && c != '?'));

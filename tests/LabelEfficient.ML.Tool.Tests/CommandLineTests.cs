@@ -1,0 +1,103 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace LabelEfficient.ML.Tool.Tests;
+
+public sealed class CommandLineTests : ToolTest
+{
+    // Scripts depend on these. A line may gain options, and must never lose one. A ! marks those that are required.
+    [Theory]
+    [InlineData("plan", "pool", "--label --labels --excess --ignore --categorical")]
+    [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical")]
+    [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical")]
+    [InlineData("predict", "model rows", "--output!")]
+    [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical")]
+    public void A_command_keeps_its_arguments_and_options(string name, string arguments, string options)
+    {
+        Command command = Cli.Build().Subcommands.Single(c => c.Name == name);
+
+        command.Arguments.Select(a => a.Name).Should().Equal(arguments.Split(' '));
+        command.Options.Select(o => o.Name + (o.Required ? "!" : "")).Should().BeEquivalentTo($"{options} --encoding --decimal --date-order --json".Split(' '));
+        Run($"{name} --help").Succeeded().Output.Should().ContainAll(command.Options.Select(o => o.Description));
+    }
+
+    [Fact]
+    public void The_manual_names_every_command_and_option()
+    {
+        IList<Command> commands = Cli.Build().Subcommands;
+
+        commands.Select(c => c.Name).Should().Equal("plan", "select", "fit", "predict", "evaluate");
+        File.ReadAllText(Path.Combine(Checkout, "docs", "tool.md")).Should()
+            .ContainAll(commands.SelectMany(c => c.Options.Select(o => $"`{o.Name}").Append($"labeleff {c.Name}")));
+    }
+
+    [Theory]
+    [InlineData("plan ~pool.csv", "poolRows rank columns targets budget curve notes")]
+    [InlineData("select ~pool.csv --label price --excess 10% --output ~other.csv", "poolRows rank columns sheet rows newRows expectedExcess seed notes")]
+    [InlineData("fit ~pool.csv --sheet ~sheet.csv --label price", "poolRows rank columns labelsUsed labelsMissing coefficients excess target model notes")]
+    [InlineData("predict ~model.zip ~pool.csv --output ~scored.csv", "rows output scoreColumn unseenCategories notes")]
+    [InlineData("evaluate ~pool.csv --label price --repetitions 2", "poolRows rank columns target chosen random allLabelsHeldOutRmse repetitions seed report notes")]
+    public void A_command_keeps_its_json_fields(string command, string fields)
+    {
+        SelectAndFill(Houses.Make());
+        Run($"{Fit} --output ~model.zip").Succeeded();
+
+        Run($"{command} --json").Json.AsObject().Select(field => field.Key).Should().Equal(fields.Split(' '));
+    }
+
+    [Theory]
+    [InlineData("selct", "selct")]
+    [InlineData("plan", "Required argument")]
+    [InlineData("plan p.csv --labels 0", "whole number from 1")]
+    [InlineData("plan p.csv --labels 1.5", "whole number from 1")]
+    [InlineData("plan p.csv --excess 5", "between 0 and 1")]
+    [InlineData("plan p.csv --excess NaN", "between 0 and 1")]
+    [InlineData("plan p.csv --decimal dot", "comma")]
+    [InlineData("select p.csv --label y --output s.csv", "one of --labels and --excess")]
+    [InlineData("select p.csv --label y --output s.csv --labels 5 --excess 0.1", "one of --labels and --excess")]
+    [InlineData("select p.csv --label Row --output s.csv --labels 5", "other than 'row'")]
+    public void Bad_usage_exits_with_2_and_points_to_the_help(string commandLine, string message)
+    {
+        Outcome outcome = Run(commandLine);
+
+        outcome.ExitCode.Should().Be(2);
+        outcome.Error.Should().ContainAll(message, "--help");
+        outcome.Output.Should().BeEmpty();
+    }
+
+    [Fact]
+    public void The_plan_predicts_what_select_takes()
+    {
+        Save("pool.csv", Houses.Make());
+
+        var plan = Run("plan ~pool.csv --label price --excess 0.05 --labels 80 --json").Json;
+
+        ((int)Run("select ~pool.csv --label price --excess 0.05 --output ~a.csv --json").Json["rows"]).Should().Be((int)plan["targets"][0]["labels"]);
+        ((double)Run($"{Select} --json").Json["expectedExcess"]).Should().BeApproximately((double)plan["budget"]["expectedExcess"], 1e-6);
+    }
+
+    [Theory]
+    [InlineData("de-DE")]
+    [InlineData("sv-SE")]
+    [InlineData("tr-TR")]
+    public void The_process_locale_changes_nothing(string culture)
+    {
+        SelectAndFill(Houses.Make());
+        const string command = "fit ~pool.csv --sheet ~sheet.csv --label PRICE --excess 0.05";
+        Outcome expected = Run(command).Succeeded();
+
+        CultureInfo.CurrentCulture = new CultureInfo(culture);
+
+        Run(command).Should().Be(expected);
+    }
+
+    [Fact]
+    public void A_cancelled_command_exits_with_130_and_writes_nothing()
+    {
+        Save("pool.csv", Houses.Make(count: 5000));
+
+        Run(Select, new CancellationToken(canceled: true)).ExitCode.Should().Be(130);
+
+        Directory.GetFiles(Folder).Should().Equal(PathOf("pool.csv"));
+    }
+}

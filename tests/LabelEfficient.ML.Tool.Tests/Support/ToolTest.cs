@@ -1,0 +1,56 @@
+using System.Reflection;
+
+namespace LabelEfficient.ML.Tool.Tests.Support;
+
+/// <summary>Runs the tool in this process, on files in a folder of the test's own.</summary>
+public abstract class ToolTest : IDisposable
+{
+    protected const string Select = "select ~pool.csv --label price --labels 80 --seed 1 --output ~sheet.csv";
+    protected const string Fit = "fit ~pool.csv --sheet ~sheet.csv --label price --json";
+    protected const string Predict = "predict ~model.zip ~new.csv --output ~scored.csv";
+
+    protected static string Checkout { get; } =
+        Path.GetFullPath(typeof(ToolTest).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(a => a.Key == "Checkout").Value);
+
+    protected string Folder { get; } = Directory.CreateTempSubdirectory("labeleff-").FullName;
+
+    public void Dispose()
+    {
+        Directory.Delete(Folder, recursive: true);
+        GC.SuppressFinalize(this);
+    }
+
+    protected string PathOf(string name) => Path.Combine(Folder, name);
+
+    /// <summary>A word that starts with ~ names a file in the test's folder.</summary>
+    protected Outcome Run(string commandLine, CancellationToken cancellation = default)
+    {
+        string[] args = [.. commandLine.Split(' ').Select(word => word.StartsWith('~') ? PathOf(word[1..]) : word)];
+        using var output = new StringWriter();
+        using var error = new StringWriter();
+        int exitCode = Task.Run(() => Cli.RunAsync(args, output, error, cancellation), CancellationToken.None).GetAwaiter().GetResult();
+        return new Outcome(exitCode, output.ToString(), error.ToString());
+    }
+
+    protected void Save(string name, Table table) => File.WriteAllText(PathOf(name), table.ToText());
+
+    protected Table Load(string name, char separator = ',') => Table.Parse(File.ReadAllText(PathOf(name)), separator);
+
+    /// <summary>Selects from the pool, and fills the sheet with the pool's own prices.</summary>
+    protected Table SelectAndFill(Table pool, string options = "")
+    {
+        Save("pool.csv", pool);
+        Run($"{Select} {options}".Trim()).Succeeded();
+        return Fill(pool);
+    }
+
+    protected Table Fill(Table pool)
+    {
+        Table sheet = Load("sheet.csv");
+        sheet = sheet.With("price", (_, i) => pool[(int)sheet.Number(i, "row") - 1, "price"]);
+        Save("sheet.csv", sheet);
+        return sheet;
+    }
+
+    protected void LoseSidecar() => File.Delete(PathOf("sheet.csv.labeleff"));
+}
