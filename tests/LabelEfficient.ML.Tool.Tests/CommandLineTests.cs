@@ -76,6 +76,18 @@ public sealed class CommandLineTests : ToolTest
         ((double)Run($"{Select} --json").Json["expectedExcess"]).Should().BeApproximately((double)plan["budget"]["expectedExcess"], 1e-6);
     }
 
+    [Fact]
+    public void As_few_labels_as_features_promise_nothing_and_certify_nothing()
+    {
+        Save("pool.csv", Houses.Make());
+
+        Run(Select.Replace("--labels 80", "--labels 8")).Succeeded().Output.Should().Contain("too few for these features");
+        Fill(Houses.Make());
+
+        Run(Fit).Json["excess"].Should().BeNull();
+        Run(Fit.Replace(" --json", "")).Succeeded().Output.Should().Contain("unknown, because there are too few labels");
+    }
+
     [Theory]
     [InlineData("de-DE")]
     [InlineData("sv-SE")]

@@ -9,10 +9,12 @@ public sealed class EvaluateTests : ToolTest
     private const string Evaluate = "evaluate ~pool.csv --label price --seed 1 --repetitions 20 --report ~report.html";
 
     [Fact]
-    public void Choosing_beats_random_rows_when_some_categories_are_rare()
+    public void Choosing_beats_random_rows_when_a_few_rows_are_extreme()
     {
-        Table pool = Houses.Make(count: 2000).With("castle", (_, i) => i % 100 == 0 ? $"kind {(char)('a' + (i / 100 % 4))}" : "no");
-        Save("pool.csv", pool.With("price", (_, i) => Table.Text(pool.Number(i, "price") + (i % 100 == 0 ? 50_000 : 0))));
+        // One house in a hundred has an estate, and prices that the columns explain less well.
+        var random = new Random(1);
+        Table pool = Houses.Make(count: 2000).With("land", (_, i) => $"{random.Next(100) + (i % 100 == 0 ? 10_000 : 0)}");
+        Save("pool.csv", pool.With("price", (_, i) => Table.Text(pool.Number(i, "price") + (i % 100 == 0 ? random.Next(-3000, 3000) : 0))));
 
         var target = Run($"{Evaluate} --excess 0.05 --json").Json["target"];
 
@@ -50,12 +52,12 @@ public sealed class EvaluateTests : ToolTest
     }
 
     [Fact]
-    public void Labels_that_fit_exactly_still_give_a_page()
+    public void Labels_that_fit_exactly_have_no_excess_to_measure()
     {
         Save("pool.csv", Houses.Make().With("price", (_, _) => "5"));
 
-        Run(Evaluate).Succeeded();
+        Run(Evaluate).ShouldFailSaying("exactly linear");
 
-        File.ReadAllText(PathOf("report.html")).Should().Contain("<h2>Leverage</h2>").And.NotContainAny("\"NaN\"", "NaN%", "Infinity");
+        File.Exists(PathOf("report.html")).Should().BeFalse();
     }
 }

@@ -122,6 +122,12 @@ public sealed class ModelTests : ToolTest
     }
 
     [Fact]
+    public void Labels_too_large_for_a_float_score_get_a_note()
+    {
+        Train(Houses.Make().Respelled(cell => Table.Text(1e12 + double.Parse(cell, CultureInfo.InvariantCulture)), "price")).Error.Should().Contain("float32");
+    }
+
+    [Fact]
     public void A_failed_predict_leaves_the_earlier_output_alone()
     {
         Train(_pool);

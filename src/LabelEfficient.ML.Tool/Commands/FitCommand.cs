@@ -35,7 +35,8 @@ internal sealed class FitCommand : PoolCommand
             throw new InputException($"Column {CellText.Quote(choices.Label)} of {sheetPath} is empty. Fill it in, and save the sheet as CSV.");
         }
 
-        LeastSquaresSolution solution = returned.Selection.Solve(labels, ct: work.Cancellation);
+        RowSelection selection = returned.SelectionToFit(work);
+        LeastSquaresSolution solution = selection.Solve(labels, cancellationToken: work.Cancellation);
         foreach (string warning in solution.Warnings)
         {
             work.Note(warning);
@@ -47,7 +48,7 @@ internal sealed class FitCommand : PoolCommand
             StagedFile.Write(output, stream => ModelFile.Save(stream, returned.Pool.Layout, solution.ToTransformer()));
         }
 
-        return new FitSummary(returned.Pool, returned.Selection, solution, parsed.GetValue(_excess) ?? OptionFactory.DefaultExcess, output).ToResult();
+        return new FitSummary(returned.Pool, selection, solution, parsed.GetValue(_excess) ?? OptionFactory.DefaultExcess, output).ToResult();
     }
 
     private static void NoteCoarseScores(IReadOnlyCollection<double> labels, Work work)
@@ -55,7 +56,7 @@ internal sealed class FitCommand : PoolCommand
         double range = labels.Max() - labels.Min();
         if (range > 0 && labels.Max(Math.Abs) > 1e4 * range)
         {
-            work.Note("The labels differ only after their fourth digit, and a model's scores have about seven. Subtract a constant from the labels for finer scores.");
+            work.Note("The labels differ only after their fourth digit, and a model's float32 scores have about seven. Subtract a constant from the labels for finer scores.");
         }
     }
 }

@@ -34,7 +34,7 @@ internal sealed class PlanCommand : PoolCommand
                 new[] { Printable.Percent(target.Excess), $"{target.Labels:N0}", Printable.Percent((double)target.Labels / plan.PoolSize) }));
             if (budget is not null)
             {
-                printer.Line($"With {Printable.Count(budget.Labels, "label")}, expect an excess of {Printable.Percent(budget.ExpectedExcess)}.");
+                printer.Line($"With {Printable.Count(budget.Labels, "label")}, expect an excess of {Printable.PlannedExcess(budget.ExpectedExcess)}.");
             }
 
             printer.Line("Excess is the squared error on top of that of a fit on every label.");

@@ -64,7 +64,7 @@ internal sealed class SelectCommand : PoolCommand
         {
             ColumnSummary.Print(printer, pool, selection.Rank);
             printer.Line($"Wrote {Printable.Count(total, "row")} to {output}{(added < total ? $", {added:N0} of them new" : "")}{(seed is null ? "" : $" (seed {seed})")}.");
-            printer.Line($"Expected excess once all are labelled: {Printable.Percent(selection.ExpectedExcessLoss)}.");
+            printer.Line($"Expected excess once all are labelled: {Printable.PlannedExcess(selection.ExpectedExcessLoss)}.");
             printer.Line($"Fill in the label column, then run labeleff fit. Keep {Sidecar.PathFor(output)} beside the sheet.");
         });
     }
@@ -99,6 +99,11 @@ internal sealed class SelectCommand : PoolCommand
         }
 
         RowSelection selection = earlier.Selection.Extend(budget, work.Cancellation);
+        if (selection.RowIndices.Count == before)
+        {
+            work.Note($"{earlierPath} already has the rows that are planned for this budget. For more, give a larger --labels or a smaller --excess.");
+        }
+
         new SheetWriter(earlier.Pool, selection, work).WriteExtended(output, earlier.Sheet, CheckDestination);
         return Describe(earlier.Pool, selection, output, selection.RowIndices.Count - earlier.Sheet.Rows.Count, earlier.IsRebuilt ? seed : null);
 

@@ -14,6 +14,8 @@ internal sealed record Evaluation(Pool Pool, LearningCurveOptions Options, Learn
 
     public string Verdict => (LabelsChosen, LabelsRandom) switch
     {
+        (long chosen, long random) when chosen == Chosen[0].Labels =>
+            $"{Goal} takes at most {chosen:N0} chosen labels, the fewest tried, and {random:N0} random ones suffice. Give a smaller --excess to compare them.",
         (long chosen, long random) => $"{Goal} takes about {chosen:N0} chosen labels, or {random:N0} random ones. "
             + (chosen < random ? $"Choosing saves {1 - ((double)chosen / random):0%}." : "Choosing saves nothing here."),
         (long chosen, null) => $"{Goal} takes about {chosen:N0} chosen labels. Random rows did not reach it at any size tried.",
@@ -22,10 +24,10 @@ internal sealed record Evaluation(Pool Pool, LearningCurveOptions Options, Learn
     };
 
     public string Method =>
-        $"Each figure is over {Printable.Count(Options.Repetitions, "draw")} from {Curve.PoolSize:N0} rows, with {Options.HeldOutFraction:0%} of the labelled rows held out (seed {Options.Seed}).";
+        $"Each figure is over {Printable.Count(Options.Repetitions, "draw")} from {Curve.PoolSize:N0} rows, with {Options.HeldOutFraction:0%} of the labelled rows held out (seed {Options.Seed}). "
+        + "A random draw that misses a rare category is repaired, so plain random sampling can do worse.";
 
-    public IEnumerable<string[]> TableRows => Chosen.Join(Random, point => point.Labels, point => point.Labels, (chosen, random) =>
-        (string[])[$"{chosen.Labels:N0}", .. Excesses(chosen), .. Excesses(random)]);
+    public IEnumerable<string[]> TableRows => Chosen.Zip(Random, (chosen, random) => (string[])[$"{chosen.Labels:N0}", .. Excesses(chosen), .. Excesses(random)]);
 
     private string Goal => $"A mean excess of {Printable.Percent(Target)}";
 

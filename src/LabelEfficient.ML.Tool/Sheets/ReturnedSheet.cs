@@ -24,9 +24,18 @@ internal sealed record ReturnedSheet(Sheet Sheet, Pool Pool, RowSelection Select
             + "The result is the same if the sheet has all its rows, the pool is unchanged, and --ignore and --categorical are as they were for select.");
         Pool pool = Pool.Infer(CsvFile.Open(poolPath, reading, work.Note), choices, work);
         sheet.CheckAgainst(pool, work);
-        var options = new SelectionOptions { Seed = seed, Progress = work, CancellationToken = work.Cancellation };
-        return new ReturnedSheet(sheet, pool, new MLContext().Data.RestoreRowSelection(pool.Features(), sheet.Rows.Keys, options), IsRebuilt: true);
+        return new ReturnedSheet(sheet, pool, Restore(pool, sheet.Rows.Keys, seed, work), IsRebuilt: true);
     }
+
+    /// <summary>
+    /// The selection with the weights that follow from its rows alone, so that losing the sidecar cannot change a fit.
+    /// After one round those are the saved weights; after more, the saved ones depend slightly on the earlier rounds.
+    /// </summary>
+    public RowSelection SelectionToFit(Work work) =>
+        Selection.NewRowIndices.Count == Selection.RowIndices.Count ? Selection : Restore(Pool, Selection.RowIndices, seed: null, work);
+
+    private static RowSelection Restore(Pool pool, IEnumerable<long> rows, int? seed, Work work) =>
+        new MLContext().Data.RestoreRowSelection(pool.Features(), rows, new SelectionOptions { Seed = seed, Progress = work, CancellationToken = work.Cancellation });
 
     private static ReturnedSheet FromSidecar(Sheet sheet, string sidecarPath, string poolPath, ColumnChoices choices, ReadingOptions reading, Work work)
     {
