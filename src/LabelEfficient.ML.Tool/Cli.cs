@@ -2,8 +2,6 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Globalization;
-using LabelEfficient.ML.Tool.Commands;
-using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool;
 

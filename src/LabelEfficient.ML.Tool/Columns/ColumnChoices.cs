@@ -1,6 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Csv;
-
 namespace LabelEfficient.ML.Tool.Columns;
 
 /// <summary>What the user said about the pool's columns.</summary>

@@ -1,7 +1,5 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Csv;
 
 namespace LabelEfficient.ML.Tool.Columns;
 

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using LabelEfficient.ML.Tool.Cells;
 
 namespace LabelEfficient.ML.Tool.Columns;
 

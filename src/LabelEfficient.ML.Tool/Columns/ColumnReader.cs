@@ -1,6 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Csv;
-
 namespace LabelEfficient.ML.Tool.Columns;
 
 /// <summary>Reads a known column from one file, in the position and the spelling that it has there.</summary>

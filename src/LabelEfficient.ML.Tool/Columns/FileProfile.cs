@@ -1,7 +1,4 @@
 using System.Text.RegularExpressions;
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool.Columns;
 

@@ -1,11 +1,4 @@
 using System.CommandLine;
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Features;
-using LabelEfficient.ML.Tool.Output;
-using LabelEfficient.ML.Tool.Reports;
-using LabelEfficient.ML.Tool.Sheets;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 

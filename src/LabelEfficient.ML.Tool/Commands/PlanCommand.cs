@@ -1,6 +1,4 @@
 using System.CommandLine;
-using LabelEfficient.ML.Tool.Features;
-using LabelEfficient.ML.Tool.Output;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Tool.Commands;

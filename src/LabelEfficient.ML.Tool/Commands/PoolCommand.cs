@@ -1,8 +1,4 @@
 using System.CommandLine;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Output;
-using LabelEfficient.ML.Tool.Sheets;
 
 namespace LabelEfficient.ML.Tool.Commands;
 

@@ -1,10 +1,4 @@
 using System.CommandLine;
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Features;
-using LabelEfficient.ML.Tool.Output;
-using LabelEfficient.ML.Tool.Sheets;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Tool.Commands;

@@ -1,7 +1,4 @@
 using System.CommandLine;
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool.Commands;
 

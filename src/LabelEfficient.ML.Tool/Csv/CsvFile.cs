@@ -1,5 +1,4 @@
 using System.Text;
-using LabelEfficient.ML.Tool.Cells;
 
 namespace LabelEfficient.ML.Tool.Csv;
 
@@ -66,7 +65,7 @@ internal sealed class CsvFile
     {
         if (!File.Exists(path))
         {
-            throw new InputException(Directory.Exists(path) ? $"{path} is a folder. Name a file." : $"{path} does not exist. Check the path.");
+            throw new InputException(Directory.Exists(path) ? $"{path} is a folder. Name a file." : $"'{path}' does not exist. Check the path.");
         }
 
         // Spreadsheets keep a file open for writing while they show it.

@@ -1,5 +1,4 @@
 using System.Text;
-using LabelEfficient.ML.Tool.Cells;
 
 namespace LabelEfficient.ML.Tool.Csv;
 

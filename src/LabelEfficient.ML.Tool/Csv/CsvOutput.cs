@@ -1,6 +1,5 @@
 using System.Text;
 using CsvHelper;
-using LabelEfficient.ML.Tool.Cells;
 
 namespace LabelEfficient.ML.Tool.Csv;
 

@@ -1,5 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-
 namespace LabelEfficient.ML.Tool.Csv;
 
 /// <summary>The user's answers to what a file leaves open. What the file itself shows always wins.</summary>

@@ -1,7 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-
 namespace LabelEfficient.ML.Tool.Features;
 
 /// <summary>One position in the feature vector.</summary>

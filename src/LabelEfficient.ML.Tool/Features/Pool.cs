@@ -1,7 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Output;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 

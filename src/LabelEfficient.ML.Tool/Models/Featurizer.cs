@@ -1,5 +1,3 @@
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Features;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Transforms;
@@ -65,7 +63,7 @@ internal sealed class Featurizer
         {
             // One-hot encoding never gives empty text a slot, so name it first.
             KeyValuePair<string, string>[] names = [new("", Column.BlankCategory), .. column.Categories.Select(text => KeyValuePair.Create(text, text))];
-            Add(_ml.Transforms.Conversion.MapValue(column.Name, names));
+            _steps.Add(_ml.Transforms.Conversion.MapValue(column.Name, names).Fit(MadeUpRows(0, null)));
         }
 
         string[] parts = [.. texts.Select(column => column.Name)];
@@ -77,17 +75,16 @@ internal sealed class Featurizer
         return parts;
     }
 
-    // The made-up rows list each text column's categories, without the baseline.
-    private void Add(IEstimator<ITransformer> estimator, int rowCount = 0, Func<Column, int, double>? value = null)
+    private void Add(IEstimator<ITransformer> estimator, int rowCount = 0, Func<Column, int, double>? value = null) =>
+        _steps.Add(estimator.Fit(_steps.Aggregate<ITransformer, IDataView>(MadeUpRows(rowCount, value), (view, step) => step.Transform(view))));
+
+    // Each text column lists its categories, without the baseline.
+    private ReaderView MadeUpRows(int rowCount, Func<Column, int, double>? value) => new(_schema, rowCount, () =>
     {
-        var rows = new ReaderView(_schema, rowCount, () =>
-        {
-            int row = -1;
-            return new RowSource(() => ++row < rowCount, [.. _columns.Select(column => InputSchema.Getter(
-                column,
-                () => value?.Invoke(column, row) ?? double.NaN,
-                () => column.Categories[Math.Min(row + 1, column.Width)].AsMemory()))]);
-        });
-        _steps.Add(estimator.Fit(_steps.Aggregate((IDataView)rows, (view, step) => step.Transform(view))));
-    }
+        int row = -1;
+        return new RowSource(() => ++row < rowCount, [.. _columns.Select(column => InputSchema.Getter(
+            column,
+            () => value?.Invoke(column, row) ?? double.NaN,
+            () => column.Categories[Math.Min(row + 1, column.Width)].AsMemory()))]);
+    });
 }

@@ -1,6 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Features;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 

@@ -1,6 +1,3 @@
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Features;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Tool.Models;

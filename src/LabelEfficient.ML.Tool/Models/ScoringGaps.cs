@@ -1,8 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Output;
-
 namespace LabelEfficient.ML.Tool.Models;
 
 internal sealed record UnseenCategory(string Column, long Rows, long FirstLine, string FirstValue, string ScoredAs);

@@ -1,7 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Features;
-
 namespace LabelEfficient.ML.Tool.Output;
 
 /// <summary>What was inferred about a column, as every command reports it.</summary>

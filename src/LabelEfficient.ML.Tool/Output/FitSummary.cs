@@ -1,5 +1,3 @@
-using LabelEfficient.ML.Tool.Features;
-
 namespace LabelEfficient.ML.Tool.Output;
 
 /// <summary>A fit as it is reported: coefficients in the columns' own units and order, the certificate, and what to do next.</summary>

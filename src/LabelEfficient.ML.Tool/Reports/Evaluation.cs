@@ -1,6 +1,3 @@
-using LabelEfficient.ML.Tool.Features;
-using LabelEfficient.ML.Tool.Output;
-
 namespace LabelEfficient.ML.Tool.Reports;
 
 /// <summary>Chosen rows against random rows, in the words and figures that the terminal and the page share.</summary>

@@ -1,5 +1,3 @@
-using LabelEfficient.ML.Tool.Output;
-
 namespace LabelEfficient.ML.Tool.Reports;
 
 /// <summary>The report's three charts.</summary>
@@ -61,5 +59,5 @@ internal static class ReportCharts
 
     private static LogAxis LabelsAxis(Evaluation evaluation) => new("Labels", evaluation.Curve.Points.Select(point => (double)point.Labels), Tick);
 
-    private static string Tick(double value) => value is >= 1000 and < 1e8 ? $"{value:N0}" : $"{value:G3}";
+    private static string Tick(double value) => value is >= 1000 and < 1e8 ? $"{value:N0}" : $"{value:G4}";
 }

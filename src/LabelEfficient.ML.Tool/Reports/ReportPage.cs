@@ -1,6 +1,5 @@
 using System.Net;
 using System.Text;
-using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool.Reports;
 

@@ -1,6 +1,4 @@
 using System.Text;
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
 
 namespace LabelEfficient.ML.Tool.Sheets;
 

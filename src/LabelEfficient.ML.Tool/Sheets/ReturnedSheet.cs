@@ -1,8 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Features;
-using LabelEfficient.ML.Tool.Output;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Tool.Sheets;

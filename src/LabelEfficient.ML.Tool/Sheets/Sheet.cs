@@ -1,9 +1,3 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Features;
-using LabelEfficient.ML.Tool.Output;
-
 namespace LabelEfficient.ML.Tool.Sheets;
 
 /// <param name="Label">NaN if the cell is blank.</param>

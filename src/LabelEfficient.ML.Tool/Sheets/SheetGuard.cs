@@ -1,5 +1,3 @@
-using LabelEfficient.ML.Tool.Csv;
-
 namespace LabelEfficient.ML.Tool.Sheets;
 
 /// <summary>Keeps outputs off sheets, whose labels cost money. When in doubt, it refuses.</summary>

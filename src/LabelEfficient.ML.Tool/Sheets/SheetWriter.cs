@@ -1,10 +1,5 @@
 using System.Globalization;
 using System.Text;
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Features;
-using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool.Sheets;
 

@@ -1,8 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Features;
 
 namespace LabelEfficient.ML.Tool.Sheets;
 
