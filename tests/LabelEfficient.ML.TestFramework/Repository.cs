@@ -9,12 +9,18 @@ public static class Repository
 
     public static string PathOf(string relative) => Path.Combine(Root, relative);
 
-    /// <summary>Runs a project that this build has already built, in a process of its own, and returns what it printed.</summary>
-    public static string Run(string project, params string[] arguments)
+    /// <summary>How to run a project that this build has already built, in a process of its own.</summary>
+    public static ProcessStartInfo StartInfo(string project, params string[] arguments)
     {
         var output = new DirectoryInfo(AppContext.BaseDirectory);
         string assembly = Path.Combine(PathOf(project), "bin", output.Parent.Name, output.Name, Path.GetFileName(project) + ".dll");
-        using var process = Process.Start(new ProcessStartInfo("dotnet", [assembly, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true });
+        return new("dotnet", [assembly, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
+    }
+
+    /// <summary>Runs a project to its end, and returns what it printed.</summary>
+    public static string Run(string project, params string[] arguments)
+    {
+        using var process = Process.Start(StartInfo(project, arguments));
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string printed = process.StandardOutput.ReadToEnd();
         process.WaitForExit();

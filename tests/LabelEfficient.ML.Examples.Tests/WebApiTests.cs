@@ -1,0 +1,66 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Http.Json;
+using System.Text.RegularExpressions;
+
+namespace LabelEfficient.ML.Examples.Tests;
+
+public sealed class WebApiTests : IAsyncLifetime, IDisposable
+{
+    private readonly ScratchFolder _folder = new();
+    private readonly HttpClient _client = new(new HttpClientHandler { UseProxy = false });
+    private Process _server;
+
+    public async Task InitializeAsync()
+    {
+        ProcessStartInfo start = Repository.StartInfo("examples/WebApi", "--urls", "http://127.0.0.1:0");
+
+        // The server is killed, and so cannot delete its model.
+        start.Environment["TMPDIR"] = start.Environment["TMP"] = _folder[""];
+        _server = Process.Start(start);
+        while (_client.BaseAddress is null)
+        {
+            string line = await _server.StandardOutput.ReadLineAsync() ?? throw new InvalidOperationException(await _server.StandardError.ReadToEndAsync());
+            _client.BaseAddress = Regex.Match(line, @"http://127\.0\.0\.1:\d+") is { Success: true } address ? new Uri(address.Value) : null;
+        }
+    }
+
+    public Task DisposeAsync()
+    {
+        _server.Kill();
+        return _server.WaitForExitAsync();
+    }
+
+    public void Dispose()
+    {
+        _client.Dispose();
+        _server.Dispose();
+        _folder.Dispose();
+    }
+
+    [Fact]
+    public async Task Concurrent_requests_get_the_answers_of_lone_ones_and_bad_ones_are_refused()
+    {
+        float[] carats = [.. Enumerable.Range(0, 20).Select(i => 1 + (i / 10f))];
+        var alone = new List<Quote>();
+        foreach (float carat in carats)
+        {
+            alone.Add(await Ask(carat));
+        }
+
+        Quote[] together = await Task.WhenAll(Enumerable.Range(0, 200).Select(i => Ask(carats[i % carats.Length])));
+
+        together.Should().Equal(Enumerable.Repeat(alone, 10).SelectMany(quotes => quotes));
+        alone.Should().OnlyHaveUniqueItems();
+        alone[0].Price.Should().BeApproximately(ReferenceFit.PriceOfStone, 300);
+        alone[0].Leverage.Should().BeApproximately(ReferenceFit.LeverageOfStone, 1e-5 * ReferenceFit.LeverageOfStone);
+        (await Post(1, "Splendid")).StatusCode.Should().Be(HttpStatusCode.BadRequest);
+    }
+
+    private async Task<Quote> Ask(float carat) => await (await Post(carat, "Ideal")).EnsureSuccessStatusCode().Content.ReadFromJsonAsync<Quote>();
+
+    private Task<HttpResponseMessage> Post(float carat, string cut) =>
+        _client.PostAsJsonAsync("/quote", new { carat, cut, color = "G", clarity = "VS2", depth = 61.7, table = 57, x = 6.4, y = 6.43, z = 3.96 });
+
+    private sealed record Quote(double Price, double Leverage);
+}
