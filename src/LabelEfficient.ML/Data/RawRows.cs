@@ -169,48 +169,32 @@ internal sealed class RawRows<T> : RawRows
     private double ValueAt(int row, int slot) =>
         (IsDense(row) ? slot : Slots(row).BinarySearch(slot)) is var index and >= 0 ? double.CreateTruncating(Listed(row)[index]) : 0;
 
-    private uint Hash(int row) => IsDense(row)
-        ? _hash.OfPadded(MemoryMarshal.Cast<T, uint>(_values.AsSpan(row * _stride, _stride)))
-        : _hash.OfListed(MemoryMarshal.Cast<T, uint>(Listed(row)), Slots(row));
+    private uint Hash(int row)
+    {
+        if (!IsDense(row))
+        {
+            return _hash.OfListed(MemoryMarshal.Cast<T, uint>(Listed(row)), Slots(row));
+        }
+
+        uint hash = 0;
+        _hash.OfPadded(MemoryMarshal.Cast<T, uint>(_values.AsSpan(row * _stride)), new Span<uint>(ref hash));
+        return hash;
+    }
 
     /// <summary>Returns false if a value may be unusable.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ConvertDense(Matrix dense, double[] padded)
     {
-        ReadOnlySpan<Vector<double>> shift = MemoryMarshal.Cast<double, Vector<double>>(padded);
-        Vector<long> usable = Vector<long>.AllBitsSet;
-        Vector<float> zeros = default;
         for (int i = 0; i < Count; i++)
         {
-            Hashes[i] = Hash(i);
             if (!IsDense(i))
             {
                 Spread(i);
             }
-
-            Span<Vector<double>> target = MemoryMarshal.Cast<double, Vector<double>>(dense.PaddedRow(i));
-            ReadOnlySpan<Vector<T>> source = MemoryMarshal.Cast<T, Vector<T>>(_values.AsSpan(i * _stride, _stride));
-            for (int v = 0; v < source.Length; v++)
-            {
-                if (typeof(T) == typeof(float))
-                {
-                    // x - x is zero unless x is NaN or infinite.
-                    Vector<float> singles = source[v].As<T, float>();
-                    zeros |= singles - singles;
-                    Vector.Widen(singles, out Vector<double> low, out Vector<double> high);
-                    target[2 * v] = low - shift[2 * v];
-                    target[(2 * v) + 1] = high - shift[(2 * v) + 1];
-                }
-                else
-                {
-                    Vector<double> doubles = source[v].As<T, double>();
-                    usable &= Vector.LessThanOrEqual(Vector.Abs(doubles), new Vector<double>(Largest));
-                    target[v] = doubles - shift[v];
-                }
-            }
         }
 
-        return usable == Vector<long>.AllBitsSet && zeros == Vector<float>.Zero;
+        _hash.OfPadded(MemoryMarshal.Cast<T, uint>(_values), Hashes.AsSpan(0, Count));
+        return Widening.Shifted<T>(_values, padded, dense.Top(Count)) <= Largest * Largest;
     }
 
     /// <summary>Moves a sparse row's values to their slots, last first, so that none is overwritten.</summary>
@@ -228,6 +212,7 @@ internal sealed class RawRows<T> : RawRows
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ConvertSparse(RowBlock block, RowShift shift, int entries)
     {
         if (_sparse is null || _sparse.Capacity < entries)

@@ -31,18 +31,24 @@ internal sealed class RowHash
     /// <summary>A row's part in its pool's fingerprint, which is the sum of these.</summary>
     public static ulong AtPosition(uint hash, long position) => SplitMix.Mix(((ulong)position * 0x9E3779B97F4A7C15) + hash);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public uint OfPadded(ReadOnlySpan<uint> words)
+    /// <summary>Hashes consecutive padded rows, as many as there is room for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void OfPadded(ReadOnlySpan<uint> words, Span<uint> hashes)
     {
-        ReadOnlySpan<Vector<uint>> values = MemoryMarshal.Cast<uint, Vector<uint>>(words);
-        ReadOnlySpan<Vector<uint>> multipliers = MemoryMarshal.Cast<uint, Vector<uint>>(_multipliers);
-        Vector<uint> sum = default;
-        for (int v = 0; v < values.Length; v++)
+        nuint width = (nuint)_multipliers.Length, row = 0;
+        ref uint first = ref MemoryMarshal.GetReference(words[..(hashes.Length * _multipliers.Length)]);
+        ref uint multipliers = ref _multipliers[0];
+        for (int i = 0; i < hashes.Length; i++, row += width)
         {
-            sum += (values[v] ^ (values[v] >>> Fold)) * multipliers[v];
-        }
+            Vector<uint> sum = default;
+            for (nuint w = 0; w < width; w += (nuint)Vector<uint>.Count)
+            {
+                Vector<uint> values = Vector.LoadUnsafe(ref first, row + w);
+                sum += (values ^ (values >>> Fold)) * Vector.LoadUnsafe(ref multipliers, w);
+            }
 
-        return Vector.Sum(sum);
+            hashes[i] = Vector.Sum(sum);
+        }
     }
 
     public uint OfListed(ReadOnlySpan<uint> words, ReadOnlySpan<int> slots)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace LabelEfficient.ML.Numerics;
@@ -65,8 +66,10 @@ internal sealed class Matrix
         return identity;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> Row(int row) => _data.AsSpan(_offset + (row * Stride), Columns);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> PaddedRow(int row) => _data.AsSpan(_offset + (row * Stride), PaddedColumns);
 
     public Matrix Top(int rows) => rows == Rows ? this : new(this, 0, 0, rows, Columns);

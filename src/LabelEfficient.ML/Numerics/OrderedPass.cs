@@ -19,6 +19,7 @@ internal sealed class OrderedPass<TWorker>(
     private long _blocksRead;
     private long _blocksCommitted;
     private volatile bool _ended;
+    private volatile bool _isReading;
     private ExceptionDispatchInfo? _failure;
 
     public void Run()
@@ -39,12 +40,22 @@ internal sealed class OrderedPass<TWorker>(
         _failure?.Throw();
     }
 
+    /// <summary>Most waits are microseconds, far less than a sleep and a wake-up. Gives up after about 200.</summary>
+    private static void SpinUntil<T>(Func<T, bool> ready, T state)
+    {
+        for (int spins = 0; spins < 1000 && !ready(state); spins++)
+        {
+            Thread.SpinWait(5);
+        }
+    }
+
     private bool Step(TWorker worker)
     {
         long block = -1;
         Exception? failure = null;
         try
         {
+            SpinUntil(static pass => !pass._isReading, this);
             lock (_reading)
             {
                 if (_ended)
@@ -53,6 +64,7 @@ internal sealed class OrderedPass<TWorker>(
                 }
 
                 bool more = false;
+                _isReading = true;
                 block = _blocksRead++;
                 try
                 {
@@ -66,6 +78,8 @@ internal sealed class OrderedPass<TWorker>(
                     {
                         _ended = true;
                     }
+
+                    _isReading = false;
                 }
 
                 if (!more)
@@ -87,12 +101,7 @@ internal sealed class OrderedPass<TWorker>(
 
     private bool CommitInTurn(TWorker worker, long block, Exception? failure)
     {
-        // The wait is usually microseconds, far less than a sleep and a wake-up.
-        for (var spinner = default(SpinWait); Volatile.Read(ref _blocksCommitted) != block && spinner.Count < 100;)
-        {
-            spinner.SpinOnce(sleep1Threshold: -1);
-        }
-
+        SpinUntil(static turn => Volatile.Read(ref turn.Pass._blocksCommitted) == turn.Block, (Pass: this, Block: block));
         lock (_turn)
         {
             while (_blocksCommitted != block)

@@ -13,6 +13,9 @@ internal unsafe interface ISimd<TVector>
 
     static abstract TVector Load(double* source);
 
+    /// <summary>Reads one float a lane.</summary>
+    static abstract TVector Load(float* source);
+
     static abstract void Store(TVector value, double* destination);
 
     static abstract TVector Broadcast(double value);
@@ -29,6 +32,9 @@ internal readonly unsafe struct Simd512 : ISimd<Vector512<double>>
     public static int Lanes => 8;
 
     public static Vector512<double> Load(double* source) => Vector512.Load(source);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<double> Load(float* source) => Vector512.WidenLower(Vector256.Load(source).ToVector512Unsafe());
 
     public static void Store(Vector512<double> value, double* destination) => value.Store(destination);
 
@@ -50,6 +56,9 @@ internal readonly unsafe struct Simd256 : ISimd<Vector256<double>>
 
     public static Vector256<double> Load(double* source) => Vector256.Load(source);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<double> Load(float* source) => Vector256.WidenLower(Vector128.Load(source).ToVector256Unsafe());
+
     public static void Store(Vector256<double> value, double* destination) => value.Store(destination);
 
     public static Vector256<double> Broadcast(double value) => Vector256.Create(value);
@@ -69,6 +78,9 @@ internal readonly unsafe struct Simd128 : ISimd<Vector128<double>>
     public static int Lanes => 2;
 
     public static Vector128<double> Load(double* source) => Vector128.Load(source);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<double> Load(float* source) => Vector128.WidenLower(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<double>(source)).AsSingle());
 
     public static void Store(Vector128<double> value, double* destination) => value.Store(destination);
 

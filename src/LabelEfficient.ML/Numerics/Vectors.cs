@@ -10,7 +10,10 @@ namespace LabelEfficient.ML.Numerics;
 /// <summary>Vector kernels, at the widest width that the processor has.</summary>
 internal static unsafe class Vectors
 {
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    // Unoptimized vector code is dozens of times slower, and a caller stays unoptimized for much of a first pass.
+    private const MethodImplOptions Hot = MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization;
+
+    [MethodImpl(Hot)]
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right) =>
         Avx512F.IsSupported ? Dot<Simd512, Vector512<double>>(left, right)
         : Avx2.IsSupported ? Dot<Simd256, Vector256<double>>(left, right)
@@ -19,8 +22,18 @@ internal static unsafe class Vectors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double SquaredNorm(ReadOnlySpan<double> values) => Dot(values, values);
 
+    /// <summary>The squared norm of each of the first rows, as many as there is room for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void SquaredNorms(Matrix rows, Span<double> norms)
+    {
+        for (int i = 0; i < norms.Length; i++)
+        {
+            norms[i] = SquaredNorm(rows.PaddedRow(i));
+        }
+    }
+
     /// <summary>target += scale × source.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Hot)]
     public static void AddScaled(Span<double> target, double scale, ReadOnlySpan<double> source)
     {
         if (Avx512F.IsSupported)
@@ -37,6 +50,7 @@ internal static unsafe class Vectors
         }
     }
 
+    [MethodImpl(Hot)]
     public static void Scale(Span<double> values, double scale)
     {
         var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);

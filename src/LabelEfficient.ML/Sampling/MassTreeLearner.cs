@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Sampling;
@@ -56,6 +57,9 @@ internal sealed class MassTreeLearner
         learner.Grow(0, rows.Length, 0);
         return learner._order;
     }
+
+    // Math.Sign branches, and here either side is as likely as the other.
+    private static int Side(double value, double centre) => (value > centre ? 1 : 0) - (value < centre ? 1 : 0);
 
     private Node? Grow(int start, int count, int depth)
     {
@@ -122,6 +126,7 @@ internal sealed class MassTreeLearner
     /// The direction of greatest mean absolute deviation, from evenly spaced rows of the node; null if they are all the
     /// same. Whitened rows have the same variance in every direction, and this one still finds their clusters.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[]? WidestDirection(ReadOnlySpan<int> order)
     {
         int stride = (order.Length + MostRowsPerDirection - 1) / MostRowsPerDirection, width = _rows[0].Length;
@@ -144,7 +149,7 @@ internal sealed class MassTreeLearner
             for (int i = 0; i < order.Length; i += stride)
             {
                 double[] row = _rows[order[i]];
-                double pull = _masses[order[i]] * (iteration == 0 ? mixture.UniformAt(order[i]) - 0.5 : Math.Sign(Vectors.Dot(row, direction) - centre));
+                double pull = _masses[order[i]] * (iteration == 0 ? mixture.UniformAt(order[i]) - 0.5 : Side(Vectors.Dot(row, direction), centre));
                 Vectors.AddScaled(next, pull, row);
                 total += pull;
                 size += Math.Abs(pull);

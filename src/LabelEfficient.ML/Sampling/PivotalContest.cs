@@ -17,7 +17,7 @@ internal sealed class PivotalContest(int leaves)
 
     public List<Contender> Chosen { get; } = [];
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization)]
     public void Offer(int leaf, Contender row, SplitMix random) => Duel(ref Undecided[leaf], row, random);
 
     public void Add(PivotalContest other, SplitMix random)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Sampling;
@@ -100,7 +101,7 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
         double share = Share(epsilon, held);
         rows.Scan(
             "Choosing rows",
-            block =>
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)] (block) =>
             {
                 tree.Route(block);
                 for (int i = 0; i < block.Count; i++)

@@ -42,11 +42,7 @@ internal sealed class WhitenedPool(IFeatureRows rows, LinearMap whitener, long c
         {
             (whitened.First, whitened.Count) = (block.First, block.Count);
             block.Apply(whitener, whitened.Rows);
-            for (int i = 0; i < block.Count; i++)
-            {
-                whitened.Leverage[i] = Vectors.SquaredNorm(whitened.Rows.PaddedRow(i));
-            }
-
+            Vectors.SquaredNorms(whitened.Rows, whitened.Leverage.AsSpan(0, block.Count));
             work?.Invoke(whitened);
         },
         (_, whitened) => commit(whitened));

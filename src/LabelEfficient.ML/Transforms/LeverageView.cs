@@ -15,18 +15,23 @@ internal sealed class LeverageView(LeverageMapper mapper, IDataView input) : IDa
     public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null)
     {
         DataViewSchema.Column[] columns = [.. columnsNeeded ?? []];
-
-        // With no other column to keep in step, the rows can be read ahead and scored in blocks on all cores.
-        return rand is null && columns.Length > 0 && Array.TrueForAll(columns, column => column.Index == mapper.ScoreIndex)
-            ? new ReadAheadCursor(mapper, Cursors.OpenLazy(input, [mapper.Features.Column]), input.GetRowCount())
-            : new LeverageCursor(mapper, input.GetRowCursor(mapper.GetDependencies(columns), rand), ViewColumns.Active(Schema, columns));
+        return (DataViewRowCursor?)ReadAhead(columns, rand) ?? Score(input.GetRowCursor(mapper.GetDependencies(columns), rand), columns);
     }
 
     public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null)
     {
         DataViewSchema.Column[] columns = [.. columnsNeeded ?? []];
-        return Array.ConvertAll<DataViewRowCursor, DataViewRowCursor>(
-            input.GetRowCursorSet(mapper.GetDependencies(columns), n, rand),
-            cursor => new LeverageCursor(mapper, cursor, ViewColumns.Active(Schema, columns)));
+        return ReadAhead(columns, rand) is { } single
+            ? [single]
+            : [.. input.GetRowCursorSet(mapper.GetDependencies(columns), n, rand).Select(cursor => Score(cursor, columns))];
     }
+
+    /// <summary>With no other column to keep in step, the rows can be read ahead and scored in blocks on all cores.</summary>
+    private ReadAheadCursor? ReadAhead(DataViewSchema.Column[] columns, Random? rand) =>
+        rand is null && columns.Length > 0 && Array.TrueForAll(columns, column => column.Index == mapper.ScoreIndex)
+            ? new ReadAheadCursor(mapper, Cursors.OpenLazy(input, [mapper.Features.Column]), input.GetRowCount())
+            : null;
+
+    private LeverageCursor Score(DataViewRowCursor cursor, DataViewSchema.Column[] columns) =>
+        new LeverageCursor(mapper, cursor, ViewColumns.Active(Schema, columns));
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
 using Microsoft.ML.Data;
@@ -10,6 +11,7 @@ internal sealed class RowScorer(LeverageModel model, int capacity)
     private readonly RowShift _shift = new(model.Shift, model.Layout);
     private readonly RowBlock _block = new(capacity, model.Layout.Width);
     private readonly Matrix _whitened = new(capacity, model.Map.Outputs);
+    private readonly double[] _norms = new double[capacity];
     private RawRows? _single;
     private VBuffer<float> _features;
 
@@ -24,14 +26,17 @@ internal sealed class RowScorer(LeverageModel model, int capacity)
         return score;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Score(RawRows rows, Span<float> scores)
     {
         _block.Reset(0, rows.Count);
         bool usable = rows.Convert(_block, _shift) < 0;
         _block.Apply(model.Map, _whitened);
-        for (int i = 0; i < rows.Count; i++)
+        Span<double> norms = _norms.AsSpan(0, rows.Count);
+        Vectors.SquaredNorms(_whitened, norms);
+        for (int i = 0; i < norms.Length; i++)
         {
-            scores[i] = usable || rows.UnusableSlot(i) < 0 ? (float)Vectors.SquaredNorm(_whitened.PaddedRow(i)) : float.NaN;
+            scores[i] = usable || rows.UnusableSlot(i) < 0 ? (float)norms[i] : float.NaN;
         }
     }
 }

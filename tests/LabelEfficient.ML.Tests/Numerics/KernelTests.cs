@@ -59,6 +59,29 @@ public class KernelTests
         }
     }
 
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void Widening_agrees_with_a_plain_loop(int bits)
+    {
+        const int Rows = 5, Width = 64;
+        var random = new Random(bits);
+        float[] singles = [.. Enumerable.Range(0, Rows * Width).Select(_ => random.NextSingle())];
+        double[] doubles = [.. singles.Select(x => (double)x)], shift = [.. Enumerable.Range(0, Width).Select(_ => random.NextDouble())];
+        Check(singles);
+        Check(doubles);
+
+        void Check<T>(T[] values)
+            where T : unmanaged
+        {
+            var target = new Matrix(Rows, Width);
+            double squares = bits == 512 ? Widening.Shifted<T, Simd512, Vector512<double>>(values, shift, target)
+                : bits == 256 ? Widening.Shifted<T, Simd256, Vector256<double>>(values, shift, target)
+                : Widening.Shifted<T, Simd128, Vector128<double>>(values, shift, target);
+            Worst(target, (i, j) => doubles[(i * Width) + j] - shift[j]).Should().Be(0);
+            squares.Should().BeApproximately(doubles.Sum(x => x * x), 1e-12);
+        }
+    }
+
     [Fact]
     public void A_product_of_the_wrong_shape_is_refused_before_memory_is_touched() =>
         new Product(new Matrix(2, 3), new Matrix(4, 5), new Matrix(2, 5)).Invoking(product => product.Run()).Should().Throw<ArgumentException>();
