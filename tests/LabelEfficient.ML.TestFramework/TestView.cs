@@ -49,7 +49,7 @@ public sealed class TestView(double[][] features, double[] labels = null) : IDat
     public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random rand = null)
     {
         Interlocked.Increment(ref _openCursors);
-        return new Cursor(this, [.. (columnsNeeded ?? []).Select(column => column.Index)], Interlocked.Increment(ref _passes));
+        return new Cursor(this, [.. (columnsNeeded ?? []).Select(column => column.Index)]);
     }
 
     public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random rand = null) =>
@@ -84,10 +84,11 @@ public sealed class TestView(double[][] features, double[] labels = null) : IDat
         return builder.ToSchema();
     }
 
-    private sealed class Cursor(TestView view, HashSet<int> active, int pass) : DataViewRowCursor
+    private sealed class Cursor(TestView view, HashSet<int> active) : DataViewRowCursor
     {
         private int _position = -1;
         private int _row = -1;
+        private int _pass;
         private bool _disposed;
 
         public override long Position => _row < 0 ? -1 : _position;
@@ -98,8 +99,8 @@ public sealed class TestView(double[][] features, double[] labels = null) : IDat
 
         public override bool MoveNext()
         {
-            _position++;
-            _row = view.Serve?.Invoke(pass, _position) ?? _position;
+            _pass = ++_position == 0 ? Interlocked.Increment(ref view._passes) : _pass;
+            _row = view.Serve?.Invoke(_pass, _position) ?? _position;
             _row = _row < view.Features.Length ? _row : -1;
             return _row >= 0;
         }

@@ -9,7 +9,6 @@ internal sealed class BlockPass<TBlock, TState>(DataViewRows source, Func<int, T
     where TBlock : RowBlock
 {
     private const int RowsBetweenReports = 1 << 16;
-    private const int RowsBetweenChecks = 64;
 
     private readonly long[]? _positions = source.Positions;
     private long _cursorRows;
@@ -35,16 +34,33 @@ internal sealed class BlockPass<TBlock, TState>(DataViewRows source, Func<int, T
         // Rows whose hashes are not known yet can be trusted only if the whole pool is still the same.
         uint[]? expected = _positions is null ? null : identity.HashesOf(_positions);
         SubsetHashes = _positions is null ? null : expected ?? new uint[_positions.Length];
-        using DataViewRowCursor cursor = Cursors.OpenLazy(source.View, [source.Column.Column, .. Extras?.Columns ?? []]);
+
+        // Only a pass over the features of every row reads ahead, so no label is ever fetched early.
+        using ParallelCursors? parallel = _positions is null && Extras is null && source.IsWorthSplitting(total) ? new(source) : null;
+        using DataViewRowCursor? cursor = parallel is null ? Cursors.OpenLazy(source.View, [source.Column.Column, .. Extras?.Columns ?? []]) : null;
         var single = RawRows.Create(cursor, source.Column, source.Layout, 1);
         RawRows? skipped = _positions is not null && expected is null ? single : null;
-        Action<TBlock, int>? readExtras = Extras?.Bind(cursor);
+        Action<TBlock, int>? readExtras = Extras?.Bind(cursor!);
         int capacity = (int)Math.Clamp(total ?? long.MaxValue, 1, RowBlock.CapacityFor(source.Layout.Width));
         ulong blockFingerprints = 0;
         source.Progress?.Report(new(step, 0, total));
         new OrderedPass<Worker>(
             () => new Worker(single.CreateSibling(capacity), createBlock(capacity), createState(capacity)),
-            worker => Read(cursor, worker, readExtras, skipped),
+            worker =>
+            {
+                worker.Raw.Clear();
+                if (parallel is null)
+                {
+                    Read(cursor!, worker, readExtras, skipped);
+                }
+                else
+                {
+                    parallel.Read(worker.Raw, _cursorRows);
+                    _cursorRows += worker.Raw.Count;
+                }
+
+                return BeginBlock(worker);
+            },
             worker =>
             {
                 Convert(worker);
@@ -79,16 +95,19 @@ internal sealed class BlockPass<TBlock, TState>(DataViewRows source, Func<int, T
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Read(DataViewRowCursor cursor, Worker worker, Action<TBlock, int>? readExtras, RawRows? skipped)
+    private void Read(DataViewRowCursor cursor, Worker worker, Action<TBlock, int>? readExtras, RawRows? skipped)
     {
         RawRows raw = worker.Raw;
-        raw.Clear();
         while (raw.Count < raw.Capacity && (_positions is null ? Advance(cursor) : Seek(cursor, _rowsRead + raw.Count, skipped)))
         {
             raw.Read(_cursorRows - 1);
             readExtras?.Invoke(worker.Block, raw.Count - 1);
         }
+    }
 
+    private bool BeginBlock(Worker worker)
+    {
+        RawRows raw = worker.Raw;
         worker.Block.Reset(_rowsRead, raw.Count);
         _rowsRead += raw.Count;
         if (raw.Count > 0 && _shift is null)
@@ -108,8 +127,7 @@ internal sealed class BlockPass<TBlock, TState>(DataViewRows source, Func<int, T
             return false;
         }
 
-        // A slow source can take seconds to fill one block.
-        if (++_cursorRows % RowsBetweenChecks == 0)
+        if (++_cursorRows % Cursors.RowsBetweenChecks == 0)
         {
             Cores.ThrowIfCancelled();
         }

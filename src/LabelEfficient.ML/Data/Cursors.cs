@@ -4,6 +4,9 @@ namespace LabelEfficient.ML.Data;
 
 internal static class Cursors
 {
+    /// <summary>How often to look for cancellation: a slow source can take seconds to fill one block.</summary>
+    public const int RowsBetweenChecks = 64;
+
     /// <summary>
     /// A cursor that computes a value only when its getter is called. After a normalizer or Concatenate,
     /// GetRowCursor fetches every active column of every row on other threads, and would pay for every label.

@@ -6,7 +6,10 @@ namespace LabelEfficient.ML.Data;
 /// <summary>The features of an <see cref="IDataView"/>, or of some of its rows, as a source of blocks.</summary>
 internal sealed class DataViewRows(IDataView view, FeatureColumn column, bool fitIntercept, IProgress<PassProgress>? progress) : IFeatureRows
 {
+    private const int FewestRowsToSplit = 10_000;
+
     private double[]? _shift;
+    private bool? _offersParallelCursors;
 
     public IDataView View => view;
 
@@ -38,6 +41,8 @@ internal sealed class DataViewRows(IDataView view, FeatureColumn column, bool fi
         ArgumentNullException.ThrowIfNull(view);
         return new(view, FeatureColumn.Find(view.Schema, options.FeatureColumnName), options.FitIntercept, options.Progress);
     }
+
+    public bool IsWorthSplitting(long? rows) => rows is null or >= FewestRowsToSplit && (_offersParallelCursors ??= ParallelCursors.AreOffered(view));
 
     public IFeatureRows Subset(long[] rows) => new DataViewRows(view, column, fitIntercept, progress)
     {

@@ -20,9 +20,10 @@ internal abstract class RawRows(int capacity)
     /// <summary>One a row, set by <see cref="Convert"/>.</summary>
     public uint[] Hashes { get; } = new uint[capacity];
 
-    public static RawRows Create(DataViewRow source, FeatureColumn column, RowLayout layout, int capacity) => column.IsDouble
-        ? new RawRows<double>(source.GetGetter<VBuffer<double>>(column.Column), layout, capacity)
-        : new RawRows<float>(source.GetGetter<VBuffer<float>>(column.Column), layout, capacity);
+    /// <summary>Without a source, the rows come through <see cref="Append"/> alone.</summary>
+    public static RawRows Create(DataViewRow? source, FeatureColumn column, RowLayout layout, int capacity) => column.IsDouble
+        ? new RawRows<double>(source?.GetGetter<VBuffer<double>>(column.Column), layout, capacity)
+        : new RawRows<float>(source?.GetGetter<VBuffer<float>>(column.Column), layout, capacity);
 
     /// <summary>Empty space that reads through the same getter.</summary>
     public abstract RawRows CreateSibling(int rows);
@@ -30,7 +31,22 @@ internal abstract class RawRows(int capacity)
     public void Clear() => Count = 0;
 
     /// <summary>Appends the source's current row. Its position is for error messages.</summary>
-    public abstract void Read(long position);
+    public void Read(long position)
+    {
+        if (!TryRead())
+        {
+            throw WrongLength(position);
+        }
+    }
+
+    /// <summary>Appends the source's current row, unless it has the wrong length.</summary>
+    public abstract bool TryRead();
+
+    /// <summary>The error for the row that <see cref="TryRead"/> refused.</summary>
+    public abstract InvalidOperationException WrongLength(long position);
+
+    /// <summary>Appends rows that another reader of the same column holds.</summary>
+    public abstract void Append(RawRows other, int first, int count);
 
     /// <summary>The hash of the source's current row alone. Discards the rows held.</summary>
     public abstract uint ReadHash(long position);
@@ -54,7 +70,7 @@ internal sealed class RawRows<T> : RawRows
     private const double Largest = 1e140;
     private const int RowsForShift = 31;
 
-    private readonly ValueGetter<VBuffer<T>> _getter;
+    private readonly ValueGetter<VBuffer<T>>? _getter;
     private readonly RowLayout _layout;
     private readonly RowHash _hash;
     private readonly int _stride;
@@ -66,7 +82,7 @@ internal sealed class RawRows<T> : RawRows
     private VBuffer<T> _buffer;
     private SparseRows? _sparse;
 
-    public RawRows(ValueGetter<VBuffer<T>> getter, RowLayout layout, int capacity)
+    public RawRows(ValueGetter<VBuffer<T>>? getter, RowLayout layout, int capacity)
         : base(capacity)
     {
         (_getter, _layout) = (getter, layout);
@@ -79,12 +95,12 @@ internal sealed class RawRows<T> : RawRows
     public override RawRows CreateSibling(int rows) => new RawRows<T>(_getter, _layout, rows);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Read(long position)
+    public override bool TryRead()
     {
-        _getter(ref _buffer);
+        _getter!(ref _buffer);
         if (_buffer.Length != _layout.Features)
         {
-            throw WrongLength(position);
+            return false;
         }
 
         ReadOnlySpan<T> values = _buffer.GetValues();
@@ -95,6 +111,21 @@ internal sealed class RawRows<T> : RawRows
         {
             _buffer.GetIndices().CopyTo((_slots ??= new int[_values.Length]).AsSpan(start));
         }
+
+        return true;
+    }
+
+    public override void Append(RawRows other, int first, int count)
+    {
+        var source = (RawRows<T>)other;
+        Array.Copy(source._values, first * _stride, _values, Count * _stride, count * _stride);
+        Array.Copy(source._listed, first, _listed, Count, count);
+        if (source._slots is not null)
+        {
+            Array.Copy(source._slots, first * _stride, _slots ??= new int[_values.Length], Count * _stride, count * _stride);
+        }
+
+        Count += count;
     }
 
     public override uint ReadHash(long position)
@@ -157,7 +188,7 @@ internal sealed class RawRows<T> : RawRows
             $"Row {position} (counting from 0) of '{column.Name}' has {value} in slot {slot} ({column.SlotNames()[slot]}). {remedy}"));
     }
 
-    private InvalidOperationException WrongLength(long position) => new(Invariant(
+    public override InvalidOperationException WrongLength(long position) => new(Invariant(
         $"Row {position} (counting from 0) has {_buffer.Length} features where {_layout.Features} are expected. Give every row a vector of that size."));
 
     private bool IsDense(int row) => _listed[row] == _layout.Features;
