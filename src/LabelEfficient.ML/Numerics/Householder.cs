@@ -61,17 +61,29 @@ internal sealed class Householder(Matrix triangle, bool singleThreaded = false)
     /// <summary>The inverse of an upper triangle. A column of it depends only on the columns up to that one.</summary>
     public static Matrix Invert(Matrix upper)
     {
+        const int Band = 96;
         int size = upper.Rows;
         Matrix inverse = Matrix.Identity(size);
-        for (int i = size - 1; i >= 0; i--)
+        for (int first = (size - 1) / Band * Band; first >= 0; first -= Band)
         {
             Cores.ThrowIfCancelled();
-            for (int k = i + 1; k < size; k++)
+            int end = Math.Min(size, first + Band), rest = size - end;
+            if (rest > 0)
             {
-                Vectors.AddScaled(inverse.Row(i)[k..], -upper[i, k], inverse.Row(k)[k..]);
+                int[] depths = [.. Enumerable.Range(1, Matrix.Pad(rest)).Select(column => Math.Min(column, rest))];
+                new Product(upper.Window(first, end, Band, rest), inverse.Window(end, end, rest, rest), inverse.Window(first, end, Band, rest))
+                { Depths = depths, Sign = -1 }.Run();
             }
 
-            Vectors.Scale(inverse.Row(i)[i..], 1 / upper[i, i]);
+            for (int i = end - 1; i >= first; i--)
+            {
+                for (int k = i + 1; k < end; k++)
+                {
+                    Vectors.AddScaled(inverse.Row(i)[k..], -upper[i, k], inverse.Row(k)[k..]);
+                }
+
+                Vectors.Scale(inverse.Row(i)[i..], 1 / upper[i, i]);
+            }
         }
 
         return inverse;

@@ -3,6 +3,11 @@ namespace LabelEfficient.ML.Numerics;
 /// <summary>Reveals the rank of a QR triangle, taking first the column that stands highest above its own rounding.</summary>
 internal static class PivotedQr
 {
+    private const int Panel = 32;
+
+    // A pivot may be this much lower than a column outside the panel could be: half its norm.
+    private const double Slack = 0.25;
+
     public static Basis Factor(Matrix triangle, RowLayout layout, double[] shift, long count)
     {
         int width = layout.Width;
@@ -62,38 +67,54 @@ internal static class PivotedQr
 
         // The intercept is first and already reduced.
         int step = hasIntercept ? 1 : 0;
-        var heights = new double[width];
-        for (int j = step; j < width; j++)
+        double[] heights = [.. order.Select(column => Height(column, step))];
+        var taus = new double[width];
+        while (step < width)
         {
-            heights[j] = Height(j, step);
-        }
-
-        for (; step < width; step++)
-        {
-            Cores.ThrowIfCancelled();
-            int best = step;
-            for (int j = step + 1; j < width; j++)
+            // Pivots come from the highest few columns, and the others take a whole panel's reflections in one visit.
+            int first = step, end = Math.Min(width, step + Panel);
+            if (end < width)
             {
-                best = heights[order[j]] > heights[order[best]] ? j : best;
+                order[step..].OrderByDescending(column => heights[column]).ToArray().CopyTo(order, step);
             }
 
-            if (heights[order[best]] <= 1)
+            for (double bar = Math.Max(1, end < width ? Slack * heights[order[end]] : 0); step < end; step++)
+            {
+                int best = Enumerable.Range(step, end - step).MaxBy(j => heights[order[j]]);
+                if (heights[order[best]] <= bar)
+                {
+                    break;
+                }
+
+                (order[step], order[best]) = (order[best], order[step]);
+                Span<double> pivot = columns.Row(order[step]);
+                taus[step] = Householder.Reflect(ref pivot[step], pivot[(step + 1)..]);
+                for (int j = step + 1; j < end; j++)
+                {
+                    Reflect(order[j], step, step + 1);
+                }
+            }
+
+            if (step == first)
             {
                 break;
             }
 
-            (order[step], order[best]) = (order[best], order[step]);
-            Span<double> pivot = columns.Row(order[step]);
-            double tau = Householder.Reflect(ref pivot[step], pivot[(step + 1)..]);
-            for (int j = step + 1; j < width; j++)
-            {
-                Span<double> column = columns.Row(order[j]);
-                Householder.ApplyReflection(tau, pivot[(step + 1)..], ref column[step], column[(step + 1)..]);
-                heights[order[j]] = Height(order[j], step + 1);
-            }
+            Cores.For(width - end, j => Reflect(order[end + j], first, step));
         }
 
         return step;
+
+        void Reflect(int column, int from, int to)
+        {
+            Span<double> values = columns.Row(column);
+            for (int k = from; k < to; k++)
+            {
+                Householder.ApplyReflection(taus[k], columns.Row(order[k])[(k + 1)..], ref values[k], values[(k + 1)..]);
+            }
+
+            heights[column] = Height(column, to);
+        }
 
         double Height(int column, int from) => noise[column] > 0 ? Vectors.SquaredNorm(columns.Row(column)[from..]) / noise[column] : 0;
     }
