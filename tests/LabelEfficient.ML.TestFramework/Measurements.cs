@@ -57,6 +57,8 @@ public sealed class Measurements(double[][] rows, double[] labels, Oracle oracle
             coverage.Min());
     }
 
+    public double[] ExcessAtOnce(int total, int seeds) => OverSeeds(seeds, seed => _excess(Select(LabelBudget.Rows(total), seed).Solve("Label")));
+
     /// <summary>The excess of each draw of <paramref name="total"/> rows that began as <paramref name="first"/>.</summary>
     public double[] ExcessAfterExtending(int first, int total, int seeds) =>
         OverSeeds(seeds, seed => _excess(Select(LabelBudget.Rows(first), seed).Extend(LabelBudget.Rows(total)).Solve("Label")));

@@ -13,18 +13,22 @@ public static class Repository
     public static ProcessStartInfo StartInfo(string project, params string[] arguments)
     {
         var output = new DirectoryInfo(AppContext.BaseDirectory);
-        string assembly = Path.Combine(PathOf(project), "bin", output.Parent.Name, output.Name, Path.GetFileName(project) + ".dll");
+        string name = project == "src/LabelEfficient.ML.Tool" ? "labeleff" : Path.GetFileName(project);
+        string assembly = Path.Combine(PathOf(project), "bin", output.Parent.Name, output.Name, name + ".dll");
         return new("dotnet", [assembly, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
     }
 
     /// <summary>Runs a project to its end, and returns what it printed.</summary>
-    public static string Run(string project, params string[] arguments)
+    public static string Run(string project, params string[] arguments) => Run(StartInfo(project, arguments));
+
+    public static string Run(ProcessStartInfo start)
     {
-        using var process = Process.Start(StartInfo(project, arguments));
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        using var process = Process.Start(start);
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string printed = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? printed : throw new InvalidOperationException($"{project} failed: {errors.Result}");
+        return process.ExitCode == 0 ? printed : throw new InvalidOperationException($"{string.Join(' ', start.ArgumentList)} failed: {errors.Result}");
     }
 
     private static string FindRoot(DirectoryInfo folder) =>

@@ -68,7 +68,7 @@ internal sealed class Basis
         return Math.Sqrt(SpectralNorm.Squared(root)) * Math.Sqrt(SpectralNorm.Squared(pseudoInverse));
     }
 
-    private Matrix ProjectOutNullSpace()
+    internal Matrix ProjectOutNullSpace()
     {
         Matrix whitener = Whitener.Matrix;
         if (_factors.NullVectors.Rows == 0)
