@@ -7,8 +7,9 @@ namespace LabelEfficient.ML.Sampling;
 internal readonly record struct Split(double Threshold, int Below, int Above);
 
 /// <summary>
-/// A binary tree over whitened rows whose leaves hold about one label's worth of probability each. It decides only
-/// which rows compete: any tree gives the right probabilities, and a better one a lower variance.
+/// A binary tree over whitened rows whose leaves hold about one label's worth of probability each, or more where
+/// that would be very few rows. It decides only which rows compete: any tree gives the right probabilities, and a
+/// better one a lower variance.
 /// </summary>
 internal sealed class MassTree(Split[] splits, Matrix directions)
 {

@@ -11,25 +11,31 @@ internal sealed class MassTreeLearner
     private const int MostDepth = 64;
     private const int ParallelFromRows = 2048;
 
+    // Among q rows alike, competition can raise the variance of hostile labels by q/(q-1): double, for a pair.
+    private const double SmallestCrowd = 6;
+
     // Projections this close, relative to the node's range, are one value up to rounding. A cut never separates them.
     private const double Tie = 1e-6;
 
     private readonly double[][] _rows;
     private readonly double[] _masses;
+    private readonly double[] _probabilities;
+    private readonly double[] _crowds;
     private readonly int[] _order;
     private readonly double[] _projections;
 
-    private MassTreeLearner(double[][] rows, double[] masses)
+    private MassTreeLearner(double[][] rows, double[] masses, double[] probabilities)
     {
-        (_rows, _masses) = (rows, masses);
+        (_rows, _masses, _probabilities) = (rows, masses, probabilities);
+        _crowds = new double[rows.Length];
         _order = [.. Enumerable.Range(0, rows.Length)];
         _projections = new double[rows.Length];
     }
 
-    /// <summary>The rows are padded; a mass is the probability that a row stands for.</summary>
-    public static MassTree Learn(double[][] rows, double[] masses, int rank)
+    /// <summary>The rows are padded, and each stands for some rows of the pool that have its probability.</summary>
+    public static MassTree Learn(double[][] rows, double[] multiplicities, double[] probabilities, int rank)
     {
-        Node? root = new MassTreeLearner(rows, masses).Grow(0, rows.Length, 0);
+        Node? root = new MassTreeLearner(rows, [.. multiplicities.Zip(probabilities, (count, p) => count * p)], probabilities).Grow(0, rows.Length, 0);
         var splits = new Split[root?.Size ?? 0];
         var directions = new Matrix(splits.Length, rank);
         int nextSplit = 0, nextLeaf = 0;
@@ -53,7 +59,7 @@ internal sealed class MassTreeLearner
     /// <summary>An order of the rows in which neighbours are similar.</summary>
     public static int[] Order(double[][] rows)
     {
-        var learner = new MassTreeLearner(rows, Array.ConvertAll(rows, _ => 0.5));
+        var learner = new MassTreeLearner(rows, Array.ConvertAll(rows, _ => 0.5), new double[rows.Length]);
         learner.Grow(0, rows.Length, 0);
         return learner._order;
     }
@@ -82,7 +88,7 @@ internal sealed class MassTreeLearner
         }
 
         projections.Sort(order);
-        int cut = CutNearHalf(order, projections, mass);
+        int cut = CutNearHalf(order, projections, _crowds.AsSpan(start, count), mass);
         if (cut == 0)
         {
             return null;
@@ -105,15 +111,22 @@ internal sealed class MassTreeLearner
         void GrowChild(int side) => children[side] = side == 0 ? Grow(start, cut, depth + 1) : Grow(start + cut, count - cut, depth + 1);
     }
 
-    private int CutNearHalf(ReadOnlySpan<int> order, ReadOnlySpan<double> projections, double mass)
+    private int CutNearHalf(ReadOnlySpan<int> order, ReadOnlySpan<double> projections, Span<double> crowds, double mass)
     {
+        Crowd upper = default, lower = default;
+        for (int cut = order.Length - 1; cut > 0; cut--)
+        {
+            crowds[cut] = upper.Add(_masses[order[cut]], _probabilities[order[cut]]);
+        }
+
         double tie = Tie * (projections[^1] - projections[0]), below = 0, bestMiss = double.PositiveInfinity;
         int best = 0;
         for (int cut = 1; cut < order.Length; cut++)
         {
             below += _masses[order[cut - 1]];
             double miss = Math.Abs((below / mass) - 0.5);
-            if (projections[cut] - projections[cut - 1] > tie && miss < bestMiss - Tie)
+            double crowd = Math.Min(crowds[cut], lower.Add(_masses[order[cut - 1]], _probabilities[order[cut - 1]]));
+            if (crowd >= SmallestCrowd && projections[cut] - projections[cut - 1] > tie && miss < bestMiss - Tie)
             {
                 (best, bestMiss) = (cut, miss);
             }
@@ -167,6 +180,21 @@ internal sealed class MassTreeLearner
         }
 
         return direction;
+    }
+
+    /// <summary>The variance π(1-π) of some rows' draws: in all, and the most of any one.</summary>
+    private struct Crowd
+    {
+        private double _total;
+        private double _largest;
+
+        /// <summary>Returns how many rows like the most uncertain one they amount to.</summary>
+        public double Add(double mass, double probability)
+        {
+            _total += mass * (1 - probability);
+            _largest = Math.Max(_largest, probability * (1 - probability));
+            return _largest > 0 ? _total / _largest : double.PositiveInfinity;
+        }
     }
 
     private sealed record Node(double[] Direction, double Threshold, Node? Below, Node? Above)

@@ -7,25 +7,44 @@ namespace LabelEfficient.ML.Sampling;
 internal readonly record struct Contender(long Row, double Odds, double Mass);
 
 /// <summary>
-/// Pivotal sampling (Deville and Tillé) as a stream. Each leaf keeps one undecided row; a new row duels it, and one
-/// of the two is decided. A duel keeps each row's expected mass and their total, so both the probabilities and the
-/// size of the draw are exact.
+/// Pivotal sampling (Deville and Tillé) as a stream. A new row duels an undecided one of its leaf, and one of the
+/// two is decided. A duel keeps each row's expected mass and their total, so both the probabilities and the size of
+/// the draw are exact.
 /// </summary>
 internal sealed class PivotalContest(int leaves)
 {
+    // A row takes one of its leaf's seats at random, so it competes with all the leaf and not just with the next row.
+    private const int Seats = 8;
+
+    private Contender[]? _seats;
+
+    /// <summary>One a leaf, once the offers are closed.</summary>
     public Contender[] Undecided { get; } = new Contender[leaves];
 
     public List<Contender> Chosen { get; } = [];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization)]
-    public void Offer(int leaf, Contender row, SplitMix random) => Duel(ref Undecided[leaf], row, random);
+    public void Offer(int leaf, Contender row, SplitMix random) =>
+        Duel(ref (_seats ??= new Contender[leaves * Seats])[(leaf * Seats) + random.NextBelow(Seats)], row, random);
+
+    /// <summary>Ends the offers.</summary>
+    public PivotalContest Close(SplitMix random)
+    {
+        for (int seat = 0; seat < _seats?.Length; seat++)
+        {
+            Duel(ref Undecided[seat / Seats], _seats[seat], random);
+        }
+
+        _seats = null;
+        return this;
+    }
 
     public void Add(PivotalContest other, SplitMix random)
     {
         Chosen.AddRange(other.Chosen);
         for (int leaf = 0; leaf < leaves; leaf++)
         {
-            Offer(leaf, other.Undecided[leaf], random);
+            Duel(ref Undecided[leaf], other.Undecided[leaf], random);
         }
     }
 

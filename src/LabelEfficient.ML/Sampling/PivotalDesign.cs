@@ -34,7 +34,7 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
         {
             var contest = new PivotalContest(design.Tree.Leaves);
             routed.ForEach(offer => contest.Offer(offer.Leaf, offer.Row, draws));
-            return design.Settle(contest, draws);
+            return design.Settle(contest.Close(draws), draws);
         };
     }
 
@@ -50,7 +50,8 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
         double share = Share(epsilon, held);
         MassTree tree = MassTreeLearner.Learn(
             Array.ConvertAll(subsample, row => row.Whitened),
-            Array.ConvertAll(subsample, row => row.Multiplicity * share * row.Odds / (row.Odds + epsilon)),
+            Array.ConvertAll(subsample, row => row.Multiplicity),
+            Array.ConvertAll(subsample, row => share * row.Odds / (row.Odds + epsilon)),
             rank);
         return new PivotalDesign(profile.Histogram, tree, held, epsilon, newRows);
 
@@ -74,7 +75,7 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
     {
         var contest = new PivotalContest(tree.Leaves);
         Route(rows, offset, (leaf, row) => contest.Offer(leaf, row, random));
-        return contest;
+        return contest.Close(random);
     }
 
     public Draw Settle(PivotalContest contest, SplitMix random)

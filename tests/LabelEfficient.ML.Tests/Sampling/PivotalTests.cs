@@ -58,6 +58,16 @@ public class PivotalTests
     }
 
     [Fact]
+    public void Opposite_residuals_on_twin_rows_raise_the_excess_by_at_most_six_fifths()
+    {
+        double[][] rows = [.. Synthetic.Gaussian(300, 2).SelectMany(row => new[] { row, row })];
+        double[] labels = [.. rows.Select((_, i) => i % 2 == 0 ? 1.0 : -1)];
+        var oracle = new Oracle(rows);
+        double independent = oracle.KeepProbabilities(300).Zip(oracle.Leverage, (p, leverage) => ((1 / p) - 1) * leverage).Average();
+        new Measurements(rows, labels, oracle).MeanExcess(LabelBudget.Rows(300), 4000).Should().BeLessThanOrEqualTo(1.2 * independent);
+    }
+
+    [Fact]
     public void Tight_skips_over_45_percent_even_when_leverage_is_perfectly_even()
     {
         var pool = new TestView(Synthetic.Rows(2000, 1, (_, i) => Synthetic.OneHot(i % 5, 5)));
