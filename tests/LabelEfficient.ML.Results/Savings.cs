@@ -67,7 +67,7 @@ internal static class Savings
         string table = PoolTable.Of(["`JointInfluence` skips", "Its excess", "`Pivotal` skips", "Its excess", .. others.Select(method => $"`{method}`, half")], pool =>
         {
             int count = pool.Rows.Length;
-            string Relative(double excess) => $"{excess * count / pool.Rank:0.00#}";
+            string Relative(double excess) => $"{excess * count / pool.Rank:0.00}";
             var measurements = new Measurements(pool);
             LearningCurvePoint joint = Point(pool, SelectionMethod.JointInfluence, LabelBudget.Tight);
             return
