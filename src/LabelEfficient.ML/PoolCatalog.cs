@@ -89,9 +89,19 @@ public static class PoolCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The same features in the same order.</param>
     /// <param name="stream">What <see cref="LabellingRun.Save(Stream)"/> wrote. Left open.</param>
-    /// <param name="options">The budget, target and batch size from here on. The method, seed and columns stay as they were saved.</param>
-    public static LabellingRun LoadLabellingRun(this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabellingOptions options) =>
-        LabellingRun.Load(ContextLink.Of(catalog), pool, stream, options ?? throw new ArgumentNullException(nameof(options)));
+    /// <param name="options">If given, these replace the saved budget, target and batch size. The method, seed and columns stay as they were.</param>
+    public static LabellingRun LoadLabellingRun(this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabellingOptions? options = null) =>
+        LabellingRun.Load(ContextLink.Of(catalog), pool, stream, options);
+
+    /// <summary>Reads a run from a file, to resume it with the options that it had.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The same features in the same order.</param>
+    /// <param name="path">What <see cref="LabellingRun.Save(string)"/> wrote.</param>
+    public static LabellingRun LoadLabellingRun(this DataOperationsCatalog catalog, IDataView pool, string path)
+    {
+        using FileStream stream = File.OpenRead(path);
+        return catalog.LoadLabellingRun(pool, stream);
+    }
 
     /// <summary>Reports the rank, conditioning and coherence of a pool of up to 100,000,000 rows, and the paper's figures for it.</summary>
     /// <param name="catalog">The data catalog.</param>

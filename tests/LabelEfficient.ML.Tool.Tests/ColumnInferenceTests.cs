@@ -16,6 +16,16 @@ public sealed class ColumnInferenceTests : ToolTest
         ((int)outcome.Json["rank"]).Should().Be(9);
     }
 
+    [Theory]
+    [InlineData("plan ~pool.csv --label prise")]
+    [InlineData("select ~pool.csv --label prise --labels 50 --output ~sheet.csv")]
+    public void A_label_that_the_pool_lacks_is_pointed_out(string command)
+    {
+        Save("pool.csv", Houses.Make());
+
+        Run(command).Succeeded().Error.Should().Contain("has no column 'prise'");
+    }
+
     [Fact]
     public void Selection_is_the_same_whatever_the_label_column_holds_or_if_it_is_absent()
     {

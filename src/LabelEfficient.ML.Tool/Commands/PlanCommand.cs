@@ -16,7 +16,7 @@ internal sealed class PlanCommand : PoolCommand
 
     public override Result Run(ParseResult parsed, Work work)
     {
-        Pool pool = Pool.Infer(OpenPool(parsed, work), Choices(parsed), work);
+        Pool pool = InferUnlabelled(OpenPool(parsed, work), Choices(parsed), work);
         LabelPlan plan = new MLContext().Data.PlanLabels(pool.Features(), new SelectionOptions { Progress = work, CancellationToken = work.Cancellation });
         var targets = (parsed.GetValue(_excess) is double only ? [only] : UsualTargets)
             .Select(excess => new { Excess = excess, Labels = plan.LabelsFor(excess) })

@@ -24,6 +24,17 @@ internal abstract class PoolCommand : ToolCommand
     protected PoolCommand(string name, string description, string poolDescription)
         : base(name, description) => Add(_pool = new("pool") { Description = poolDescription });
 
+    /// <summary>For a pool that need not have the label column, where a mistyped name would otherwise pass unseen.</summary>
+    protected static Pool InferUnlabelled(CsvFile file, ColumnChoices choices, Work work)
+    {
+        if (choices.Label is { } label && file.IndexOf(label) is null)
+        {
+            work.Note($"{file.Path} has no column {CellText.Quote(label)}. That is fine, unless the label is there under another name and would become a feature.");
+        }
+
+        return Pool.Infer(file, choices, work);
+    }
+
     protected void AddPoolOptions(string labelDescription, bool labelRequired, params Option[] own)
     {
         (_label.Description, _label.Required) = (labelDescription, labelRequired);

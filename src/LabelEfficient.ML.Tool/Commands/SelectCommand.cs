@@ -69,12 +69,7 @@ internal sealed class SelectCommand : PoolCommand
         ColumnChoices choices = Choices(parsed);
         void CheckDestination() => SheetGuard.CheckForSheet(output, file, choices.Label!);
         CheckDestination();
-        if (file.IndexOf(choices.Label!) is null)
-        {
-            work.Note($"{file.Path} has no column {CellText.Quote(choices.Label)}. That is fine, unless the label is there under another name and would become a feature.");
-        }
-
-        Pool pool = Pool.Infer(file, choices, work);
+        Pool pool = InferUnlabelled(file, choices, work);
         var options = new SelectionOptions { Budget = budget, Seed = seed, Progress = work, CancellationToken = work.Cancellation };
         RowSelection selection = new MLContext().Data.SelectRowsToLabel(pool.Features(), options);
         new SheetWriter(pool, selection, work).WriteNew(output, CheckDestination);

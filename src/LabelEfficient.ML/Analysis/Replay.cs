@@ -31,7 +31,7 @@ internal sealed class Replay
         int rank = FactoredPool.CheckRank(fit.Basis).Rank;
         _loss = fit.Loss > 1e-24 * fit.Labels.Squares
             ? fit.Loss
-            : throw new InvalidOperationException("The labels are exactly linear in the features, so every method fits them exactly and excess loss is not defined. Check that the label is not among the features.");
+            : throw new InvalidOperationException("The labels are exactly linear in the features, so every method fits them exactly and excess loss is not defined. Check that the label is not among the features, and that there are more rows than features.");
         _residuals = [.. labels.Select((label, row) => label - Vectors.Dot(values.PaddedRow(row), fit.Coefficients))];
         _whitened = Product.Of(values, fit.Basis.MinimumNormWhitener);
         var rows = new MemoryRows(_whitened, new RowLayout(rank, false, true), new double[rank], _poolRows);

@@ -7,13 +7,15 @@ namespace LabelEfficient.ML.Data;
 /// The chosen rows of a pool, with columns of our own. It remembers the values it has fetched, so a trainer that
 /// makes a thousand passes pays for each label once and does not scan the pool each time.
 /// </summary>
-internal sealed class ChosenRowsView(PinnedRows rows, params (string Name, double[] Values)[] added) : IDataView
+internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weights, (string Name, double[] Values)? labels = null) : IDataView
 {
     private readonly ColumnMemory?[] _memories = new ColumnMemory?[rows.View.Schema.Count];
 
     public bool CanShuffle => false;
 
-    public DataViewSchema Schema { get; } = ViewColumns.Append(rows.View.Schema, added.Select(column => column.Name));
+    public DataViewSchema Schema { get; } = labels is var (name, _)
+        ? ViewColumns.Append(WithWeights(rows, weights), name)
+        : WithWeights(rows, weights);
 
     /// <summary>Told of the columns of each cursor that is opened.</summary>
     public Action<IEnumerable<DataViewSchema.Column>>? Opened { get; set; }
@@ -32,7 +34,9 @@ internal sealed class ChosenRowsView(PinnedRows rows, params (string Name, doubl
     public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null) =>
         [GetRowCursor(columnsNeeded, rand)];
 
-    private double[] Added(int column) => added[column - _memories.Length].Values;
+    private static DataViewSchema WithWeights(PinnedRows rows, SamplingWeightColumn weights) => ViewColumns.Append(rows.View.Schema, weights.Name, weights.Annotations());
+
+    private double[] Added(int column) => column == _memories.Length ? weights.Values : labels!.Value.Values;
 
     private ColumnMemory<TValue>? Memory<TValue>(DataViewSchema.Column column)
     {

@@ -6,15 +6,11 @@ namespace LabelEfficient.ML.Data;
 /// <summary>What our data views share: adding Single columns to a schema, and handing out their getters.</summary>
 internal static class ViewColumns
 {
-    public static DataViewSchema Append(DataViewSchema schema, IEnumerable<string> names)
+    public static DataViewSchema Append(DataViewSchema schema, string name, DataViewSchema.Annotations? annotations = null)
     {
         var builder = new DataViewSchema.Builder();
         builder.AddColumns(schema);
-        foreach (string name in names)
-        {
-            builder.AddColumn(name, NumberDataViewType.Single);
-        }
-
+        builder.AddColumn(name, NumberDataViewType.Single, annotations);
         return builder.ToSchema();
     }
 

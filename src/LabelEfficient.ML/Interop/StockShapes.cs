@@ -1,4 +1,6 @@
+using LabelEfficient.ML.Data;
 using Microsoft.ML;
+using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Interop;
 
@@ -10,8 +12,7 @@ internal static class StockShapes
 {
     private static readonly MLContext Context = new(0);
 
-    private static readonly SchemaShape Template =
-        Context.Transforms.CustomMapping<Nothing, Example>((_, _) => { }, null).GetOutputSchema(new SchemaShape([]));
+    private static readonly SchemaShape Template = ShapeOfExample();
 
     private static readonly SchemaShape.Column Score =
         Context.Regression.Trainers.OnlineGradientDescent().GetOutputSchema(Template).Single(column => column.Name == "Score");
@@ -19,22 +20,44 @@ internal static class StockShapes
     /// <summary>Asks for neither normalizing nor caching. A cache placed before us would read every label.</summary>
     public static TrainerInfo TrainerInfo { get; } = Context.BinaryClassification.Trainers.Prior().Info;
 
-    public static SchemaShape WithSingle(SchemaShape schema, string name) =>
-        With(schema, new MLContext(0).Transforms.CopyColumns(name, nameof(Example.Label)).GetOutputSchema(Template).Single(column => column.Name == name));
+    public static SchemaShape WithSingle(SchemaShape schema, string name) => With(schema, Renamed(nameof(Example.Label), name));
+
+    public static SchemaShape WithSamplingWeights(SchemaShape schema, string name) => With(schema, Renamed(nameof(Example.Weight), name));
 
     public static SchemaShape WithScore(SchemaShape schema) => With(schema, Score);
 
     private static SchemaShape With(SchemaShape schema, SchemaShape.Column added) =>
         new(schema.Where(column => column.Name != added.Name).Append(added));
 
+    private static SchemaShape.Column Renamed(string example, string name) =>
+        new MLContext(0).Transforms.CopyColumns(name, example).GetOutputSchema(Template).Single(column => column.Name == name);
+
+    // A chain tells its steps the shape of the data that it is fitted on.
+    private static SchemaShape ShapeOfExample()
+    {
+        var schema = SchemaDefinition.Create(typeof(Example));
+        schema[nameof(Example.Weight)].AddAnnotation(SamplingWeightColumn.Annotation, 0, NumberDataViewType.Int32);
+        var listener = new ShapeListener();
+        new EstimatorChain<ITransformer>().Append(listener).Fit(Context.Data.LoadFromEnumerable(Array.Empty<Example>(), schema));
+        return listener.Heard!;
+    }
+
+    private sealed class ShapeListener : IEstimator<ITransformer>
+    {
+        public SchemaShape? Heard { get; private set; }
+
+        public SchemaShape GetOutputSchema(SchemaShape inputSchema) => Heard = inputSchema;
+
+        public ITransformer Fit(IDataView input) => new TransformerChain<ITransformer>();
+    }
+
     private sealed class Example
     {
         public float Label { get; set; }
 
-        [Microsoft.ML.Data.VectorType(1)]
+        public float Weight { get; set; }
+
+        [VectorType(1)]
         public float[] Features { get; set; } = [];
     }
 }
-
-/// <summary>The input of a custom mapping that reads no column.</summary>
-internal sealed class Nothing;

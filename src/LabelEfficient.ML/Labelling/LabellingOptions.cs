@@ -3,7 +3,7 @@ namespace LabelEfficient.ML;
 /// <summary>Fetches the labels of some rows. It is never asked twice for a row that it has answered.</summary>
 /// <param name="rowIndices">Positions in the pool, ascending and counting from 0.</param>
 /// <param name="cancellationToken">The run's token.</param>
-/// <returns>One label for each row, in the same order; NaN for a row that cannot be labelled.</returns>
+/// <returns>One label for each row, in the same order; NaN for a row that can never be labelled. For a passing failure, throw.</returns>
 public delegate Task<IReadOnlyList<double>> LabelSource(IReadOnlyList<long> rowIndices, CancellationToken cancellationToken);
 
 /// <summary>Where a <see cref="LabellingRun"/> stands. Reported after each batch and each fit.</summary>

@@ -17,6 +17,8 @@ namespace LabelEfficient.ML;
 /// </summary>
 public sealed class LabellingRun
 {
+    private const int FewestRowsToShowOutage = 20;
+
     private readonly ContextLink _context;
     private readonly IDataView _pool;
     private readonly LabellingOptions _options;
@@ -49,7 +51,7 @@ public sealed class LabellingRun
     /// <summary>Every answer so far, by row. NaN marks a row that the source could not label.</summary>
     public IReadOnlyDictionary<long, double> Labels => _labels.AsReadOnly();
 
-    /// <summary>The fit after the latest complete round; null before one.</summary>
+    /// <summary>The fit after the latest complete round. Null before one, and after loading until <see cref="RunAsync"/> is called.</summary>
     public LeastSquaresSolution? Solution { get; private set; }
 
     /// <summary>Whether there is a target, and the 95% bound of <see cref="Solution"/> is within it.</summary>
@@ -79,7 +81,7 @@ public sealed class LabellingRun
         }
     }
 
-    /// <summary>Writes the selection and the labels, for <c>ml.Data.LoadLabellingRun</c>. It may be called while the run is under way.</summary>
+    /// <summary>Writes the options, the selection and the labels, for <c>ml.Data.LoadLabellingRun</c>. It may be called while the run is under way.</summary>
     /// <param name="stream">Left open.</param>
     public void Save(Stream stream)
     {
@@ -90,33 +92,46 @@ public sealed class LabellingRun
         {
             writer.Write(Array.ConvertAll(labels, label => label.Key));
             writer.Write(Array.ConvertAll(labels, label => label.Value));
+            writer.Write(_options.Selection with { LabelledRows = [] });
+            writer.Write(_options.TargetExcessLoss ?? 0);
+            writer.Write(_options.BatchSize);
             writer.Write(state is not null);
             state?.Write(writer);
         });
     }
 
-    /// <summary>Writes the selection and the labels to a file, whole or not at all.</summary>
+    /// <summary>Writes the run to a file, whole or not at all.</summary>
     /// <param name="path">Replaced if it exists.</param>
     public void Save(string path) => StoredFormat.WriteFile(path, Save);
 
-    internal static LabellingRun Load(ContextLink context, IDataView pool, Stream stream, LabellingOptions options)
+    internal static LabellingRun Load(ContextLink context, IDataView pool, Stream stream, LabellingOptions? options)
     {
-        var (labels, state) = StoredFormat.Run.Read(stream, reader =>
+        var (labels, saved, state) = StoredFormat.Run.Read(stream, reader =>
         {
             long[] rows = reader.ReadRows(long.MaxValue);
             double[] values = reader.ReadList(reader.ReadDouble);
             reader.Require(values.Length == rows.Length);
-            return (rows.Zip(values).ToDictionary(), reader.ReadBoolean() ? SelectionState.Read(reader) : null);
+            var stored = new LabellingOptions
+            {
+                Selection = reader.ReadOptions(long.MaxValue),
+                TargetExcessLoss = reader.ReadFinite() is var target and not 0 ? target : null,
+                BatchSize = reader.ReadInt32(),
+            };
+            return (rows.Zip(values).ToDictionary(), stored, reader.ReadBoolean() ? SelectionState.Read(reader) : null);
         });
-        foreach (var (row, label) in options.KnownLabels.Where(known => !labels.TryGetValue(known.Key, out double saved) || !saved.Equals(known.Value)).Take(1))
+        options ??= saved;
+        foreach (var (row, label) in options.KnownLabels.Where(known => !labels.TryGetValue(known.Key, out double kept) || !kept.Equals(known.Value)).Take(1))
         {
             throw new ArgumentException(Invariant($"KnownLabels gives row {row} the label {label}, and the saved run does not. A run's known labels are fixed when it starts."), nameof(options));
         }
 
         using IDisposable watch = Cores.Watch(options.Selection.CancellationToken);
-        SelectionOptions selection = state is null
-            ? options.Selection
-            : state.Options with { Budget = options.Selection.Budget, Progress = options.Selection.Progress, CancellationToken = options.Selection.CancellationToken };
+        SelectionOptions selection = saved.Selection with
+        {
+            Budget = options.Selection.Budget,
+            Progress = options.Selection.Progress,
+            CancellationToken = options.Selection.CancellationToken,
+        };
         return new LabellingRun(context, pool, options with { Selection = selection, KnownLabels = labels })
         {
             Selection = state is null ? null : RowSelection.Load(context, pool, state, selection.Progress),
@@ -128,13 +143,15 @@ public sealed class LabellingRun
         RowSelection selection = Selection ??= ChooseFirstRound();
         while (true)
         {
-            foreach (long[] batch in selection.RowIndices.Where(row => !_labels.ContainsKey(row)).Chunk(_options.BatchSize))
+            long[] unanswered = [.. selection.RowIndices.Where(row => !_labels.ContainsKey(row))];
+            foreach (long[] batch in unanswered.Chunk(_options.BatchSize))
             {
                 token.ThrowIfCancellationRequested();
                 Keep(batch, await source(Array.AsReadOnly(batch), token).ConfigureAwait(false));
                 Report();
             }
 
+            CheckSourceAnswers(unanswered);
             long chosen = selection.RowIndices.Count, most = MostLabels(selection);
             try
             {
@@ -191,6 +208,17 @@ public sealed class LabellingRun
         return _options.TargetExcessLoss is not { } target
             ? long.MaxValue
             : Math.Clamp((Solution is null ? null : selection.LabelsNeededFor(Solution, target)) ?? long.MaxValue, chosen + 1 + (chosen / 10), 2 * chosen);
+    }
+
+    // Otherwise a source that hides an outage behind NaN would use up the whole budget, for good.
+    private void CheckSourceAnswers(long[] round)
+    {
+        if (round.Length >= FewestRowsToShowOutage && Array.TrueForAll(round, row => double.IsNaN(_labels[row])))
+        {
+            Array.ForEach(round, row => _labels.TryRemove(row, out _));
+            throw new InvalidOperationException(Invariant(
+                $"The label source returned NaN for all {round.Length:N0} rows of a round, so it seems to be failing. Mend it and call RunAsync again, which will ask for those rows again."));
+        }
     }
 
     private void Keep(long[] batch, IReadOnlyList<double>? labels)

@@ -46,7 +46,7 @@ public sealed partial class RowSelection
     /// <param name="labels">Labels by position in the pool.</param>
     /// <param name="labelColumnName">The column to add.</param>
     public IDataView WithLabels(IReadOnlyDictionary<long, double> labels, string labelColumnName = "Label") => new ChosenRowsView(
-        _pinned.Value, (State.Options.WeightColumnName, State.Draw.Weights), (ColumnErrors.CheckName(labelColumnName, nameof(labelColumnName)), Align(labels)));
+        _pinned.Value, WeightColumn, (ColumnErrors.CheckName(labelColumnName, nameof(labelColumnName)), Align(labels)));
 
     /// <summary>Estimates the total budget at which a fit's 95% bound would meet a target.</summary>
     /// <param name="solution">A fit on this selection.</param>
@@ -102,6 +102,14 @@ public sealed partial class RowSelection
         var (uncertainty, excess) = method is SelectionMethod.Pivotal or SelectionMethod.Uniform or SelectionMethod.Leverage
             ? Certificate.Of(solver, method)
             : (Uncertainty.Classical(solver), null);
-        return new LeastSquaresSolution(_context, _pool.Rows.Column, solver.Fit, uncertainty, excess);
+        return new LeastSquaresSolution(_context, _pool.Rows.Column, solver.Fit, uncertainty, excess, FewDrawnWarning());
+    }
+
+    private string? FewDrawnWarning()
+    {
+        int given = State.Options.LabelledRows.Count, drawn = State.Draw.Rows.Length - given;
+        return given > drawn && drawn < Certificate.FewestLabels(Rank) && State.Draw.Rows.Length < PoolSize
+            ? Invariant($"The rows labelled beforehand ({given:N0}) stand only for themselves, so the fit rests on the few that were drawn ({drawn:N0}). Raise the budget; or, if the earlier rows were picked at random, fit them with LeastSquares.")
+            : null;
     }
 }

@@ -60,6 +60,8 @@ public sealed partial class RowSelection : ITabular
 
     internal FactoredPool Pool => _pool;
 
+    private SamplingWeightColumn WeightColumn => new(State.Options.WeightColumnName, State.Draw.Weights, State.Options.Method);
+
     /// <summary>Adds rows up to a larger budget, keeping every row already chosen. Only the weights of those change.</summary>
     /// <param name="budget">The new total, which counts the rows already chosen.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
@@ -137,7 +139,7 @@ public sealed partial class RowSelection : ITabular
         return Create(context, pool, options, held, spanning.Draw, spanning.Rows);
     }
 
-    internal ChosenRowsView CreateView() => new(_pinned.Value, (State.Options.WeightColumnName, State.Draw.Weights));
+    internal ChosenRowsView CreateView() => new(_pinned.Value, WeightColumn);
 
     TextTable ITabular.Table() => TextTable.OfFacts(
         ("Method", State.Options.Method),

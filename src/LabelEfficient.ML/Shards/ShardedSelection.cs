@@ -103,7 +103,7 @@ public sealed class ShardedSelection
         OpenShard open = _pool.Open(shard, shardNumber, null);
         _pool.Options.CheckWeightColumnIsFree(ColumnErrors.Names(shard.Schema));
         Range range = open.RangeIn(draw.Rows);
-        return new ChosenRowsView(new PinnedRows(shard, open.Rows.Column, open.Local(draw.Rows), hashes[range]), (_pool.Options.WeightColumnName, draw.Weights[range]));
+        return new ChosenRowsView(new PinnedRows(shard, open.Rows.Column, open.Local(draw.Rows), hashes[range]), new(_pool.Options.WeightColumnName, draw.Weights[range], SelectionMethod.Pivotal));
     }
 
     private void Write(PayloadWriter writer)

@@ -31,6 +31,11 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
     public static void WriteFile(string path, Action<Stream> save)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
+        if (Path.GetDirectoryName(Path.GetFullPath(path)) is var folder && !Directory.Exists(folder))
+        {
+            throw new DirectoryNotFoundException($"Cannot save '{path}', because the folder '{folder}' does not exist. Create it first.");
+        }
+
         string temporary = $"{path}.{Path.GetRandomFileName()}.tmp";
         try
         {

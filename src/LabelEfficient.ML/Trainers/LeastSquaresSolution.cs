@@ -127,7 +127,7 @@ public sealed class LeastSquaresSolution : ITabular
     }
 
     private string? MissingLabelsWarning() => LabelsMissing == 0 ? null : Invariant(
-        $"{LabelsMissing:N0} of {LabelsUsed + LabelsMissing:N0} rows have a missing (NaN) label and were left out. The fit and its certificate assume that labels are missing at random.");
+        $"{LabelsMissing:N0} of {LabelsUsed + LabelsMissing:N0} rows have a missing label (absent or NaN) and were left out. The fit and its certificate assume that labels are missing at random.");
 
     private string? RoundingWarning() => _fit.VisibleSingleRounding() is not { } error ? null : Invariant(
         $"Scoring in float32 adds an error of about {error:G2} to each prediction, beside the fit's own {Math.Sqrt(_fit.Loss / _fit.Labels.Weight):G2}, because its terms are large. Centre the features with NormalizeMeanVariance(fixZero: false), subtract a large offset from the label, drop nearly collinear features, or score in double precision with LeastSquaresSolution.Predict.");

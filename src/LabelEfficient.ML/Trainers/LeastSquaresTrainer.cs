@@ -34,22 +34,26 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         var features = DataViewRows.Of(input, _options);
         var rows = new LabelledDataRows(features, label, weight);
         var solver = Solver.OnOwnBasis(rows, _options.L2Regularization);
-        var (uncertainty, excess) = _options.SamplingWeights ?? _options.ExampleWeightColumnName == SelectionOptions.DefaultWeightColumnName
-            ? Certify(solver, rows)
+        var (uncertainty, excess) = weight is not null && (_options.SamplingWeights ?? IsFromSelection(weight.Column))
+            ? Certify(solver, rows, SamplingWeightColumn.MethodOf(weight.Column))
             : (Uncertainty.Classical(solver), null);
         return new LeastSquaresSolution(_context, features.Column, solver.Fit, uncertainty, excess, IgnoredWeightsWarning(input));
     }
 
-    // The weights do not say which design made them, so we assume the plainest that could have. Weights of 1
-    // throughout may be a whole pool or an unweighted design.
-    private static (Uncertainty?, ExcessLoss?) Certify(Solver solver, LabelledDataRows rows) =>
+    // The name outlasts a trip through a file, which the annotation does not.
+    private static bool IsFromSelection(DataViewSchema.Column column) =>
+        column.Name == SelectionOptions.DefaultWeightColumnName || SamplingWeightColumn.MethodOf(column) is not null;
+
+    // Where the design is unknown, we assume the plainest that could have made the weights. Weights of 1 throughout
+    // may be a whole pool or an unweighted design.
+    private static (Uncertainty?, ExcessLoss?) Certify(Solver solver, LabelledDataRows rows, SelectionMethod? design) =>
         solver.Fit.Labels.Sampled == 0
             ? (Uncertainty.Classical(solver), null)
-            : Certificate.Of(solver, rows.HasFractionalWeight ? SelectionMethod.Leverage : SelectionMethod.Uniform);
+            : Certificate.Of(solver, design ?? (rows.HasFractionalWeight ? SelectionMethod.Leverage : SelectionMethod.Uniform));
 
     private string? IgnoredWeightsWarning(IDataView input) =>
-        _options.ExampleWeightColumnName is null && input.Schema.GetColumnOrNull(SelectionOptions.DefaultWeightColumnName) is not null
-            ? $"The rows have a '{SelectionOptions.DefaultWeightColumnName}' column that the trainer was not given, and chosen rows fitted without their weights give a biased fit. Pass it as exampleWeightColumnName."
+        _options.ExampleWeightColumnName is null && input.Schema.FirstOrDefault(IsFromSelection).Name is { } name
+            ? $"The rows have a '{name}' column that the trainer was not given, and chosen rows fitted without their weights give a biased fit. Pass it as exampleWeightColumnName."
             : null;
 
     /// <summary>The settings of a <see cref="LeastSquaresTrainer"/>.</summary>
@@ -66,7 +70,8 @@ public sealed class LeastSquaresTrainer : LinearTrainer
 
         /// <summary>
         /// Whether the weights are inverse probabilities of selection. It changes no coefficient: it gives the solution
-        /// a certificate, and intervals for the all-labels fit. If unset, it is true for a column named "SelectionWeight".
+        /// a certificate, and intervals for the all-labels fit. If unset, it is true for the column that a
+        /// selection added, and for any named "SelectionWeight".
         /// </summary>
         public bool? SamplingWeights { get; init; }
 

@@ -11,7 +11,7 @@ internal sealed class LeverageMapper : IRowToRowMapper
     {
         Model = model;
         InputSchema = input;
-        OutputSchema = ViewColumns.Append(input, [outputColumnName]);
+        OutputSchema = ViewColumns.Append(input, outputColumnName);
         Features = FeatureColumn.Find(input, inputColumnName, allowDouble: false);
         if (Features.Size != model.Layout.Features)
         {

@@ -30,6 +30,6 @@ public sealed class RowSelectingEstimator : IEstimator<RowSelectingTransformer>
         ArgumentNullException.ThrowIfNull(inputSchema);
         FeatureColumn.Check(inputSchema, _options.FeatureColumnName, allowDouble: true);
         _options.CheckWeightColumnIsFree(inputSchema.Select(column => column.Name));
-        return StockShapes.WithSingle(inputSchema, _options.WeightColumnName);
+        return StockShapes.WithSamplingWeights(inputSchema, _options.WeightColumnName);
     }
 }

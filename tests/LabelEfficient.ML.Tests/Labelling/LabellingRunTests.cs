@@ -64,7 +64,7 @@ public class LabellingRunTests
         failure.Should().BeAssignableTo(cancel ? typeof(OperationCanceledException) : typeof(TimeoutException));
         run.Labels.Keys.Should().BeEquivalentTo(_asked).And.HaveCount(120);
 
-        run = reload ? Ml.Data.LoadLabellingRun(new TestView(Rows), Saved(run.Save), Options) : run;
+        run = reload ? Ml.Data.LoadLabellingRun(new TestView(Rows), Saved(run.Save)) : run;
         (await run.RunAsync(Answer)).Weights.Should().Equal(undisturbed.Weights);
         _asked.Should().OnlyHaveUniqueItems();
     }
@@ -89,6 +89,33 @@ public class LabellingRunTests
         _asked.Should().OnlyHaveUniqueItems();
         (await Assert.ThrowsAsync<InvalidOperationException>(() => Start(Options).RunAsync((_, _) => Task.FromResult<IReadOnlyList<double>>([1]))))
             .Message.Should().Match("*asked for 40 rows and returned 1*");
+    }
+
+    [Fact]
+    public async Task A_round_without_one_label_stops_the_run_and_is_asked_for_again()
+    {
+        LabellingRun run = Start(Options);
+        int wasted = 0;
+        (await Assert.ThrowsAsync<InvalidOperationException>(() => run.RunAsync((rows, _) =>
+        {
+            wasted += rows.Count;
+            return Task.FromResult<IReadOnlyList<double>>([.. rows.Select(_ => double.NaN)]);
+        }))).Message.Should().Match("*NaN for all*RunAsync again*");
+        wasted.Should().BeLessThan(400);
+        (await run.RunAsync(Answer)).Weights.Should().Equal((await Start(Options).RunAsync(Answer)).Weights);
+    }
+
+    [Fact]
+    public async Task A_finished_run_loads_from_its_file_and_buys_nothing_more()
+    {
+        using var folder = new ScratchFolder();
+        LabellingRun run = Start(Options);
+        LeastSquaresSolution solution = await run.RunAsync(Answer);
+        run.Save(folder["run"]);
+        LabellingRun loaded = Ml.Data.LoadLabellingRun(new TestView(Rows), folder["run"]);
+        (await loaded.RunAsync((_, _) => throw new InvalidOperationException())).Weights.Should().Equal(solution.Weights);
+        loaded.TargetMet.Should().BeTrue();
+        Assert.Throws<DirectoryNotFoundException>(() => run.Save(folder["absent/run"])).Message.Should().Match("*absent' does not exist*");
     }
 
     private static LabellingRun Start(LabellingOptions options) => Ml.Data.CreateLabellingRun(new TestView(Rows), options);

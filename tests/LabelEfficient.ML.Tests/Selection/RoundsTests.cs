@@ -66,6 +66,14 @@ public class RoundsTests
     }
 
     [Fact]
+    public void A_fit_that_rests_on_a_few_drawn_rows_beside_many_given_ones_warns()
+    {
+        LeastSquaresSolution Fit(int budget) => Choose(new TestView(Rows, Labels), Budget(budget) with { LabelledRows = [.. Enumerable.Range(0, 150).Select(row => (long)row)] }).Solve("Label");
+        Fit(155).Warnings.Should().ContainMatch("*(150) stand only for themselves*(5)*");
+        Fit(400).Warnings.Should().BeEmpty();
+    }
+
+    [Fact]
     public void The_row_numbers_alone_restore_a_selection()
     {
         RowSelection selection = Choose(new TestView(Rows), Budget(200));

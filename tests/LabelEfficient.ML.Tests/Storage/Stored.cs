@@ -12,7 +12,7 @@ internal static class Stored
     public static Dictionary<string, Func<Stream, object>> Openers { get; } = new()
     {
         ["selection.v1.bin"] = stream => Ml.Data.LoadRowSelection(Pool, stream),
-        ["run.v1.bin"] = stream => Ml.Data.LoadLabellingRun(Pool, stream, new() { Selection = Budget(80) }),
+        ["run.v1.bin"] = stream => Ml.Data.LoadLabellingRun(Pool, stream),
         ["summary.v1.bin"] = PoolSummary.Load,
         ["sharded-round1.v1.bin"] = ShardedSelection.Load,
         ["sharded-round2.v1.bin"] = ShardedSelection.Load,

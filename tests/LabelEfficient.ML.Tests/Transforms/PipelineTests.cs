@@ -110,6 +110,16 @@ public class PipelineTests
             .Warnings.Should().ContainSingle().Which.Should().Match("*'SelectionWeight'*biased*");
 
     [Fact]
+    public void The_weights_are_known_under_any_name()
+    {
+        RowSelection selection = Choose(new TestView(Rows, Labels), Budget(200) with { WeightColumnName = "w" });
+        LeastSquaresSolution solution = Ml.Regression.Trainers.LeastSquares(exampleWeightColumnName: "w").Solve(selection.Rows);
+        solution.IntervalTarget.Should().Be(IntervalTarget.AllLabelsFit);
+        solution.StandardErrors.ShouldBeNear(selection.Solve("Label").StandardErrors, 1e-5);
+        Ml.Regression.Trainers.LeastSquares().Solve(selection.Rows).Warnings.Should().ContainMatch("*'w'*biased*");
+    }
+
+    [Fact]
     public void One_fitted_model_serves_many_threads()
     {
         var data = new TestView(Rows, Labels);
