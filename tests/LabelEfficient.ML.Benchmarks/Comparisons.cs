@@ -19,8 +19,8 @@ internal static class Comparisons
             Example[] rows = Rows(count, width);
             IDataView data = Load(rows, width);
             double ours = Seconds(() => Leverage(data)), drain = Seconds(() => Drain(data));
-            var peers = Peers.InPython(count, width, "gram", "qr");
-            Row(Shape(count, width), ours, Beside(peers["gram"], ours), Beside(peers["qr"], ours), Beside(BestSeconds(() => Peers.MathNetLeverage(rows)), ours), 2 * drain);
+            var peers = Peers.InPython(count, width, "gram", "gram_by_rows", "qr");
+            Row(Shape(count, width), ours, Beside(Math.Min(peers["gram"], peers["gram_by_rows"]), ours), Beside(peers["qr"], ours), Beside(BestSeconds(() => Peers.MathNetLeverage(rows)), ours), 2 * drain);
         }
     }
 

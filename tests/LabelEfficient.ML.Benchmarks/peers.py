@@ -40,9 +40,14 @@ def squares():
     return matrix, lapack.dpotrf(matrix)[0]
 
 
-def gram():
-    whitener = lapack.dtrtri(lapack.dpotrf(gram_matrix())[0])[0]
+def gram(order="F"):
+    whitener = np.asarray(lapack.dtrtri(lapack.dpotrf(gram_matrix())[0])[0], order=order)
     return [squared_norms(block @ whitener) for block in blocks()]
+
+
+def gram_by_rows():
+    """Which layout OpenBLAS multiplies faster depends on the shape."""
+    return gram("C")
 
 
 def qr():

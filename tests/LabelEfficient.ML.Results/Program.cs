@@ -16,7 +16,7 @@ string[] sections =
     error that a fit has over the whole pool, on top of that of the fit on every label. n is the number of rows, and d the
     rank with the intercept. Text is one-hot encoded, and blanks take the column's mean.
 
-    Given [the public data](../CONTRIBUTING.md#public-data), this writes the page and its plot from fixed seeds, in about ten
+    Given [the public data](../CONTRIBUTING.md#public-data), this writes the page and its plot from fixed seeds, in about twenty
     minutes on two cores:
 
     ```sh

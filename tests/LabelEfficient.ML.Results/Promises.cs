@@ -5,6 +5,7 @@ internal static class Promises
 {
     private const int Draws = 400;
     private const int Seeds = 300;
+    private const int RatioSeeds = 2000;
     private const int Runs = 100;
 
     public static string Targets()
@@ -49,15 +50,17 @@ internal static class Promises
         string table = PoolTable.Of(["Extended ÷ at once", "Runs within 2%", "Their mean labels", "Their mean excess"], pool =>
         {
             var measurements = new Measurements(pool);
-            double ratio = measurements.ExcessAfterExtending(200, 500, Draws).Average() / measurements.ExcessAtOnce(500, Draws).Average();
+            double[] extended = measurements.ExcessAfterExtending(200, 500, RatioSeeds), atOnce = measurements.ExcessAtOnce(500, RatioSeeds);
+            double ratio = extended.Average() / atOnce.Average();
+            double error = double.Hypot(extended.StandardErrorOfMean(), ratio * atOnce.StandardErrorOfMean()) / atOnce.Average();
             StoppingQuality stopping = measurements.Stopping(0.02, Runs);
-            return [$"{ratio:0.00}", $"{stopping.WithinTarget:0%}", $"{stopping.MeanLabels:N0}", $"{stopping.MeanExcess:0.00%}"];
+            return [$"{ratio:0.00} ± {error:0.00}", $"{stopping.WithinTarget:0%}", $"{stopping.MeanLabels:N0}", $"{stopping.MeanExcess:0.00%}"];
         });
         return $"""
             ## More rounds, and stopping
 
-            The mean excess of 200 labels extended to 500, against 500 at once, over {Draws} seeds each. Then {Runs} runs of
-            `LabellingRun` with a target of 2%.
+            The mean excess of 200 labels extended to 500, against 500 at once, over {RatioSeeds:N0} seeds each and with its standard
+            error. Then {Runs} runs of `LabellingRun` with a target of 2%.
 
             {table}
             """;
