@@ -1,6 +1,6 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Data;
@@ -40,14 +40,14 @@ internal sealed class RowHash
         ref uint multipliers = ref _multipliers[0];
         for (int i = 0; i < hashes.Length; i++, row += width)
         {
-            Vector<uint> sum = default;
-            for (nuint w = 0; w < width; w += (nuint)Vector<uint>.Count)
+            Vector256<uint> sum = default;
+            for (nuint w = 0; w < width; w += (nuint)Vector256<uint>.Count)
             {
-                Vector<uint> values = Vector.LoadUnsafe(ref first, row + w);
-                sum += (values ^ (values >>> Fold)) * Vector.LoadUnsafe(ref multipliers, w);
+                Vector256<uint> values = Vector256.LoadUnsafe(ref first, row + w);
+                sum += (values ^ (values >>> Fold)) * Vector256.LoadUnsafe(ref multipliers, w);
             }
 
-            hashes[i] = Vector.Sum(sum);
+            hashes[i] = Vector256.Sum(sum);
         }
     }
 

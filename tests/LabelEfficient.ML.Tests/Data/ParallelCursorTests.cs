@@ -32,9 +32,9 @@ public sealed class ParallelCursorTests
     [Fact]
     public void The_rows_are_featurized_on_several_threads()
     {
-        var threads = new ConcurrentDictionary<int, bool>();
+        var threads = new ConcurrentDictionary<Thread, bool>();
         using IDisposable limit = Cores.Use(8);
-        Ml.Transforms.LeverageScores().Fit(Mapped(_ => threads[Environment.CurrentManagedThreadId] = true));
+        Ml.Transforms.LeverageScores().Fit(Mapped(_ => threads[Thread.CurrentThread] = true));
         threads.Should().HaveCount(4);
     }
 
