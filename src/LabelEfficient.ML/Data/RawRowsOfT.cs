@@ -1,0 +1,223 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LabelEfficient.ML.Numerics;
+using Microsoft.ML;
+using Microsoft.ML.Data;
+
+namespace LabelEfficient.ML.Data;
+
+/// <summary><see cref="RawRows"/> of Single or Double, dense or sparse.</summary>
+internal sealed class RawRows<T> : RawRows
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    // Squares of anything larger could overflow when summed.
+    private const double Largest = 1e140;
+    private const int RowsForShift = 31;
+
+    private readonly ValueGetter<VBuffer<T>>? _getter;
+    private readonly RowLayout _layout;
+    private readonly RowHash _hash;
+    private readonly int _stride;
+
+    // A dense row is laid out as in a block. A sparse row lists its values from the start of its space.
+    private readonly T[] _values;
+    private readonly int[] _listed;
+    private int[]? _slots;
+    private VBuffer<T> _buffer;
+    private SparseRows? _sparse;
+
+    public RawRows(ValueGetter<VBuffer<T>>? getter, RowLayout layout, int capacity)
+        : base(capacity)
+    {
+        (_getter, _layout) = (getter, layout);
+        _stride = Matrix.Pad(layout.Width);
+        _hash = new RowHash(layout, wordsPerValue: Unsafe.SizeOf<T>() / sizeof(uint));
+        _values = new T[capacity * _stride];
+        _listed = new int[capacity];
+    }
+
+    public override RawRows CreateSibling(int rows) => new RawRows<T>(_getter, _layout, rows);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override bool TryRead()
+    {
+        _getter!(ref _buffer);
+        if (_buffer.Length != _layout.Features)
+        {
+            return false;
+        }
+
+        ReadOnlySpan<T> values = _buffer.GetValues();
+        int start = (Count * _stride) + _layout.FirstFeature;
+        values.CopyTo(_values.AsSpan(start));
+        _listed[Count++] = values.Length;
+        if (!_buffer.IsDense)
+        {
+            _buffer.GetIndices().CopyTo((_slots ??= new int[_values.Length]).AsSpan(start));
+        }
+
+        return true;
+    }
+
+    public override void Append(RawRows other, int first, int count)
+    {
+        var source = (RawRows<T>)other;
+        Array.Copy(source._values, first * _stride, _values, Count * _stride, count * _stride);
+        Array.Copy(source._listed, first, _listed, Count, count);
+        if (source._slots is not null)
+        {
+            Array.Copy(source._slots, first * _stride, _slots ??= new int[_values.Length], Count * _stride, count * _stride);
+        }
+
+        Count += count;
+    }
+
+    public override uint ReadHash(long position)
+    {
+        Clear();
+        Read(position);
+        return Hash(0);
+    }
+
+    public override double[] ChooseShift()
+    {
+        var shift = new double[_layout.Width];
+        var sample = new double[Math.Min(Count, RowsForShift)];
+        for (int slot = 0; _layout.HasIntercept && slot < _layout.Features; slot++)
+        {
+            for (int i = 0; i < sample.Length; i++)
+            {
+                sample[i] = ValueAt(i * Count / sample.Length, slot);
+            }
+
+            Array.Sort(sample);
+            shift[slot + 1] = Math.Abs(sample[sample.Length / 2]) <= Largest ? sample[sample.Length / 2] : 0;
+        }
+
+        return shift;
+    }
+
+    public override int Convert(RowBlock block, RowShift shift)
+    {
+        long entries = (long)Count * shift.Nonzero.Length;
+        foreach (int listed in _listed.AsSpan(0, Count))
+        {
+            entries += listed;
+        }
+
+        // The dense kernels are so much faster an entry that skipping zeros pays only when nearly all are.
+        bool usable = entries * 6 < (long)Count * _layout.Width ? ConvertSparse(block, shift, (int)entries) : ConvertDense(block.Dense, shift.Padded);
+        for (int i = 0; !usable && i < Count; i++)
+        {
+            if (UnusableSlot(i) >= 0)
+            {
+                return i;
+            }
+        }
+
+        return -1;
+    }
+
+    public override int UnusableSlot(int row) =>
+        Enumerable.Range(0, _layout.Features).FirstOrDefault(slot => !(Math.Abs(ValueAt(row, slot)) <= Largest), -1);
+
+    public override InvalidOperationException Unusable(int row, long position, FeatureColumn column)
+    {
+        int slot = UnusableSlot(row);
+        double value = ValueAt(row, slot);
+        string remedy = double.IsNaN(value) ? "Fill the gaps with ml.Transforms.ReplaceMissingValues, or remove such rows."
+            : double.IsInfinity(value) ? "Correct it, or make it NaN and fill it with ml.Transforms.ReplaceMissingValues."
+            : Invariant($"Rescale the feature to below {Largest:G1}.");
+        return new(Invariant(
+            $"Row {position} (counting from 0) of '{column.Name}' has {value} in slot {slot} ({column.SlotNames()[slot]}). {remedy}"));
+    }
+
+    public override InvalidOperationException WrongLength(long position) => new(Invariant(
+        $"Row {position} (counting from 0) has {_buffer.Length} features where {_layout.Features} are expected. Give every row a vector of that size."));
+
+    private bool IsDense(int row) => _listed[row] == _layout.Features;
+
+    private Span<T> Listed(int row) => _values.AsSpan((row * _stride) + _layout.FirstFeature, _listed[row]);
+
+    private Span<int> Slots(int row) => _slots.AsSpan((row * _stride) + _layout.FirstFeature, _listed[row]);
+
+    private double ValueAt(int row, int slot) =>
+        (IsDense(row) ? slot : Slots(row).BinarySearch(slot)) is var index and >= 0 ? double.CreateTruncating(Listed(row)[index]) : 0;
+
+    private uint Hash(int row)
+    {
+        if (!IsDense(row))
+        {
+            return _hash.OfListed(MemoryMarshal.Cast<T, uint>(Listed(row)), Slots(row));
+        }
+
+        uint hash = 0;
+        _hash.OfPadded(MemoryMarshal.Cast<T, uint>(_values.AsSpan(row * _stride)), new Span<uint>(ref hash));
+        return hash;
+    }
+
+    /// <summary>Returns false if a value may be unusable.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool ConvertDense(Matrix dense, double[] padded)
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            if (!IsDense(i))
+            {
+                Spread(i);
+            }
+        }
+
+        _hash.OfPadded(MemoryMarshal.Cast<T, uint>(_values), Hashes.AsSpan(0, Count));
+        return Widening.Shifted<T>(_values, padded, dense.Top(Count)) <= Largest * Largest;
+    }
+
+    /// <summary>Moves a sparse row's values to their slots, last first, so that none is overwritten.</summary>
+    private void Spread(int row)
+    {
+        Span<int> slots = Slots(row);
+        _listed[row] = _layout.Features;
+        Span<T> values = Listed(row);
+        values[slots.Length..].Clear();
+        for (int e = slots.Length - 1; e >= 0; e--)
+        {
+            T value = values[e];
+            values[e] = T.Zero;
+            values[slots[e]] = value;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool ConvertSparse(RowBlock block, RowShift shift, int entries)
+    {
+        if (_sparse is null || _sparse.Capacity < entries)
+        {
+            _sparse = new SparseRows(Capacity, 2 * entries);
+        }
+
+        _sparse.Clear();
+        bool usable = true;
+        int[] shifted = shift.Nonzero;
+        for (int i = 0; i < Count; i++)
+        {
+            Hashes[i] = Hash(i);
+            Span<T> values = Listed(i);
+            Span<int> slots = IsDense(i) ? default : Slots(i);
+            for (int e = 0, s = 0; e < values.Length || s < shifted.Length;)
+            {
+                int listed = e < values.Length ? (slots.IsEmpty ? e : slots[e]) + _layout.FirstFeature : int.MaxValue;
+                int column = Math.Min(listed, s < shifted.Length ? shifted[s] : int.MaxValue);
+                double value = column == listed ? double.CreateTruncating(values[e++]) : 0;
+                s += s < shifted.Length && shifted[s] == column ? 1 : 0;
+                usable &= Math.Abs(value) <= Largest;
+                _sparse.Append(column, value - shift.Padded[column]);
+            }
+
+            _sparse.EndRow(i);
+        }
+
+        block.Sparse = _sparse;
+        return usable;
+    }
+}
