@@ -57,7 +57,7 @@ internal sealed class RowSeeker : IDisposable
 
         for (; _position < wanted; _position++)
         {
-            if (_position % 64 == 0)
+            if (_position % Cursors.RowsBetweenChecks == 0)
             {
                 Cores.ThrowIfCancelled();
             }

@@ -40,7 +40,7 @@ internal sealed class OrderedPass<TWorker>(
         _failure?.Throw();
     }
 
-    /// <summary>Most waits are microseconds, far less than a sleep and a wake-up. Gives up after about 200.</summary>
+    /// <summary>Most waits are microseconds, far less than a sleep and a wake-up. Spins a bounded time; the lock that follows does the real waiting.</summary>
     private static void SpinUntil<T>(Func<T, bool> ready, T state)
     {
         for (int spins = 0; spins < 1000 && !ready(state); spins++)

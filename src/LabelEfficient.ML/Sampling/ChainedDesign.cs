@@ -13,7 +13,7 @@ internal static class ChainedDesign
     {
         int keep = Designs.RowsWithoutTarget(pool, budget, SelectionMethod.ChainedInfluence);
         double[] leverage = pool.AllLeverage(nameof(SelectionMethod.ChainedInfluence));
-        return random => Draw.Unweighted(Draw.Except(pool.Count, Drop(pool, leverage, leverage.Length - keep, random)), double.PositiveInfinity);
+        return random => Draw.WithoutBound(Draw.Except(pool.Count, Drop(pool, leverage, leverage.Length - keep, random)), pool.Count);
     }
 
     private static long[] Drop(WhitenedPool pool, double[] leverage, int count, SplitMix random)

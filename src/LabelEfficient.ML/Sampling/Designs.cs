@@ -19,8 +19,7 @@ internal static class Designs
             CheckBuildsOnHeldRows(method);
         }
 
-        bool halved = budget.Kind == BudgetKind.Tight && method is SelectionMethod.Volume or SelectionMethod.ChainedInfluence;
-        if ((halved ? Half(pool) : budget.RowsIn(pool.Count, pool.Rank)) == pool.Count)
+        if (budget.RowsIn(pool.Count, pool.Rank) == pool.Count)
         {
             return _ => Draw.Everything(pool.Count);
         }
@@ -49,7 +48,5 @@ internal static class Designs
     public static int RowsWithoutTarget(WhitenedPool pool, LabelBudget budget, SelectionMethod method) => budget.Kind == BudgetKind.ExcessLoss
         ? throw new BudgetOutOfReachException(
             $"{method} has no bound on its excess loss, so it cannot honour {budget}. It takes LabelBudget.Rows, Fraction or Tight; for a target, use Pivotal.")
-        : Draw.CheckSize(budget.RowsIn(pool.Count, pool.Rank) ?? Half(pool));
-
-    private static long Half(WhitenedPool pool) => pool.Count - ((pool.Count - pool.Rank) / 2);
+        : Draw.CheckSize(budget.RowsIn(pool.Count, pool.Rank) ?? (pool.Count - ((pool.Count - pool.Rank) / 2)));
 }

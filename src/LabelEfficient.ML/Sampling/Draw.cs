@@ -15,6 +15,9 @@ internal sealed record Draw(long[] Rows, double[] Weights, double ExpectedExcess
         return new(rows, weights, expectedExcess);
     }
 
+    /// <summary>The draw of a method that can promise nothing, unless it took every row.</summary>
+    public static Draw WithoutBound(long[] rows, long poolSize) => Unweighted(rows, rows.Length == poolSize ? 0 : double.PositiveInfinity);
+
     public static int CheckSize(long rows) => rows <= WhitenedPool.MostRowsInMemory
         ? (int)rows
         : throw new InvalidOperationException(Invariant(

@@ -12,8 +12,7 @@ internal static class VolumeDesign
     public static Sampler Prepare(WhitenedPool pool, LabelBudget budget)
     {
         int rows = Designs.RowsWithoutTarget(pool, budget, SelectionMethod.Volume);
-        return random => Draw.Unweighted(
-            UniformDesign.AddTo(SpanningRows(pool, random), rows - pool.Rank, pool.Count, random), double.PositiveInfinity);
+        return random => Draw.WithoutBound(UniformDesign.AddTo(SpanningRows(pool, random), rows - pool.Rank, pool.Count, random), pool.Count);
     }
 
     /// <summary>

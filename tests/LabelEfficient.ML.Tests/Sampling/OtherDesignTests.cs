@@ -92,6 +92,15 @@ public class OtherDesignTests
     [Theory]
     [InlineData(SelectionMethod.Volume)]
     [InlineData(SelectionMethod.ChainedInfluence)]
+    public void A_pool_too_small_to_halve_is_taken_whole_at_no_excess(SelectionMethod method)
+    {
+        RowSelection selection = Choose(new TestView(Synthetic.Gaussian(4, 2)), new() { Method = method });
+        (selection.RowIndices.Count, selection.ExpectedExcessLoss).Should().Be((4, 0));
+    }
+
+    [Theory]
+    [InlineData(SelectionMethod.Volume)]
+    [InlineData(SelectionMethod.ChainedInfluence)]
     public void A_method_without_a_bound_refuses_a_target_and_takes_Tight_as_half(SelectionMethod method)
     {
         var pool = new TestView(Synthetic.Gaussian(205, 4));
