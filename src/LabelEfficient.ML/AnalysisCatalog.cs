@@ -1,6 +1,5 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Interop;
-using LabelEfficient.ML.Numerics;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;
@@ -16,7 +15,6 @@ public static class AnalysisCatalog
     {
         var context = ContextLink.Of(catalog);
         options ??= new();
-        using IDisposable watch = Cores.Watch(options.CancellationToken);
         return new LearningCurve(data, options, options.Seed ?? context.NextSeed());
     }
 
@@ -29,7 +27,6 @@ public static class AnalysisCatalog
     {
         ArgumentNullException.ThrowIfNull(catalog);
         options ??= new();
-        using IDisposable watch = Cores.Watch(options.CancellationToken);
-        return new LeaveOutAnalysis(data, ColumnErrors.CheckName(labelColumnName, nameof(labelColumnName)), options);
+        return new LeaveOutAnalysis(data, Check.ColumnName(labelColumnName, nameof(labelColumnName)), options);
     }
 }

@@ -1,1 +1,1 @@
-global using static System.FormattableString;
+global using static LabelEfficient.ML.Common.InvariantText;

@@ -1,4 +1,6 @@
 using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Regression;
+using LabelEfficient.ML.Trainers;
 using LabelEfficient.ML.Transforms;
 using Microsoft.ML;
 
@@ -48,6 +50,24 @@ public static class LabelEfficientCatalog
         string labelColumnName = "Label",
         Action<LeastSquaresSolution>? onSolved = null) =>
         catalog.LabelEfficient(new LabelEfficientTrainer.Options { Selection = selection ?? new(), LabelColumnName = labelColumnName, OnSolved = onSolved });
+
+    /// <summary>
+    /// Creates a <see cref="LabelEfficientTrainer"/> that gets its labels from a function. The function is called once for
+    /// each chosen row and for no other, whatever comes before the trainer, and the pool needs no label column.
+    /// </summary>
+    /// <typeparam name="TRow">A class with a property for each column that the function needs.</typeparam>
+    /// <param name="catalog">The regression trainers catalog.</param>
+    /// <param name="label">From a row, which is reused between calls, to its label; NaN if it has none.</param>
+    /// <param name="options">The other settings. The function takes the place of their label column and transform.</param>
+    public static LabelEfficientTrainer LabelEfficient<TRow>(
+        this RegressionCatalog.RegressionTrainers catalog, Func<TRow, double> label, LabelEfficientTrainer.Options options)
+        where TRow : class, new()
+    {
+        ArgumentNullException.ThrowIfNull(label);
+        ArgumentNullException.ThrowIfNull(options);
+        IEstimator<ITransformer> transform = LabelFunction.AsTransform(label);
+        return catalog.LabelEfficient(options with { LabelTransform = transform, LabelColumnName = LabelFunction.ColumnName });
+    }
 
     /// <summary>Creates a <see cref="LabelEfficientTrainer"/> with all its settings.</summary>
     /// <param name="catalog">The regression trainers catalog.</param>

@@ -1,6 +1,6 @@
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
-using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Labelling;
 using LabelEfficient.ML.Selection;
 using LabelEfficient.ML.Storage;
 using Microsoft.ML;
@@ -10,27 +10,30 @@ namespace LabelEfficient.ML;
 /// <summary>The operations under <c>ml.Data</c>. None of them reads a label, and the pool needs no label column.</summary>
 public static class PoolCatalog
 {
-    /// <summary>Works out how many labels each accuracy takes, in two passes.</summary>
+    /// <summary>Works out how many labels each accuracy takes.</summary>
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The rows.</param>
-    /// <param name="options">The feature column, the intercept and any rows labelled already. The plan covers every budget.</param>
+    /// <param name="options">The method, the columns and any rows labelled already. The plan covers every budget.</param>
     public static LabelPlan PlanLabels(this DataOperationsCatalog catalog, IDataView pool, SelectionOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(catalog);
         options ??= new();
-        if (options.Method != SelectionMethod.Pivotal)
+        if (options.Method is not (SelectionMethod.Pivotal or SelectionMethod.Guaranteed))
         {
-            throw new ArgumentException($"A plan is for Pivotal, not {options.Method}. For the paper's bound use DiagnosePool; to compare methods use LearningCurve.", nameof(options));
+            throw new ArgumentException(
+                $"A plan is for Pivotal or Guaranteed, not {options.Method}. For the paper's bound use DiagnosePool; "
+                    + "to compare methods use LearningCurve.",
+                nameof(options));
         }
 
-        using IDisposable watch = Cores.Watch(options.CancellationToken);
         var factored = FactoredPool.Of(pool, options);
-        return new LabelPlan(factored, options.GivenRows(factored.Basis.Count));
+        using Spool? spool = factored.Rows.Spool;
+        return new LabelPlan(factored, options.GivenRows(factored.Basis.Count), options.Method);
     }
 
     /// <summary>Chooses the rows to label.</summary>
     /// <param name="catalog">The data catalog.</param>
-    /// <param name="pool">The rows. They are read several times, and must be the same each time.</param>
+    /// <param name="pool">The rows. They may be read several times, and must be the same each time.</param>
     /// <param name="options">The budget and the method.</param>
     public static RowSelection SelectRowsToLabel(this DataOperationsCatalog catalog, IDataView pool, SelectionOptions? options = null)
     {
@@ -49,8 +52,12 @@ public static class PoolCatalog
     public static RowSelection LoadRowSelection(
         this DataOperationsCatalog catalog, IDataView pool, Stream stream, IProgress<PassProgress>? progress = null, CancellationToken cancellationToken = default)
     {
-        using IDisposable watch = Cores.Watch(cancellationToken);
-        return RowSelection.Load(ContextLink.Of(catalog), pool, StoredFormat.Selection.Read(stream, SelectionState.Read), progress);
+        var context = ContextLink.Of(catalog);
+        SelectionState state = StoredFormat.Selection.Read(stream, SelectionState.Read);
+
+        // Nothing here could say where a temporary file may go, so there is none.
+        state = state with { Options = state.Options with { Progress = progress, SpoolLimits = SpoolLimits.MemoryOnly } };
+        return RowSelection.Load(context, state.Open(pool, state.Options with { CancellationToken = cancellationToken }), state);
     }
 
     /// <summary>Reads a selection from a file, and checks in one pass that the pool is the one it was made from.</summary>
@@ -63,9 +70,26 @@ public static class PoolCatalog
         return catalog.LoadRowSelection(pool, stream);
     }
 
+    /// <summary>Reads a saved selection and adds rows to it, as <see cref="RowSelection.ExtendOver"/> does.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="pool">The selection's pool, with or without rows appended.</param>
+    /// <param name="stream">What <see cref="RowSelection.Save(Stream)"/> wrote. Left open.</param>
+    /// <param name="budget">The new total, which counts the rows already chosen.</param>
+    /// <param name="options">Progress, cancellation and the spool. The feature column and the intercept stay as they were.</param>
+    /// <exception cref="InvalidOperationException">The pool has changed in another way.</exception>
+    public static RowSelection ExtendRowSelection(
+        this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabelBudget budget, PoolOptions? options = null)
+    {
+        var context = ContextLink.Of(catalog);
+        SelectionState state = StoredFormat.Selection.Read(stream, SelectionState.Read);
+        SelectionOptions extended = state.Options.ReadingAs(options ?? new()) with { Budget = budget };
+        return RowSelection.Extend(context, state.Open(pool, extended), state, extended);
+    }
+
     /// <summary>
-    /// Rebuilds a <see cref="SelectionMethod.Pivotal"/> selection from its row numbers, when the saved one is lost. It
-    /// cannot check the pool, and its weights are wrong for rows that were picked any other way.
+    /// Rebuilds a <see cref="SelectionMethod.Pivotal"/> selection from its row numbers, when the saved one is lost. Its
+    /// weights are wrong if the pool has changed or the rows were picked any other way. It refuses rows that are plainly not
+    /// a draw from this pool, but cannot notice a small change.
     /// </summary>
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The pool as it was.</param>
@@ -78,29 +102,33 @@ public static class PoolCatalog
         return RowSelection.Restore(context, pool, rowIndices, SelectionOptions.Seeded(options, context));
     }
 
-    /// <summary>Prepares to buy labels from a callback. Nothing is read until <see cref="LabellingRun.RunAsync"/>.</summary>
+    /// <summary>
+    /// Prepares to buy labels from a callback. If <see cref="LabellingOptions.CheckpointPath"/> holds a run, that one is
+    /// loaded, to be resumed. Otherwise nothing is read until <see cref="LabellingRun.RunAsync"/>.
+    /// </summary>
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The rows.</param>
     /// <param name="options">The budget and the target.</param>
     public static LabellingRun CreateLabellingRun(this DataOperationsCatalog catalog, IDataView pool, LabellingOptions options) =>
-        new(ContextLink.Of(catalog), pool, options ?? throw new ArgumentNullException(nameof(options)));
+        LabellingRun.Create(ContextLink.Of(catalog), pool, options ?? throw new ArgumentNullException(nameof(options)));
 
     /// <summary>Reads a saved run, to resume it, and checks that the pool has not changed.</summary>
     /// <param name="catalog">The data catalog.</param>
-    /// <param name="pool">The same features in the same order.</param>
+    /// <param name="pool">The same features in the same order. Rows may have been appended, if the budget has room for them.</param>
     /// <param name="stream">What <see cref="LabellingRun.Save(Stream)"/> wrote. Left open.</param>
-    /// <param name="options">If given, these replace the saved budget, target and batch size. The method, seed and columns stay as they were.</param>
+    /// <param name="options">If given, these replace the saved ones, but the method, seed and columns stay as they were.</param>
     public static LabellingRun LoadLabellingRun(this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabellingOptions? options = null) =>
-        LabellingRun.Load(ContextLink.Of(catalog), pool, stream, options);
+        LabellingRun.Load(ContextLink.Of(catalog), pool, SavedRun.Read(stream), options);
 
-    /// <summary>Reads a run from a file, to resume it with the options that it had.</summary>
+    /// <summary>Reads a run from a file, to resume it with the options that it had. A checkpoint goes on being written.</summary>
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The same features in the same order.</param>
     /// <param name="path">What <see cref="LabellingRun.Save(string)"/> wrote.</param>
     public static LabellingRun LoadLabellingRun(this DataOperationsCatalog catalog, IDataView pool, string path)
     {
-        using FileStream stream = File.OpenRead(path);
-        return catalog.LoadLabellingRun(pool, stream);
+        var saved = SavedRun.Read(path);
+        LabellingOptions options = saved.Options with { CheckpointPath = saved.IsCheckpoint ? path : null };
+        return LabellingRun.Load(ContextLink.Of(catalog), pool, saved, options);
     }
 
     /// <summary>Reports the rank, conditioning and coherence of a pool of up to 100,000,000 rows, and the paper's figures for it.</summary>
@@ -111,7 +139,8 @@ public static class PoolCatalog
     {
         ArgumentNullException.ThrowIfNull(catalog);
         options ??= new();
-        using IDisposable watch = Cores.Watch(options.CancellationToken);
-        return new PoolDiagnostics(FactoredPool.Of(pool, options));
+        var factored = FactoredPool.Of(pool, options);
+        using Spool? spool = factored.Rows.Spool;
+        return new PoolDiagnostics(factored);
     }
 }

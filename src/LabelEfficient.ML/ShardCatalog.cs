@@ -1,5 +1,4 @@
 using LabelEfficient.ML.Interop;
-using LabelEfficient.ML.Numerics;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;
@@ -17,7 +16,6 @@ public static class ShardCatalog
         ArgumentNullException.ThrowIfNull(catalog);
         ArgumentNullException.ThrowIfNull(shard);
         options ??= new();
-        using IDisposable watch = Cores.Watch(options.CancellationToken);
         return PoolSummary.Of(shard, shardNumber, options);
     }
 

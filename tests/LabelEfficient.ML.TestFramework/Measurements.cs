@@ -2,7 +2,7 @@ using Microsoft.ML;
 
 namespace LabelEfficient.ML.TestFramework;
 
-public sealed record CertificateQuality(double BoundHolds, double EstimateOverTruth, double Coverage, double WorstCoverage);
+public sealed record CertificateQuality(double BoundHolds, double EstimateOverTruth, double Coverage, double WorstCoverage, double MeanExcess);
 
 public sealed record StoppingQuality(double WithinTarget, double MeanLabels, double MeanExcess);
 
@@ -15,6 +15,13 @@ public sealed class Measurements(double[][] rows, double[] labels, Oracle oracle
         : this(pool.Rows, pool.Labels, pool.Oracle)
     {
     }
+
+    public FitOptions Fit { get; init; } = new();
+
+    /// <summary>A column named Estimate.</summary>
+    public double[] Estimate { get; init; }
+
+    private TestView View => new(rows, labels) { Estimates = Estimate };
 
     public static T[] OverSeeds<T>(int seeds, Func<int, T> trial) => [.. Enumerable.Range(0, seeds).AsParallel().AsOrdered().Select(trial)];
 
@@ -37,8 +44,16 @@ public sealed class Measurements(double[][] rows, double[] labels, Oracle oracle
             Seed = seed,
         }).Points.Single().MeanExcessLoss);
 
+    /// <summary>The mean excess with the corrections of <see cref="Fit"/>, over that without, on the same draws.</summary>
+    public double CorrectedOverPlain(int budget, int draws, SelectionMethod method = SelectionMethod.Pivotal)
+    {
+        var plain = new LearningCurveOptions { Methods = [method], Budgets = [LabelBudget.Rows(budget)], Repetitions = draws, HeldOutFraction = 0, Seed = 0 };
+        double Mean(LearningCurveOptions options) => new MLContext().Regression.LearningCurve(View, options).Points.Single().MeanExcessLoss;
+        return Mean(plain with { Assisted = Fit.Assisted, GuessTrainer = Fit.GuessTrainer, EstimateColumnNames = Fit.EstimateColumnNames }) / Mean(plain);
+    }
+
     public RowSelection Select(LabelBudget budget, int seed, SelectionMethod method = SelectionMethod.Pivotal) =>
-        new MLContext().Data.SelectRowsToLabel(new TestView(rows, labels), new() { Budget = budget, Seed = seed, Method = method });
+        new MLContext().Data.SelectRowsToLabel(View, new() { Budget = budget, Seed = seed, Method = method });
 
     public CertificateQuality Certificate(int budget, int seeds, SelectionMethod method = SelectionMethod.Pivotal)
     {
@@ -46,15 +61,19 @@ public sealed class Measurements(double[][] rows, double[] labels, Oracle oracle
         double[] truth = [bias, .. weights];
         var draws = OverSeeds(seeds, seed =>
         {
-            LeastSquaresSolution solution = Select(LabelBudget.Rows(budget), seed, method).Solve("Label");
-            return (Truth: _excess(solution), solution.ExcessLoss, Covered: solution.Coefficients.Zip(truth, (c, value) => c.Lower <= value && value <= c.Upper).ToArray());
+            LeastSquaresSolution solution = Select(LabelBudget.Rows(budget), seed, method).Solve("Label", Fit);
+
+            // A collinear feature has no interval.
+            double?[] covered = [.. solution.Coefficients.Zip(truth, (c, value) => c.Lower is null ? (double?)null : c.Lower <= value && value <= c.Upper ? 1 : 0)];
+            return (Truth: _excess(solution), solution.ExcessLoss, Covered: covered);
         });
-        double[] coverage = [.. truth.Select((_, j) => draws.Average(draw => draw.Covered[j] ? 1.0 : 0))];
+        double[] coverage = [.. truth.Select((_, j) => draws.Average(draw => draw.Covered[j])).OfType<double>()];
         return new(
             draws.Average(draw => draw.Truth <= draw.ExcessLoss.UpperBound ? 1.0 : 0),
             draws.Average(draw => draw.ExcessLoss.Estimate) / draws.Average(draw => draw.Truth),
             coverage.Average(),
-            coverage.Min());
+            coverage.Min(),
+            draws.Average(draw => draw.Truth));
     }
 
     public double[] ExcessAtOnce(int total, int seeds) => OverSeeds(seeds, seed => _excess(Select(LabelBudget.Rows(total), seed).Solve("Label")));
@@ -67,8 +86,8 @@ public sealed class Measurements(double[][] rows, double[] labels, Oracle oracle
     {
         var runs = OverSeeds(seeds, seed =>
         {
-            var options = new LabellingOptions { TargetExcessLoss = target, Selection = new() { Budget = LabelBudget.Fraction(1), Seed = seed } };
-            LeastSquaresSolution solution = new MLContext().Data.CreateLabellingRun(new TestView(rows), options)
+            var options = new LabellingOptions { TargetExcessLoss = target, Fit = Fit, Selection = new() { Budget = LabelBudget.Fraction(1), Seed = seed } };
+            LeastSquaresSolution solution = new MLContext().Data.CreateLabellingRun(View, options)
                 .RunAsync((asked, _) => Task.FromResult<IReadOnlyList<double>>([.. asked.Select(row => labels[row])])).GetAwaiter().GetResult();
             return (Excess: _excess(solution), solution.LabelsUsed);
         });

@@ -6,7 +6,7 @@ namespace LabelEfficient.ML.TestFramework;
 
 /// <summary>
 /// Rows in memory as a data view that computes a value only when asked, and counts the labels that it gives out.
-/// Its columns are Features, Label and Weight where given, and Row.
+/// Its columns are Features and Row, and Label, Weight and Estimate where given.
 /// </summary>
 public sealed class TestView(double[][] features, double[] labels = null) : IDataView
 {
@@ -15,6 +15,8 @@ public sealed class TestView(double[][] features, double[] labels = null) : IDat
     private int _openCursors;
 
     public double[] Weights { get; init; }
+
+    public double[] Estimates { get; init; }
 
     public bool AsDouble { get; init; }
 
@@ -81,6 +83,11 @@ public sealed class TestView(double[][] features, double[] labels = null) : IDat
             builder.AddColumn("Weight", number);
         }
 
+        if (Estimates is not null)
+        {
+            builder.AddColumn("Estimate", number);
+        }
+
         return builder.ToSchema();
     }
 
@@ -111,7 +118,7 @@ public sealed class TestView(double[][] features, double[] labels = null) : IDat
 
         public override ValueGetter<TValue> GetGetter<TValue>(DataViewSchema.Column column)
         {
-            Func<double> number = column.Name == "Label" ? ReadLabel : () => view.Weights[_row];
+            Func<double> number = column.Name == "Label" ? ReadLabel : column.Name == "Weight" ? () => view.Weights[_row] : () => view.Estimates[_row];
             Delegate getter = (column.Name, view.AsDouble) switch
             {
                 _ when !IsColumnActive(column) => throw new InvalidOperationException($"{column.Name} is not active."),

@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Analysis;
+using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Sampling;
@@ -23,6 +24,11 @@ public sealed class LearningCurve : ITabular
 {
     internal LearningCurve(IDataView data, LearningCurveOptions options, int seed)
     {
+        foreach (SelectionMethod method in options.Methods)
+        {
+            options.Fit.CheckFor(method);
+        }
+
         var random = new SplitMix((ulong)seed);
         var replay = Replay.Load(data, options, random.Fork(0));
         (PoolSize, Rank, AllLabelsHeldOutError) = (replay.Pool.Count, replay.Pool.Rank, replay.AllLabelsHeldOutError);
@@ -111,7 +117,9 @@ public sealed class LearningCurve : ITabular
             yield return LabelBudget.Tight;
         }
 
-        for (long labels = 5L * Rank; labels < PoolSize && method != SelectionMethod.JointInfluence; labels *= 2)
+        // A small pool still gets several budgets, as long as they determine a fit.
+        long least = method == SelectionMethod.Ridge ? Math.Max(10, Rank / 16) : Math.Max(Rank, Math.Min(5L * Rank, PoolSize / 4));
+        for (long labels = least; labels < PoolSize && method != SelectionMethod.JointInfluence; labels *= 2)
         {
             yield return LabelBudget.Rows((int)labels);
         }

@@ -1,5 +1,5 @@
-using LabelEfficient.ML.Data;
-using LabelEfficient.ML.Transforms;
+using LabelEfficient.ML.Common;
+using Microsoft.ML;
 
 namespace LabelEfficient.ML;
 
@@ -15,16 +15,16 @@ public sealed record LearningCurveOptions : PoolOptions
     private readonly double _heldOutFraction = 0.2;
 
     /// <summary>The default is "Label". Every row must have one.</summary>
-    public string LabelColumnName { get => _labelColumnName; init => _labelColumnName = ColumnErrors.CheckName(value, nameof(LabelColumnName)); }
+    public string LabelColumnName { get => _labelColumnName; init => _labelColumnName = Check.ColumnName(value, nameof(LabelColumnName)); }
 
     /// <summary>The default is Pivotal and Uniform.</summary>
     public IReadOnlyList<SelectionMethod> Methods
     {
         get => _methods;
-        init => _methods = Array.AsReadOnly(Array.ConvertAll(CheckList(value, nameof(Methods)), method => Preconditioning.CheckDefined(method, nameof(Methods))));
+        init => _methods = Array.AsReadOnly(Array.ConvertAll(CheckList(value, nameof(Methods)), method => Check.Defined(method, nameof(Methods))));
     }
 
-    /// <summary>If unset, budgets double from five times the rank up to the whole pool.</summary>
+    /// <summary>If unset, budgets double up to the whole pool: from five times the rank, or less on a small pool or for Ridge.</summary>
     public IReadOnlyList<LabelBudget>? Budgets { get => _budgets; init => _budgets = value is null ? null : Array.AsReadOnly(CheckList(value, nameof(Budgets))); }
 
     /// <summary>The draws for each method and budget. The default is 50; the mean of random rows is heavy-tailed and may need far more.</summary>
@@ -47,6 +47,21 @@ public sealed record LearningCurveOptions : PoolOptions
 
     /// <inheritdoc cref="SelectionOptions.Seed"/>
     public int? Seed { get; init; }
+
+    /// <summary>Whether each draw gets <see cref="FitOptions.Assisted">the assisted fit</see>. It changes no draw.</summary>
+    public bool Assisted { get => Fit.Assisted; init => Fit = Fit with { Assisted = value }; }
+
+    /// <inheritdoc cref="FitOptions.GuessTrainer"/>
+    public IEstimator<ITransformer>? GuessTrainer { get => Fit.GuessTrainer; init => Fit = Fit with { GuessTrainer = value }; }
+
+    /// <inheritdoc cref="FitOptions.EstimateColumnNames"/>
+    public IReadOnlyList<string> EstimateColumnNames
+    {
+        get => Fit.EstimateColumnNames;
+        init => Fit = Fit with { EstimateColumnNames = value };
+    }
+
+    internal FitOptions Fit { get; private init; } = new();
 
     private static T[] CheckList<T>(IReadOnlyList<T>? items, string name) => items is null || items.Count == 0 || items.Any(item => item is null)
         ? throw new ArgumentException($"{name} must list at least one, and no null.", name)

@@ -15,9 +15,11 @@ public sealed class LeaveOutAnalysis
 
     internal LeaveOutAnalysis(IDataView data, string labelColumnName, PoolOptions options)
     {
-        _rows = DataViewRows.Of(data, options);
+        var rows = DataViewRows.Spooled(data, options);
+        using Spool? spool = rows.Spool;
+        _rows = rows with { Spool = null, Cores = new Cores(options.Threads, default) };
         _label = NumberColumn.Find(data.Schema, labelColumnName, NumberColumn.Label);
-        _fit = Solver.OnOwnBasis(new LabelledDataRows(_rows, _label, null) { Complete = true }, 0, stable: true).Fit;
+        _fit = Solver.OnOwnBasis(new LabelledDataRows(rows, _label, null) { Complete = true }, 0, stable: true).Fit;
         FactoredPool.CheckRank(_fit.Basis);
     }
 
@@ -32,6 +34,7 @@ public sealed class LeaveOutAnalysis
         ArgumentNullException.ThrowIfNull(rowIndices);
         long[] rows = SelectionOptions.CheckRows([.. rowIndices.Distinct().Order()], _fit.Basis.Count, nameof(rowIndices));
         IFeatureRows dropped = MemoryRows.HoldIfSmall(_rows.Subset(rows), rows.Length);
-        return LeaveOut.LossIncrease(_fit, new RememberedLabels(dropped, _rows.Pin(rows).ReadLabels(_label), Draw.Unweighted(rows, 0).Weights));
+        double[] labels = _rows.Pin(rows).ReadLabels(_label, _rows.Cores);
+        return LeaveOut.LossIncrease(_fit, new RememberedLabels(dropped, labels, Draw.Unweighted(rows, 0).Weights));
     }
 }

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
@@ -13,7 +14,7 @@ public sealed class PoolDiagnostics : ITabular
 
     internal PoolDiagnostics(FactoredPool pool)
     {
-        (PoolSize, Rank, ConditionNumber) = (pool.Basis.Count, pool.Basis.Rank, pool.Basis.ConditionNumber());
+        (PoolSize, Rank, ConditionNumber) = (pool.Basis.Count, pool.Basis.Rank, pool.Basis.ConditionNumber(pool.Rows.Cores));
         double[] leverage = pool.Whitened.AllLeverage("DiagnosePool");
         _rows = leverage.Length - JointSampler.ZeroRows(leverage).Length;
         Coherence = leverage.Sum(score => score > 0 ? 1 / score : 0) / _rows;

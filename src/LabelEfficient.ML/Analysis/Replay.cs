@@ -1,7 +1,9 @@
+using LabelEfficient.ML.Assistance;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Selection;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Analysis;
@@ -14,71 +16,93 @@ internal readonly record struct Outcome(int Labels, double Excess, double? HeldO
 /// </summary>
 internal sealed class Replay
 {
-    private const long MostValues = 1 << 27;
-
+    private readonly LabelledTable _table;
+    private readonly FitOptions _options;
+    private readonly LinearFit _best;
     private readonly Matrix _whitened;
     private readonly double[] _residuals;
+    private readonly double[][] _estimates;
     private readonly long[] _poolRows;
     private readonly long[] _heldOutRows;
-    private readonly double _loss;
 
-    private Replay(Matrix values, double[] labels, DataViewRows source, long[] heldOutRows)
+    private Replay(LabelledTable table, FitOptions options, long[] heldOutRows)
     {
-        (_heldOutRows, _poolRows) = (heldOutRows, Draw.Except(labels.Length, heldOutRows));
-        double[] poolLabels = Array.ConvertAll(_poolRows, row => labels[row]);
-        var pool = new MemoryRows(values, source.Layout, source.Shift, _poolRows);
-        LinearFit fit = Solver.OnOwnBasis(new RememberedLabels(pool, poolLabels, Draw.Unweighted(_poolRows, 0).Weights), 0).Fit;
-        int rank = FactoredPool.CheckRank(fit.Basis).Rank;
-        _loss = fit.Loss > 1e-24 * fit.Labels.Squares
-            ? fit.Loss
-            : throw new InvalidOperationException("The labels are exactly linear in the features, so every method fits them exactly and excess loss is not defined. Check that the label is not among the features, and that there are more rows than features.");
-        _residuals = [.. labels.Select((label, row) => label - Vectors.Dot(values.PaddedRow(row), fit.Coefficients))];
-        _whitened = Product.Of(values, fit.Basis.MinimumNormWhitener);
-        var rows = new MemoryRows(_whitened, new RowLayout(rank, false, true), new double[rank], _poolRows);
+        (_table, _options, _heldOutRows, _poolRows) = (table, options, heldOutRows, Draw.Except(table.Labels.Length, heldOutRows));
+        Cores cores = table.Source.Cores;
+        var labelled = new RememberedLabels(table.At(_poolRows), Pick(table.Labels, _poolRows), Draw.Unweighted(_poolRows, 0).Weights);
+        _best = Solver.OnOwnBasis(labelled, 0).Fit;
+        int rank = FactoredPool.CheckRank(_best.Basis).Rank;
+        if (_best.Loss <= 1e-24 * _best.Labels.Squares)
+        {
+            throw new InvalidOperationException(
+                "The labels are exactly linear in the features, so every method fits them exactly and excess loss is not defined. "
+                + "Check that the label is not among the features, and that there are more rows than features.");
+        }
+
+        _residuals = [.. table.Labels.Select((label, row) => label - Vectors.Dot(table.Values.PaddedRow(row), _best.Coefficients))];
+        _estimates = Array.ConvertAll(table.Estimates, values => Pick(values, _poolRows));
+        _whitened = Product.Of(table.Values, _best.Basis.MinimumNormWhitener(cores), cores);
+        var rows = new MemoryRows(_whitened, new RowLayout(rank, false, true), new double[rank], cores, _poolRows);
         Pool = new WhitenedPool(rows, new LinearMap(Matrix.Identity(rank)), _poolRows.Length);
     }
 
     public WhitenedPool Pool { get; }
 
-    public double? AllLabelsHeldOutError => HeldOutSquaredError(new double[_whitened.PaddedColumns]) is { } squared ? Math.Sqrt(squared) : null;
+    public double? AllLabelsHeldOutError => AllLabels.HeldOutSquaredError is { } squared ? Math.Sqrt(squared) : null;
+
+    private Outcome AllLabels => OutcomeOf(_poolRows.Length, new double[_whitened.PaddedColumns]);
 
     public static Replay Load(IDataView data, LearningCurveOptions options, SplitMix random)
     {
-        var features = DataViewRows.Of(data, options);
-        var rows = new LabelledDataRows(features, NumberColumn.Find(data.Schema, options.LabelColumnName, NumberColumn.Label), null) { Complete = true };
-        long count = data.GetRowCount() ?? features.ScanInOrder("Counting the rows", _ => { });
-        if (count * rows.Layout.Width > MostValues)
-        {
-            throw new InvalidOperationException(Invariant(
-                $"A learning curve holds its data in memory, and {count:N0} rows of {rows.Layout.Width} columns are past the limit of {MostValues:N0} values. Pass a random sample of the rows."));
-        }
-
-        var values = new Matrix((int)count, rows.Layout.Width);
-        var labels = new double[count];
-        rows.ScanInOrder("Reading the rows", block =>
-        {
-            rows.Labels(block)[..block.Count].CopyTo(labels.AsSpan((int)block.First));
-            block.Densify().CopyTo(values.RowRange((int)block.First, block.Count));
-        });
-        return new Replay(values, labels, features, random.NextSubset(count, (int)(options.HeldOutFraction * count)));
+        var table = LabelledTable.Read(data, options);
+        int count = table.Labels.Length;
+        return new Replay(table, options.Fit, random.NextSubset(count, (int)(options.HeldOutFraction * count)));
     }
 
     public Outcome[] Run(SelectionMethod method, LabelBudget budget, int repetitions, SplitMix random)
     {
-        if (budget.RowsIn(Pool.Count, Pool.Rank) == Pool.Count)
+        bool isRidge = method == SelectionMethod.Ridge;
+        if (!isRidge && budget.RowsIn(Pool.Count, Pool.Rank) == Pool.Count)
         {
-            return [new Outcome(_poolRows.Length, 0, HeldOutSquaredError(new double[_whitened.PaddedColumns]))];
+            return [AllLabels];
         }
 
-        Sampler sampler = Designs.Prepare(method, Pool, budget, HeldRows.None, random.Fork(0), replay: true);
+        // The draws are shared out among the cores, so each has one.
+        Cores alone = Pool.Cores.Alone;
+        var pool = new WhitenedPool(Pool.Rows.On(alone), Pool.Whitener, Pool.Count);
+        IFeatureRows raw = _table.At(_poolRows).On(alone);
+        Sampler sampler = isRidge
+            ? LayeredDesign.Prepare(method, raw, _best.Basis, budget, HeldRows.None, random.Fork(0))
+            : Designs.Prepare(method, pool, budget, HeldRows.None, random.Fork(0), replay: true);
         var outcomes = new Outcome[repetitions];
-        Cores.For(repetitions, repetition =>
+        Pool.Cores.For(repetitions, repetition =>
         {
-            using IDisposable alone = Cores.Use(1);
             SplitMix draws = random.Fork(1 + repetition);
-            outcomes[repetition] = Measure(SpanGuard.Ensure(Pool, sampler(draws), HeldRows.None, draws));
+            Draw draw = sampler(draws);
+            SpanningDraw? spanning = isRidge ? null : SpanGuard.Ensure(pool, draw, HeldRows.None, draws);
+            outcomes[repetition] = spanning is null ? OutcomeOf(draw, RidgeSolver.Fit(SampleOf(draw, raw), 0).Coefficients)
+                : _options.IsCorrected ? OutcomeOf(draw, Correct(SampleOf(spanning.Draw, raw), raw, draws))
+                : Measure(spanning);
         });
         return outcomes;
+    }
+
+    private static T[] Pick<T>(T[] values, long[] rows) => Array.ConvertAll(rows, row => values[row]);
+
+    private Sample SampleOf(Draw draw, IFeatureRows raw) =>
+        new(raw.Subset(draw.Rows), draw.Rows, Pick(_table.Labels, Pick(_poolRows, draw.Rows)), draw.Weights);
+
+    private double[] Correct(Sample sample, IFeatureRows raw, SplitMix random)
+    {
+        var fit = CorrectedFit.Plain(sample, Solver.OnPoolBasis(sample.Labelled, _best.Basis, 0));
+        if (_estimates.Length > 0)
+        {
+            var pool = new MemoryRows(_table.Values, raw.Layout, raw.Shift, raw.Cores, _poolRows) { Extras = _estimates };
+            double[][] atChosen = Array.ConvertAll(_estimates, values => Pick(values, sample.Positions));
+            fit = fit.WithEstimates(Estimates.AsControls(pool, _best.Basis, sample, atChosen));
+        }
+
+        return fit.WithGuess(RegressorGuess.LearnerFor(_options.Assisted, _options.GuessTrainer), raw, random.Fork(0)).Coefficients;
     }
 
     private Outcome Measure(SpanningDraw spanning)
@@ -91,19 +115,26 @@ internal sealed class Replay
             Vectors.AddScaled(gradient.PaddedRow(0), draw.Weights[i] * _residuals[row], _whitened.PaddedRow(row));
         }
 
-        Span<double> difference = spanning.Factor.Solve(gradient).PaddedRow(0);
-        return new Outcome(draw.Rows.Length, Vectors.SquaredNorm(difference) / _loss, HeldOutSquaredError(difference));
+        return OutcomeOf(draw.Rows.Length, spanning.Factor.Solve(gradient).PaddedRow(0));
     }
 
-    private double? HeldOutSquaredError(ReadOnlySpan<double> difference)
+    private Outcome OutcomeOf(int labels, ReadOnlySpan<double> difference)
     {
         double sum = 0;
         foreach (int row in _heldOutRows)
         {
-            double error = _residuals[row] - Vectors.Dot(_whitened.PaddedRow(row), difference);
-            sum += error * error;
+            sum += Math.Pow(_residuals[row] - Vectors.Dot(_whitened.PaddedRow(row), difference), 2);
         }
 
-        return _heldOutRows.Length > 0 ? sum / _heldOutRows.Length : null;
+        double excess = Vectors.SquaredNorm(difference) / _best.Loss;
+        return new Outcome(labels, excess, _heldOutRows.Length > 0 ? sum / _heldOutRows.Length : null);
+    }
+
+    private Outcome OutcomeOf(Draw draw, double[] coefficients)
+    {
+        double[] difference = [.. coefficients.Zip(_best.Coefficients, (own, best) => own - best)];
+        double SquaredError(long row) => Math.Pow(_table.Labels[row] - Vectors.Dot(_table.Values.PaddedRow((int)row), coefficients), 2);
+        double excess = Vectors.SquaredNorm(_best.Basis.Root.Times(difference)) / _best.Loss;
+        return new Outcome(draw.Rows.Length, excess, _heldOutRows.Length > 0 ? _heldOutRows.Average(SquaredError) : null);
     }
 }

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Numerics;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
@@ -7,7 +8,8 @@ namespace LabelEfficient.ML.Data;
 /// The chosen rows of a pool, with columns of our own. It remembers the values it has fetched, so a trainer that
 /// makes a thousand passes pays for each label once and does not scan the pool each time.
 /// </summary>
-internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weights, (string Name, double[] Values)? labels = null) : IDataView
+internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weights, (string Name, double[] Values)? labels = null)
+    : IDataView
 {
     private readonly ColumnMemory?[] _memories = new ColumnMemory?[rows.View.Schema.Count];
 
@@ -20,7 +22,10 @@ internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weigh
     /// <summary>Told of the columns of each cursor that is opened.</summary>
     public Action<IEnumerable<DataViewSchema.Column>>? Opened { get; set; }
 
-    private PinnedRows Rows => rows;
+    public PinnedRows Rows => rows;
+
+    /// <summary>Stops a cursor on its way to the next chosen row.</summary>
+    public CancellationToken Cancellation { get; init; }
 
     public long? GetRowCount() => rows.Positions.Length;
 
@@ -34,7 +39,8 @@ internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weigh
     public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null) =>
         [GetRowCursor(columnsNeeded, rand)];
 
-    private static DataViewSchema WithWeights(PinnedRows rows, SamplingWeightColumn weights) => ViewColumns.Append(rows.View.Schema, weights.Name, weights.Annotations());
+    private static DataViewSchema WithWeights(PinnedRows rows, SamplingWeightColumn weights) =>
+        ViewColumns.Append(rows.View.Schema, weights.Name, weights.Annotations());
 
     private double[] Added(int column) => column == _memories.Length ? weights.Values : labels!.Value.Values;
 
@@ -85,11 +91,12 @@ internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weigh
             ValueGetter<TValue>? getter = null;
             ValueGetter<TValue> fetch = (ref TValue value) =>
             {
-                _seeker ??= new RowSeeker(view.Rows, source.Where(other => active[other.Index]));
+                _seeker ??= new RowSeeker(view.Rows, source.Where(other => active[other.Index]), new Cores(1, view.Cancellation));
                 _seeker.Seek(Index);
                 (getter ??= _seeker.Cursor.GetGetter<TValue>(source[column.Index]))(ref value);
             };
-            return view.Memory<TValue>(source[column.Index]) is { } memory ? (ref TValue value) => memory.Get(Index, ref value, fetch) : fetch;
+            ColumnMemory<TValue>? memory = view.Memory<TValue>(source[column.Index]);
+            return memory is not null ? (ref TValue value) => memory.Get(Index, ref value, fetch) : fetch;
         }
 
         protected override void Dispose(bool disposing)

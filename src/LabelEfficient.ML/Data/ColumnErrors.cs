@@ -14,10 +14,6 @@ internal static class ColumnErrors
 
     public static IEnumerable<string> Names(DataViewSchema schema) => schema.Where(column => !column.IsHidden).Select(column => column.Name);
 
-    public static string CheckName(string name, string parameter) => string.IsNullOrWhiteSpace(name)
-        ? throw new ArgumentException($"{parameter} must name a column, and is blank.", parameter)
-        : name;
-
     private static string List(IEnumerable<string> columns) =>
         string.Join(", ", columns.Take(MostNamesListed + 1).Select((name, i) => i < MostNamesListed ? name : "…"));
 }

@@ -45,7 +45,8 @@ internal sealed class CursorLane : IDisposable
     /// <summary>Appends rows of the batch just peeked, as many as fit. The position of the first is for error messages.</summary>
     public void MoveBatchTo(RawRows target, long position)
     {
-        ReadOnlySpan<long> batches = _current!.Batches.AsSpan(_next, Math.Min(_current.Rows.Count - _next, target.Capacity - target.Count));
+        int most = Math.Min(_current!.Rows.Count - _next, target.Capacity - target.Count);
+        ReadOnlySpan<long> batches = _current.Batches.AsSpan(_next, most);
         if (batches.IsEmpty)
         {
             throw _current.Rows.WrongLength(position);
@@ -72,10 +73,11 @@ internal sealed class CursorLane : IDisposable
             // Made on this thread, so that what two lanes write for every row never shares a cache line.
             var reader = RawRows.Create(cursor, source.Column, source.Layout, 1);
             int capacity = RowBlock.CapacityFor(source.Layout.Width);
-            IEnumerable<Chunk> fresh = Enumerable.Range(0, Chunks).Select(_ => new Chunk(reader.CreateSibling(capacity), new long[capacity]));
+            IEnumerable<Chunk> fresh = Enumerable.Range(0, Chunks)
+                .Select(_ => new Chunk(reader.CreateSibling(capacity), new long[capacity]));
             foreach (Chunk chunk in fresh.Concat(_empty.GetConsumingEnumerable()))
             {
-                Fill(chunk, cursor);
+                Fill(chunk, cursor, source.Cores);
                 _filled.Add(chunk);
                 if (chunk.Rows.Count < capacity)
                 {
@@ -94,7 +96,7 @@ internal sealed class CursorLane : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Fill(Chunk chunk, DataViewRowCursor cursor)
+    private void Fill(Chunk chunk, DataViewRowCursor cursor, Cores cores)
     {
         chunk.Rows.Clear();
         chunk.Length = 0;
@@ -104,7 +106,7 @@ internal sealed class CursorLane : IDisposable
             chunk.Rows.TryRead();
             if (++chunk.Length % Cursors.RowsBetweenChecks == 0)
             {
-                Cores.ThrowIfCancelled();
+                cores.ThrowIfCancelled();
             }
         }
     }

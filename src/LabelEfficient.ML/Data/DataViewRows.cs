@@ -3,32 +3,25 @@ using Microsoft.ML;
 
 namespace LabelEfficient.ML.Data;
 
+/// <summary>Further numbers to read with each row, into <see cref="RowBlock.Extras"/>.</summary>
+/// <param name="Columns">The columns that they come from.</param>
+/// <param name="Count">How many numbers a row has.</param>
+/// <param name="Bind">From a cursor to what writes its current numbers at a given index.</param>
+internal sealed record ExtraColumns(DataViewSchema.Column[] Columns, int Count, Func<DataViewRow, Action<double[][], int>> Bind);
+
 /// <summary>The features of an <see cref="IDataView"/>, or of some of its rows, as a source of blocks.</summary>
-internal sealed class DataViewRows(IDataView view, FeatureColumn column, bool fitIntercept, IProgress<PassProgress>? progress) : IFeatureRows
+internal sealed record DataViewRows(IDataView View, FeatureColumn Column, RowLayout Layout, Cores Cores, IProgress<PassProgress>? Progress)
+    : IFeatureRows
 {
-    private const int FewestRowsToSplit = 10_000;
-
-    private double[]? _shift;
-    private bool? _offersParallelCursors;
-
-    public IDataView View => view;
-
-    public FeatureColumn Column => column;
-
-    public RowLayout Layout { get; } = column.Layout(fitIntercept);
-
-    public IProgress<PassProgress>? Progress => progress;
-
-    /// <summary>Chosen from the first block, unless it is set before.</summary>
-    public double[] Shift
-    {
-        get => _shift ?? new double[Layout.Width];
-        set => _shift = value;
-    }
-
-    public bool HasShift => _shift is not null;
+    public double[] Shift => Identity.Shift ?? new double[Layout.Width];
 
     public PoolIdentity Identity { get; init; } = new();
+
+    /// <summary>Filled by the first pass, and read by the later ones. Null for work that makes one.</summary>
+    public Spool? Spool { get; init; }
+
+    /// <summary>Only for passes over every row.</summary>
+    public ExtraColumns? Extras { get; init; }
 
     /// <summary>The ascending positions to read; null for all.</summary>
     public long[]? Positions { get; init; }
@@ -39,31 +32,32 @@ internal sealed class DataViewRows(IDataView view, FeatureColumn column, bool fi
     public static DataViewRows Of(IDataView view, PoolOptions options)
     {
         ArgumentNullException.ThrowIfNull(view);
-        return new(view, FeatureColumn.Find(view.Schema, options.FeatureColumnName), options.FitIntercept, options.Progress);
+        var column = FeatureColumn.Find(view.Schema, options.FeatureColumnName);
+        return new(view, column, column.Layout(options.FitIntercept), options.Cores, options.Progress);
     }
 
-    public bool IsWorthSplitting(long? rows) => rows is null or >= FewestRowsToSplit && (_offersParallelCursors ??= ParallelCursors.AreOffered(view));
+    /// <summary>For work that makes several passes.</summary>
+    public static DataViewRows Spooled(IDataView view, PoolOptions options) => Of(view, options) with { Spool = Spool.For(options) };
 
-    public IFeatureRows Subset(long[] rows) => new DataViewRows(view, column, fitIntercept, progress)
-    {
-        Shift = Shift,
-        Identity = Identity,
-        Positions = Positions is { } own ? Array.ConvertAll(rows, row => own[row]) : rows,
-    };
+    public IFeatureRows Subset(long[] rows) => At(rows);
+
+    public IFeatureRows On(Cores cores) => this with { Cores = cores };
 
     /// <summary>The rows, tied to their features so that a later read notices if they have moved.</summary>
     public PinnedRows Pin(long[] rows)
     {
         if (Identity.HashesOf(rows) is not { } hashes)
         {
-            var pass = new BlockPass<RowBlock, int>((DataViewRows)Subset(rows), capacity => new RowBlock(capacity, Layout.Width), _ => 0);
+            var pass = new BlockPass<int>(At(rows), _ => 0);
             pass.Run("Reading the chosen rows", (_, _) => { }, (_, _) => { });
             hashes = pass.SubsetHashes!;
         }
 
-        return new PinnedRows(view, column, rows, hashes);
+        return new PinnedRows(View, Column, rows, hashes);
     }
 
     public long Scan<TState>(string step, Func<int, TState> createState, Action<RowBlock, TState> work, Action<RowBlock, TState> commit) =>
-        new BlockPass<RowBlock, TState>(this, capacity => new RowBlock(capacity, Layout.Width), createState).Run(step, work, commit);
+        new BlockPass<TState>(this, createState).Run(step, work, commit);
+
+    private DataViewRows At(long[] rows) => this with { Positions = Positions is { } own ? Array.ConvertAll(rows, row => own[row]) : rows };
 }

@@ -7,13 +7,13 @@ namespace LabelEfficient.ML.Data;
 /// <summary>A pool after its first pass: the rows, and the basis that whitens them.</summary>
 internal sealed record FactoredPool(DataViewRows Rows, Basis Basis)
 {
-    public WhitenedPool Whitened { get; } = new(Rows, Basis.Whitener, Basis.Count);
+    public WhitenedPool Whitened => new(Rows, Basis.Whitener, Basis.Count);
 
-    public static FactoredPool Of(IDataView pool, PoolOptions options)
-    {
-        var rows = DataViewRows.Of(pool, options);
-        return new FactoredPool(rows, CheckRank(Factorizer.Factor(rows)));
-    }
+    public static FactoredPool Of(IDataView pool, PoolOptions options) => Of(DataViewRows.Spooled(pool, options));
+
+    public static FactoredPool Of(DataViewRows rows) => new(rows, CheckRank(Factorizer.FactorPool(rows)));
+
+    public FactoredPool On(Cores cores) => this with { Rows = Rows with { Cores = cores } };
 
     public static Basis CheckRank(Basis basis) => basis.Rank > 0
         ? basis

@@ -19,7 +19,6 @@ internal static class KeyJoin
         Func<double> readLabel = label.Reader(cursor);
         while (cursor.MoveNext())
         {
-            Cores.ThrowIfCancelled();
             string text = readKey();
             if (!rows.TryGetValue(text, out long row))
             {
@@ -40,7 +39,7 @@ internal static class KeyJoin
     private static Dictionary<string, long> RowsByKey(PinnedRows chosen, DataViewSchema.Column key)
     {
         var rows = new Dictionary<string, long>(StringComparer.Ordinal);
-        using var seeker = new RowSeeker(chosen, [key]);
+        using var seeker = new RowSeeker(chosen, [key], Cores.One);
         Func<string> read = Reader(seeker.Cursor, key);
         for (int i = 0; i < chosen.Positions.Length; i++)
         {
@@ -68,7 +67,13 @@ internal static class KeyJoin
         NumberDataViewType when key.Type.RawType == typeof(ulong) => Reader<ulong>(row, key, Digits),
         NumberDataViewType when key.Type.RawType == typeof(float) => Reader<float>(row, key, value => Whole(value, 1 << 24, key)),
         NumberDataViewType when key.Type.RawType == typeof(double) => Reader<double>(row, key, value => Whole(value, 1L << 53, key)),
-        _ => throw ColumnErrors.Mismatch($"The key column '{key.Name}' is {key.Type}, but must be text or a 32- or 64-bit number. Convert it with ConvertType."),
+        _ => throw ColumnErrors.Mismatch(
+            $"The key column '{key.Name}' is {key.Type}, but must be text or a 32- or 64-bit number. " + key.Type switch
+            {
+                KeyDataViewType => "Get its values back with MapKeyToValue.",
+                VectorDataViewType => "Name a column that has one value a row.",
+                _ => "Convert it to text with ConvertType.",
+            }),
     };
 
     private static Func<string> Reader<T>(DataViewRow row, DataViewSchema.Column key, Func<T, string> format)

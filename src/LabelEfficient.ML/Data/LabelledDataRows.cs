@@ -5,11 +5,24 @@ using Microsoft.ML;
 namespace LabelEfficient.ML.Data;
 
 /// <summary>Every row of a data view with its label and weight, streamed. The label of a row of weight zero is not read.</summary>
-internal sealed class LabelledDataRows(DataViewRows rows, NumberColumn label, NumberColumn? weight) : ILabelledRows
+internal sealed class LabelledDataRows : ILabelledRows
 {
-    public RowLayout Layout => rows.Layout;
+    private readonly DataViewRows _rows;
+    private readonly NumberColumn _label;
+    private readonly NumberColumn? _weight;
 
-    public double[] Shift => rows.Shift;
+    /// <summary>If the rows have a spool, it holds the labels too, so nothing else may read through it.</summary>
+    public LabelledDataRows(DataViewRows rows, NumberColumn label, NumberColumn? weight)
+    {
+        (_label, _weight) = (label, weight);
+        _rows = rows with { Extras = new ExtraColumns(weight is null ? [label.Column] : [label.Column, weight.Column], 2, Bind) };
+    }
+
+    public RowLayout Layout => _rows.Layout;
+
+    public double[] Shift => _rows.Shift;
+
+    public Cores Cores => _rows.Cores;
 
     /// <summary>Whether a weight lies between 0 and 1, as a sampling weight can only if rows were drawn with replacement.</summary>
     public bool HasFractionalWeight { get; private set; }
@@ -17,46 +30,43 @@ internal sealed class LabelledDataRows(DataViewRows rows, NumberColumn label, Nu
     /// <summary>Refuses a missing label instead of leaving its row out.</summary>
     public bool Complete { get; init; }
 
-    public ReadOnlySpan<double> Labels(RowBlock block) => ((LabelledBlock)block).Labels;
+    public ReadOnlySpan<double> Labels(RowBlock block) => block.Extras[0];
 
-    public ReadOnlySpan<double> Weights(RowBlock block) => ((LabelledBlock)block).Weights;
+    public ReadOnlySpan<double> Weights(RowBlock block) => block.Extras[1];
 
     public long Scan<TState>(string step, Func<int, TState> createState, Action<RowBlock, TState> work, Action<RowBlock, TState> commit) =>
-        new BlockPass<LabelledBlock, TState>(rows, capacity => new LabelledBlock(capacity, Layout.Width), createState)
-        {
-            Extras = (weight is null ? [label.Column] : [label.Column, weight.Column], Bind),
-        }.Run(step, work, commit);
+        _rows.Scan(step, createState, work, commit);
 
-    private Action<LabelledBlock, int> Bind(DataViewRow row)
+    private Action<double[][], int> Bind(DataViewRow row)
     {
-        Func<double> readLabel = label.Reader(row);
-        Func<double>? readWeight = weight?.Reader(row);
+        Func<double> readLabel = _label.Reader(row);
+        Func<double>? readWeight = _weight?.Reader(row);
         long position = 0;
-        return (block, i) =>
+        return (extras, i) =>
         {
-            double value = block.Weights[i] = readWeight?.Invoke() ?? 1;
-            if (!(value >= 0 && double.IsFinite(value)))
+            double weight = readWeight?.Invoke() ?? 1;
+            if (!(weight >= 0 && double.IsFinite(weight)))
             {
-                throw new InvalidOperationException(Invariant(
-                    $"Row {position} (counting from 0) has the weight {value} in '{weight!.Column.Name}'. Weights must be finite and not negative; use 0 to leave a row out."));
+                throw BadWeight(position, weight);
             }
 
-            HasFractionalWeight |= value is > 0 and < 1;
-            block.Labels[i] = value == 0 ? 0 : NumberColumn.CheckLabel(readLabel(), position);
-            if (Complete && double.IsNaN(block.Labels[i]))
+            HasFractionalWeight |= weight is > 0 and < 1;
+            double label = weight == 0 ? 0 : NumberColumn.CheckLabel(readLabel(), position);
+            if (Complete && double.IsNaN(label))
             {
-                throw new InvalidOperationException(Invariant(
-                    $"Row {position} (counting from 0) has no label (NaN) in '{label.Column.Name}', and this analysis needs every one. Remove such rows with ml.Data.FilterRowsByMissingValues."));
+                throw NoLabel(position);
             }
 
+            (extras[0][i], extras[1][i]) = (label, weight);
             position++;
         };
     }
 
-    private sealed class LabelledBlock(int capacity, int width) : RowBlock(capacity, width)
-    {
-        public double[] Labels { get; } = new double[capacity];
+    private InvalidOperationException BadWeight(long position, double weight) => new(Invariant(
+        $"Row {position} (counting from 0) has the weight {weight} in '{_weight!.Column.Name}'. "
+        + $"Weights must be finite and not negative; use 0 to leave a row out."));
 
-        public double[] Weights { get; } = new double[capacity];
-    }
+    private InvalidOperationException NoLabel(long position) => new(Invariant(
+        $"Row {position} (counting from 0) has no label (NaN) in '{_label.Column.Name}', and this analysis needs every one. "
+        + $"Remove such rows with ml.Data.FilterRowsByMissingValues."));
 }

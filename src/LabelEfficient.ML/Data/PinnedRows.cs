@@ -7,19 +7,24 @@ namespace LabelEfficient.ML.Data;
 internal sealed record PinnedRows(IDataView View, FeatureColumn Features, long[] Positions, uint[] Hashes)
 {
     /// <summary>Calls the label's getter once for each of these rows, and for no other.</summary>
-    public double[] ReadLabels(NumberColumn label)
+    public double[] ReadLabels(NumberColumn label, Cores cores) => Read([label], cores)[0];
+
+    public double[][] Read(NumberColumn[] columns, Cores cores)
     {
-        using var seeker = new RowSeeker(this, [label.Column]);
-        Func<double> read = label.Reader(seeker.Cursor);
-        var labels = new double[Positions.Length];
-        for (int i = 0; i < labels.Length; i++)
+        using var seeker = new RowSeeker(this, columns.Select(column => column.Column), cores);
+        Func<double>[] readers = Array.ConvertAll(columns, column => column.Reader(seeker.Cursor));
+        double[][] values = Array.ConvertAll(columns, _ => new double[Positions.Length]);
+        for (int i = 0; i < Positions.Length; i++)
         {
-            Cores.ThrowIfCancelled();
+            cores.ThrowIfCancelled();
             seeker.Seek(i);
-            labels[i] = NumberColumn.CheckLabel(read(), Positions[i]);
+            for (int k = 0; k < columns.Length; k++)
+            {
+                values[k][i] = columns[k].CheckValue(readers[k](), Positions[i]);
+            }
         }
 
-        return labels;
+        return values;
     }
 }
 
@@ -28,11 +33,12 @@ internal sealed class RowSeeker : IDisposable
 {
     private readonly PinnedRows _rows;
     private readonly RawRows _features;
+    private readonly Cores _cores;
     private long _position = -1;
 
-    public RowSeeker(PinnedRows rows, IEnumerable<DataViewSchema.Column> columns)
+    public RowSeeker(PinnedRows rows, IEnumerable<DataViewSchema.Column> columns, Cores cores)
     {
-        _rows = rows;
+        (_rows, _cores) = (rows, cores);
         Cursor = Cursors.OpenLazy(rows.View, columns.Append(rows.Features.Column));
         try
         {
@@ -59,7 +65,7 @@ internal sealed class RowSeeker : IDisposable
         {
             if (_position % Cursors.RowsBetweenChecks == 0)
             {
-                Cores.ThrowIfCancelled();
+                _cores.ThrowIfCancelled();
             }
 
             if (!Cursor.MoveNext())

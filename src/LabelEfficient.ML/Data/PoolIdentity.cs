@@ -1,9 +1,24 @@
 using System.Runtime.InteropServices;
+using LabelEfficient.ML.Storage;
 
 namespace LabelEfficient.ML.Data;
 
 /// <summary>How many rows a pool has, and a hash of their features and order.</summary>
-internal readonly record struct Fingerprint(long Count, ulong Hash);
+internal readonly record struct Fingerprint(long Count, ulong Hash)
+{
+    public static Fingerprint Read(PayloadReader reader)
+    {
+        var fingerprint = new Fingerprint(reader.ReadInt64(), reader.ReadUInt64());
+        reader.Require(fingerprint.Count >= 0);
+        return fingerprint;
+    }
+
+    public void Write(PayloadWriter writer)
+    {
+        writer.Write(Count);
+        writer.Write(Hash);
+    }
+}
 
 /// <summary>What the first pass over a pool saw, which every later pass is held to.</summary>
 internal sealed class PoolIdentity
@@ -16,20 +31,32 @@ internal sealed class PoolIdentity
 
     public Fingerprint? Fingerprint { get; set; }
 
-    public void BeginFirstPass(long? expectedRows) => _rowHashes = expectedRows > MostRowHashes ? null : new List<uint>((int)(expectedRows ?? 0));
+    /// <summary>Chosen from the first block, unless it is set before.</summary>
+    public double[]? Shift { get; set; }
+
+    /// <summary>Set before the first pass to learn <see cref="PrefixHash"/>, which shows whether a pool has only grown.</summary>
+    public long PrefixRows { get; init; }
+
+    public ulong PrefixHash { get; private set; }
+
+    public void BeginFirstPass(long? expectedRows) =>
+        _rowHashes = expectedRows > MostRowHashes ? null : new List<uint>((int)(expectedRows ?? 0));
 
     public void CheckBlock(long first, ReadOnlySpan<uint> hashes)
     {
         if (Fingerprint is not { } known)
         {
-            _rowHashes = first + hashes.Length > MostRowHashes ? null : _rowHashes;
-            _rowHashes?.AddRange(hashes);
+            Remember(first, hashes);
+            return;
         }
-        else if (first + hashes.Length > known.Count)
+
+        if (first + hashes.Length > known.Count)
         {
             throw Cursors.RowsChanged(Invariant($"it had {known.Count:N0} rows, and now has more"));
         }
-        else if (_rowHashes is not null && hashes.CommonPrefixLength(CollectionsMarshal.AsSpan(_rowHashes)[(int)first..]) is var same && same < hashes.Length)
+
+        int same = _rowHashes is null ? hashes.Length : hashes.CommonPrefixLength(CollectionsMarshal.AsSpan(_rowHashes)[(int)first..]);
+        if (same < hashes.Length)
         {
             throw Cursors.RowChanged(first + same);
         }
@@ -52,4 +79,14 @@ internal sealed class PoolIdentity
         : null;
 
     public void Learn(long[] rows, uint[] hashes) => _learned = new(rows, hashes);
+
+    private void Remember(long first, ReadOnlySpan<uint> hashes)
+    {
+        _rowHashes = first + hashes.Length > MostRowHashes ? null : _rowHashes;
+        _rowHashes?.AddRange(hashes);
+        for (int i = 0; i < hashes.Length && first + i < PrefixRows; i++)
+        {
+            PrefixHash += RowHash.AtPosition(hashes[i], first + i);
+        }
+    }
 }

@@ -45,10 +45,19 @@ internal abstract class RawRows(int capacity)
     /// <summary>Appends rows that another reader of the same column holds.</summary>
     public abstract void Append(RawRows other, int first, int count);
 
+    /// <summary>The bytes that <see cref="Pack"/> writes.</summary>
+    public abstract int PackedLength();
+
+    /// <summary>Writes each row as the number of its values, the values, and their slots if it is sparse.</summary>
+    public abstract void Pack(Span<byte> bytes);
+
+    /// <summary>Passes over some packed rows and appends those that follow. Returns the bytes that they all took.</summary>
+    public abstract int Unpack(ReadOnlySpan<byte> bytes, int skip, int take);
+
     /// <summary>The hash of the source's current row alone. Discards the rows held.</summary>
     public abstract uint ReadHash(long position);
 
-    /// <summary>Medians of some of the rows. Being values of the data, they subtract exactly, and a constant column becomes zero.</summary>
+    /// <summary>Medians of some rows. Being values of the data, they subtract exactly, and a constant column becomes zero.</summary>
     public abstract double[] ChooseShift();
 
     /// <summary>Fills the block. Returns the first row with a value that cannot be used, or -1.</summary>

@@ -73,6 +73,57 @@ internal sealed class RawRows<T> : RawRows
         Count += count;
     }
 
+    public override int PackedLength()
+    {
+        int length = 0;
+        foreach (int listed in _listed.AsSpan(0, Count))
+        {
+            length += PackedLength(listed);
+        }
+
+        return length;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Pack(Span<byte> bytes)
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            MemoryMarshal.Write(bytes, (ushort)_listed[i]);
+            Span<byte> values = MemoryMarshal.AsBytes(Listed(i));
+            values.CopyTo(bytes[sizeof(ushort)..]);
+            if (!IsDense(i))
+            {
+                Span<int> slots = Slots(i);
+                Span<ushort> narrow = MemoryMarshal.Cast<byte, ushort>(bytes[(sizeof(ushort) + values.Length)..]);
+                for (int e = 0; e < slots.Length; e++)
+                {
+                    narrow[e] = (ushort)slots[e];
+                }
+            }
+
+            bytes = bytes[PackedLength(_listed[i])..];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override int Unpack(ReadOnlySpan<byte> bytes, int skip, int take)
+    {
+        int offset = 0;
+        for (int i = -skip; i < take; i++)
+        {
+            int listed = MemoryMarshal.Read<ushort>(bytes[offset..]);
+            if (i >= 0)
+            {
+                UnpackRow(bytes[(offset + sizeof(ushort))..], listed);
+            }
+
+            offset += PackedLength(listed);
+        }
+
+        return offset;
+    }
+
     public override uint ReadHash(long position)
     {
         Clear();
@@ -107,7 +158,8 @@ internal sealed class RawRows<T> : RawRows
         }
 
         // The dense kernels are so much faster an entry that skipping zeros pays only when nearly all are.
-        bool usable = entries * 6 < (long)Count * _layout.Width ? ConvertSparse(block, shift, (int)entries) : ConvertDense(block.Dense, shift.Padded);
+        bool isSparse = entries * 6 < (long)Count * _layout.Width;
+        bool usable = isSparse ? ConvertSparse(block, shift, (int)entries) : ConvertDense(block.Dense, shift.Padded);
         for (int i = 0; !usable && i < Count; i++)
         {
             if (UnusableSlot(i) >= 0)
@@ -130,11 +182,35 @@ internal sealed class RawRows<T> : RawRows
             : double.IsInfinity(value) ? "Correct it, or make it NaN and fill it with ml.Transforms.ReplaceMissingValues."
             : Invariant($"Rescale the feature to below {Largest:G1}.");
         return new(Invariant(
-            $"Row {position} (counting from 0) of '{column.Name}' has {value} in slot {slot} ({column.SlotNames()[slot]}). {remedy}"));
+            $"Row {position} (counting from 0) of '{column.Name}' has {value} in slot {slot} "
+            + $"({column.SlotNames()[slot]}). {remedy}"));
     }
 
     public override InvalidOperationException WrongLength(long position) => new(Invariant(
-        $"Row {position} (counting from 0) has {_buffer.Length} features where {_layout.Features} are expected. Give every row a vector of that size."));
+        $"Row {position} (counting from 0) has {_buffer.Length} features where {_layout.Features} are expected. "
+        + $"Give every row a vector of that size."));
+
+    private int PackedLength(int listed) =>
+        sizeof(ushort) + (listed * (Unsafe.SizeOf<T>() + (listed == _layout.Features ? 0 : sizeof(ushort))));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void UnpackRow(ReadOnlySpan<byte> bytes, int listed)
+    {
+        int row = Count++;
+        _listed[row] = listed;
+        Span<byte> values = MemoryMarshal.AsBytes(Listed(row));
+        bytes[..values.Length].CopyTo(values);
+        if (!IsDense(row))
+        {
+            _slots ??= new int[_values.Length];
+            Span<int> slots = Slots(row);
+            ReadOnlySpan<ushort> narrow = MemoryMarshal.Cast<byte, ushort>(bytes[values.Length..]);
+            for (int e = 0; e < slots.Length; e++)
+            {
+                slots[e] = narrow[e];
+            }
+        }
+    }
 
     private bool IsDense(int row) => _listed[row] == _layout.Features;
 

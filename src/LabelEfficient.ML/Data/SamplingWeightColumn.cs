@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Interop;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
@@ -6,7 +7,7 @@ namespace LabelEfficient.ML.Data;
 /// <summary>The weights of a selection as a column. An annotation names their design, so a trainer knows them under any name.</summary>
 internal sealed record SamplingWeightColumn(string Name, double[] Values, SelectionMethod Method)
 {
-    public const string Annotation = "LabelEfficient.SelectionMethod";
+    private const string Annotation = StockShapes.SamplingAnnotation;
 
     public static SelectionMethod? MethodOf(DataViewSchema.Column column)
     {

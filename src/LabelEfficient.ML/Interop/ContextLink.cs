@@ -5,7 +5,7 @@ namespace LabelEfficient.ML.Interop;
 
 /// <summary>
 /// The seed and the log of the <c>MLContext</c> behind a catalog. ML.NET has no public way from one to the other, so
-/// this holds the library's only reflection. If that fails, seeds are random and warnings go to solutions alone.
+/// this reads it by reflection. If that fails, seeds are random and warnings go to solutions alone.
 /// </summary>
 internal sealed class ContextLink
 {

@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Common;
+
 namespace LabelEfficient.ML.Interop;
 
 /// <summary>.NET Interactive finds this attribute and the members below by name, so notebooks show tables with no reference to it.</summary>

@@ -1,4 +1,3 @@
-using LabelEfficient.ML.Data;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
@@ -10,6 +9,9 @@ namespace LabelEfficient.ML.Interop;
 /// </summary>
 internal static class StockShapes
 {
+    /// <summary>Marks a column of a selection's weights, and holds its method.</summary>
+    public const string SamplingAnnotation = "LabelEfficient.SelectionMethod";
+
     private static readonly MLContext Context = new(0);
 
     private static readonly SchemaShape Template = ShapeOfExample();
@@ -36,7 +38,7 @@ internal static class StockShapes
     private static SchemaShape ShapeOfExample()
     {
         var schema = SchemaDefinition.Create(typeof(Example));
-        schema[nameof(Example.Weight)].AddAnnotation(SamplingWeightColumn.Annotation, 0, NumberDataViewType.Int32);
+        schema[nameof(Example.Weight)].AddAnnotation(SamplingAnnotation, 0, NumberDataViewType.Int32);
         var listener = new ShapeListener();
         new EstimatorChain<ITransformer>().Append(listener).Fit(Context.Data.LoadFromEnumerable(Array.Empty<Example>(), schema));
         return listener.Heard!;

@@ -1,7 +1,7 @@
 namespace LabelEfficient.ML;
 
-/// <summary>Fetches the labels of some rows. It is never asked twice for a row that it has answered.</summary>
-/// <param name="rowIndices">Positions in the pool, ascending and counting from 0.</param>
+/// <summary>Fetches the labels of some rows. It is never asked twice for a row that it has given a label.</summary>
+/// <param name="rowIndices">A random part of the rows still to label: positions in the pool, ascending and counting from 0.</param>
 /// <param name="cancellationToken">The run's token.</param>
 /// <returns>One label for each row, in the same order; NaN for a row that can never be labelled. For a passing failure, throw.</returns>
 public delegate Task<IReadOnlyList<double>> LabelSource(IReadOnlyList<long> rowIndices, CancellationToken cancellationToken);
@@ -16,6 +16,8 @@ public readonly record struct LabellingProgress(long Labelled, long Chosen, Exce
 public sealed record LabellingOptions
 {
     private readonly SelectionOptions _selection = new();
+    private readonly FitOptions _fit = new();
+    private readonly string? _checkpointPath;
     private readonly double? _targetExcessLoss;
     private readonly int _batchSize = 100;
     private readonly IReadOnlyDictionary<long, double> _knownLabels = new Dictionary<long, double>().AsReadOnly();
@@ -32,6 +34,19 @@ public sealed record LabellingOptions
         get => _batchSize;
         init => _batchSize = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(BatchSize), value, "BatchSize must be positive.");
     }
+
+    /// <summary>
+    /// A file that makes each batch durable before the next is asked for, so that a crash loses at most the batch in flight.
+    /// If it holds a run already, that run is resumed.
+    /// </summary>
+    public string? CheckpointPath
+    {
+        get => _checkpointPath;
+        init => _checkpointPath = value is null ? null : Path.GetFullPath(value);
+    }
+
+    /// <summary>How each round's labels become a fit. An assisted one meets a target sooner. Its GuessTrainer is not saved.</summary>
+    public FitOptions Fit { get => _fit; init => _fit = value ?? throw new ArgumentNullException(nameof(Fit)); }
 
     /// <summary>Labels that you already have, by row. Their rows are treated as <see cref="SelectionOptions.LabelledRows"/>.</summary>
     public IReadOnlyDictionary<long, double> KnownLabels

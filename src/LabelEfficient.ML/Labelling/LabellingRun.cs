@@ -1,7 +1,6 @@
-using System.Collections.Concurrent;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
-using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Labelling;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Selection;
@@ -12,67 +11,78 @@ namespace LabelEfficient.ML;
 
 /// <summary>
 /// Buys labels from a <see cref="LabelSource"/> until the certificate meets a target or the budget ends. If the source
-/// fails or the run is cancelled, every label bought is kept: call <see cref="RunAsync"/> again, or save the run and
-/// load it later.
+/// fails or the run is cancelled, every label bought is kept: call <see cref="RunAsync"/> again. With a
+/// <see cref="LabellingOptions.CheckpointPath"/>, they outlast the process too.
 /// </summary>
 public sealed class LabellingRun
 {
-    private const int FewestRowsToShowOutage = 20;
-
-    private readonly ContextLink _context;
     private readonly IDataView _pool;
     private readonly LabellingOptions _options;
-    private readonly ConcurrentDictionary<long, double> _labels;
-    private long? _mostLabels;
+    private readonly RoundPolicy _policy;
+    private readonly Answers _answers;
+    private readonly Checkpoint? _checkpoint;
+
+    // Held from reading the answers to having them on disk, so that an older state never replaces a newer.
+    private readonly object _saving = new();
     private int _running;
 
-    internal LabellingRun(ContextLink context, IDataView pool, LabellingOptions options)
+    private LabellingRun(ContextLink context, IDataView pool, LabellingOptions options, Answers answers)
     {
         ArgumentNullException.ThrowIfNull(pool);
-        FeatureColumn.Find(pool.Schema, options.Selection.FeatureColumnName);
+        RowSelection.BeginFit(context, pool, options.Selection, options.Fit, null);
         if (options.TargetExcessLoss is not null)
         {
             Designs.CheckBuildsOnHeldRows(options.Selection.Method);
+            if (options.Selection.Method == SelectionMethod.Ridge || options.Fit.L2Regularization > 0)
+            {
+                throw new ArgumentException("A ridge fit has no certificate to stop on. Leave TargetExcessLoss unset.", nameof(options));
+            }
         }
 
-        foreach (long row in options.Selection.LabelledRows.Where(row => !options.KnownLabels.ContainsKey(row)).Take(1))
-        {
-            throw new ArgumentException(Invariant($"Row {row} is in LabelledRows, but its label is not in KnownLabels. Add it there."), nameof(options));
-        }
-
-        SelectionOptions selection = SelectionOptions.Seeded(options.Selection, context) with { LabelledRows = [.. options.KnownLabels.Keys] };
-        (_context, _pool, _options) = (context, pool, options with { Selection = selection });
-        _labels = new(options.KnownLabels.Select(known => KeyValuePair.Create(known.Key, NumberColumn.CheckLabel(known.Value, known.Key))));
+        SelectionOptions selection = SelectionOptions.Seeded(options.Selection, context) with { LabelledRows = [.. answers.Labels.Keys] };
+        (_pool, _options, _answers) = (pool, options with { Selection = selection }, answers);
+        _policy = new RoundPolicy(context, _options);
+        _checkpoint = options.CheckpointPath is { } path ? new Checkpoint(path) : null;
     }
 
     /// <summary>The rows chosen so far; null before the first round.</summary>
     public RowSelection? Selection { get; private set; }
 
     /// <summary>Every answer so far, by row. NaN marks a row that the source could not label.</summary>
-    public IReadOnlyDictionary<long, double> Labels => _labels.AsReadOnly();
+    public IReadOnlyDictionary<long, double> Labels => _answers.Labels;
 
-    /// <summary>The fit after the latest complete round. Null before one, and after loading until <see cref="RunAsync"/> is called.</summary>
+    /// <summary>The fit after the latest complete round. Null before one, and after loading until the run is resumed.</summary>
     public LeastSquaresSolution? Solution { get; private set; }
 
     /// <summary>Whether there is a target, and the 95% bound of <see cref="Solution"/> is within it.</summary>
     public bool TargetMet => Solution?.ExcessLoss?.UpperBound <= _options.TargetExcessLoss;
 
+    private SavedRun Saved => new(_answers, _options, Selection?.State, IsCheckpoint: false);
+
+    /// <summary>The <see cref="Labels"/> of a saved run or a checkpoint, without its pool.</summary>
+    /// <param name="path">The file. A run may be writing to it.</param>
+    public static IReadOnlyDictionary<long, double> ReadLabels(string path) => SavedRun.Read(path).Answers.Labels;
+
+    /// <summary>The <see cref="Labels"/> of a saved run or a checkpoint, without its pool.</summary>
+    /// <param name="stream">Left open.</param>
+    public static IReadOnlyDictionary<long, double> ReadLabels(Stream stream) => SavedRun.Read(stream).Answers.Labels;
+
     /// <summary>Runs, or resumes, until the target is met or the budget is spent. <see cref="TargetMet"/> says which.</summary>
+    /// <remarks>It also stops if the rows that cannot be labelled are plainly not a random part, since no bound can then be had.</remarks>
     /// <param name="source">Asked for one batch at a time.</param>
     /// <param name="progress">Told after each batch and each fit.</param>
     /// <param name="cancellationToken">Stops the run.</param>
-    public async Task<LeastSquaresSolution> RunAsync(LabelSource source, IProgress<LabellingProgress>? progress = null, CancellationToken cancellationToken = default)
+    public async Task<LeastSquaresSolution> RunAsync(
+        LabelSource source, IProgress<LabellingProgress>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(source);
-        if (Interlocked.Exchange(ref _running, 1) == 1)
-        {
-            throw new InvalidOperationException("This run is already under way, and a second would buy the same labels again. Await the first.");
-        }
-
+        Enter();
         try
         {
-            using var linked = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, _options.Selection.CancellationToken);
-            using IDisposable watch = Cores.Watch(linked.Token);
+            using IDisposable? claim = _checkpoint?.Claim();
+            _checkpoint?.CheckHoldsNoMoreThan(_answers);
+            using var linked = CancellationTokenSource.CreateLinkedTokenSource(
+                cancellationToken, _options.Selection.CancellationToken, _options.Fit.CancellationToken);
             return await Task.Run(() => BuyInRoundsAsync(source, progress, linked.Token), linked.Token).ConfigureAwait(false);
         }
         finally
@@ -81,143 +91,145 @@ public sealed class LabellingRun
         }
     }
 
-    /// <summary>Writes the options, the selection and the labels, for <c>ml.Data.LoadLabellingRun</c>. It may be called while the run is under way.</summary>
+    /// <summary>Forgets every NaN, so that the next <see cref="RunAsync"/> asks for those rows again. Returns how many they are.</summary>
+    public int AskAgainForMissing()
+    {
+        Enter();
+        try
+        {
+            lock (_saving)
+            {
+                return _answers.ForgetMissing();
+            }
+        }
+        finally
+        {
+            Volatile.Write(ref _running, 0);
+        }
+    }
+
+    /// <summary>Writes the options, the selection and the labels, for <c>ml.Data.LoadLabellingRun</c>. The run may be under way.</summary>
     /// <param name="stream">Left open.</param>
     public void Save(Stream stream)
     {
-        // Labels first: a selection read afterwards holds all their rows.
-        KeyValuePair<long, double>[] labels = [.. _labels.ToArray().OrderBy(label => label.Key)];
-        SelectionState? state = Selection?.State;
-        StoredFormat.Run.Write(stream, writer =>
+        lock (_saving)
         {
-            writer.Write(Array.ConvertAll(labels, label => label.Key));
-            writer.Write(Array.ConvertAll(labels, label => label.Value));
-            writer.Write(_options.Selection with { LabelledRows = [] });
-            writer.Write(_options.TargetExcessLoss ?? 0);
-            writer.Write(_options.BatchSize);
-            writer.Write(state is not null);
-            state?.Write(writer);
-        });
+            Saved.Write(stream);
+        }
     }
 
-    /// <summary>Writes the run to a file, whole or not at all.</summary>
+    /// <summary>Writes the run to a file, whole or not at all. Any thread may call: an older state never replaces a newer.</summary>
     /// <param name="path">Replaced if it exists.</param>
-    public void Save(string path) => StoredFormat.WriteFile(path, Save);
-
-    internal static LabellingRun Load(ContextLink context, IDataView pool, Stream stream, LabellingOptions? options)
+    public void Save(string path)
     {
-        var (labels, saved, state) = StoredFormat.Run.Read(stream, reader =>
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        lock (_saving)
         {
-            long[] rows = reader.ReadRows(long.MaxValue);
-            double[] values = reader.ReadList(reader.ReadDouble);
-            reader.Require(values.Length == rows.Length);
-            var stored = new LabellingOptions
+            if (_checkpoint?.IsAt(path) == true)
             {
-                Selection = reader.ReadOptions(long.MaxValue),
-                TargetExcessLoss = reader.ReadFinite() is var target and not 0 ? target : null,
-                BatchSize = reader.ReadInt32(),
-            };
-            return (rows.Zip(values).ToDictionary(), stored, reader.ReadBoolean() ? SelectionState.Read(reader) : null);
-        });
-        options ??= saved;
-        foreach (var (row, label) in options.KnownLabels.Where(known => !labels.TryGetValue(known.Key, out double kept) || !kept.Equals(known.Value)).Take(1))
+                _checkpoint.CheckHoldsNoMoreThan(_answers);
+                _checkpoint.Replace(Saved);
+            }
+            else
+            {
+                StoredFormat.WriteFile(path, Saved.Write);
+            }
+        }
+    }
+
+    internal static LabellingRun Create(ContextLink context, IDataView pool, LabellingOptions options)
+    {
+        foreach (long row in options.Selection.LabelledRows.Where(row => !options.KnownLabels.ContainsKey(row)).Take(1))
         {
-            throw new ArgumentException(Invariant($"KnownLabels gives row {row} the label {label}, and the saved run does not. A run's known labels are fixed when it starts."), nameof(options));
+            string message = Invariant($"Row {row} is in LabelledRows, but its label is not in KnownLabels. Add it there.");
+            throw new ArgumentException(message, nameof(options));
         }
 
-        using IDisposable watch = Cores.Watch(options.Selection.CancellationToken);
-        SelectionOptions selection = saved.Selection with
-        {
-            Budget = options.Selection.Budget,
-            Progress = options.Selection.Progress,
-            CancellationToken = options.Selection.CancellationToken,
-        };
-        return new LabellingRun(context, pool, options with { Selection = selection, KnownLabels = labels })
-        {
-            Selection = state is null ? null : RowSelection.Load(context, pool, state, selection.Progress),
-        };
+        var known = options.KnownLabels.Select(label => KeyValuePair.Create(label.Key, NumberColumn.CheckLabel(label.Value, label.Key)));
+        return options.CheckpointPath is { } path && Checkpoint.Exists(path)
+            ? Load(context, pool, SavedRun.Read(path), options)
+            : new LabellingRun(context, pool, options, new Answers(known, []));
     }
 
-    private async Task<LeastSquaresSolution> BuyInRoundsAsync(LabelSource source, IProgress<LabellingProgress>? progress, CancellationToken token)
+    internal static LabellingRun Load(ContextLink context, IDataView pool, SavedRun saved, LabellingOptions? options)
     {
-        RowSelection selection = Selection ??= ChooseFirstRound();
-        while (true)
+        options ??= saved.Options;
+        foreach (var (row, label) in options.KnownLabels)
         {
-            long[] unanswered = [.. selection.RowIndices.Where(row => !_labels.ContainsKey(row))];
+            if (!saved.Answers.Labels.TryGetValue(row, out double kept) || !kept.Equals(label))
+            {
+                throw new ArgumentException(
+                    Invariant($"KnownLabels gives row {row} the label {label}, and the saved run does not. ")
+                        + "A run's known labels are fixed when it starts: leave the others out, or start a new run with them all.",
+                    nameof(options));
+            }
+        }
+
+        SelectionOptions selection = saved.Options.Selection.ReadingAs(options.Selection) with { Budget = options.Selection.Budget };
+        var run = new LabellingRun(context, pool, options with { Selection = selection }, saved.Answers);
+        if (saved.Selection is { } stored)
+        {
+            SelectionState state = stored with { Options = stored.Options.ReadingAs(selection) };
+            FactoredPool factored = state.Open(pool, state.Options);
+            bool hasGrown = factored.Basis.Count > state.Fingerprint.Count;
+            run.Selection = hasGrown ? run._policy.OverGrownPool(factored, state) : RowSelection.Load(context, factored, state);
+        }
+
+        return run;
+    }
+
+    private void Enter()
+    {
+        if (Interlocked.Exchange(ref _running, 1) == 1)
+        {
+            throw new InvalidOperationException("This run is already under way, and a second would buy the same labels again. Await it.");
+        }
+    }
+
+    private async Task<LeastSquaresSolution> BuyInRoundsAsync(
+        LabelSource source, IProgress<LabellingProgress>? progress, CancellationToken token)
+    {
+        Persist(_answers.ForgetDoubted);
+        for (RowSelection selection = Selection ?? _policy.First(_pool, token); ; selection = _policy.Next(selection, Solution, token))
+        {
+            Persist(() => Selection = selection);
+            long[] unanswered = _policy.Unanswered(selection, Labels, token);
+            long rowsLeft = unanswered.Length;
             foreach (long[] batch in unanswered.Chunk(_options.BatchSize))
             {
                 token.ThrowIfCancellationRequested();
+                Array.Sort(batch);
                 Keep(batch, await source(Array.AsReadOnly(batch), token).ConfigureAwait(false));
+                StopIfOutage(rowsLeft -= batch.Length, selection);
                 Report();
             }
 
-            CheckSourceAnswers(unanswered);
-            long chosen = selection.RowIndices.Count, most = MostLabels(selection);
+            bool canExtend = _policy.CanExtend(selection, token);
             try
             {
-                Solution = selection.Solve(Labels, 0, token);
+                Solution = selection.Solve(Labels, _options.Fit with { CancellationToken = token }, DoubtWarning());
             }
-            catch (UndeterminedFitException) when (chosen < most)
+            catch (UndeterminedFitException exception) when (canExtend && !exception.IsFinal)
             {
                 Solution = null;
             }
 
             Report();
-            if (Solution is not null && (TargetMet || chosen >= most))
+            if (Solution is not null && (!canExtend || _policy.IsSettled(Solution)))
             {
                 return Solution;
             }
-
-            Selection = selection = selection.Extend(LabelBudget.Rows(Draw.CheckSize(Math.Min(most, NextTotal(selection)))), token);
         }
 
-        void Report() => progress?.Report(new(_labels.Count, selection.RowIndices.Count, Solution?.ExcessLoss));
+        void Report() => progress?.Report(new(Labels.Count, Selection!.RowIndices.Count, Solution?.ExcessLoss));
     }
 
-    private RowSelection ChooseFirstRound()
+    private void Persist(Action change)
     {
-        SelectionOptions options = _options.Selection;
-        if (_options.TargetExcessLoss is not { } target)
+        lock (_saving)
         {
-            return RowSelection.Choose(_context, _pool, options);
-        }
-
-        FactoredPool pool = RowSelection.Factor(_pool, options);
-        HeldRows given = options.GivenRows(pool.Basis.Count);
-        var plan = new LabelPlan(pool, given);
-        _mostLabels = plan.LabelsIn(options.Budget);
-
-        // A 95% bound seldom meets the target with fewer labels than the plan gives the mean, margin aside.
-        long first = Math.Max(plan.LabelsFor(target) * 3 / 4, given.Rows.Length + (2 * Certificate.FewestLabels(plan.Rank)));
-        return RowSelection.Draw(_context, pool, options with { Budget = LabelBudget.Rows(Draw.CheckSize(Math.Min(first, _mostLabels.Value))) }, given);
-    }
-
-    private long MostLabels(RowSelection selection)
-    {
-        SelectionOptions drawn = selection.State.Options;
-        LabelBudget budget = _options.Selection.Budget;
-        return drawn.Budget.Equals(budget)
-            ? selection.RowIndices.Count
-            : _mostLabels ??= budget.RowsIn(selection.PoolSize, selection.Rank) ?? new LabelPlan(selection.Pool, drawn.GivenRows(selection.PoolSize)).LabelsIn(budget);
-    }
-
-    // Small steps would give a noisy bound many chances to dip under the target, and large ones would overshoot.
-    private long NextTotal(RowSelection selection)
-    {
-        long chosen = selection.RowIndices.Count;
-        return _options.TargetExcessLoss is not { } target
-            ? long.MaxValue
-            : Math.Clamp((Solution is null ? null : selection.LabelsNeededFor(Solution, target)) ?? long.MaxValue, chosen + 1 + (chosen / 10), 2 * chosen);
-    }
-
-    // Otherwise a source that hides an outage behind NaN would use up the whole budget, for good.
-    private void CheckSourceAnswers(long[] round)
-    {
-        if (round.Length >= FewestRowsToShowOutage && Array.TrueForAll(round, row => double.IsNaN(_labels[row])))
-        {
-            Array.ForEach(round, row => _labels.TryRemove(row, out _));
-            throw new InvalidOperationException(Invariant(
-                $"The label source returned NaN for all {round.Length:N0} rows of a round, so it seems to be failing. Mend it and call RunAsync again, which will ask for those rows again."));
+            change();
+            _checkpoint?.Replace(Saved);
         }
     }
 
@@ -226,13 +238,38 @@ public sealed class LabellingRun
         if (labels?.Count != batch.Length)
         {
             throw new InvalidOperationException(Invariant(
-                $"The label source was asked for {batch.Length} rows and returned {labels?.Count ?? 0} labels. Return one for each row, in order, with NaN for a row that has none."));
+                $"The label source was asked for {batch.Length} rows and returned {labels?.Count ?? 0} labels. "
+                + $"Return one for each row, in order, with NaN for a row that has none."));
         }
 
         // The good labels of a batch are kept before a bad one is refused.
-        foreach (var (row, label) in batch.Zip(labels).OrderBy(answer => double.IsInfinity(answer.Second)))
+        long[] rows = [.. batch.Where((_, i) => !double.IsInfinity(labels[i]))];
+        double[] good = [.. labels.Where(label => !double.IsInfinity(label))];
+        lock (_saving)
         {
-            _labels[row] = NumberColumn.CheckLabel(label, row);
+            _answers.Record(rows, good);
+            _checkpoint?.Append(rows, good);
+        }
+
+        for (int i = 0; i < batch.Length; i++)
+        {
+            NumberColumn.CheckLabel(labels[i], batch[i]);
         }
     }
+
+    private void StopIfOutage(long rowsLeft, RowSelection selection)
+    {
+        if (_answers.ShowOutage(rowsLeft, selection.RowIndices.Count))
+        {
+            int streak = _answers.StreakLength;
+            Persist(_answers.ForgetOutage);
+            throw new InvalidOperationException(Invariant(
+                $"The label source returned NaN for all of the last {streak:N0} rows, so it seems to be failing. Mend it and call "
+                + $"RunAsync again, which will ask for those rows again. To fit on the labels so far, call Selection.Solve(Labels)."));
+        }
+    }
+
+    private string? DoubtWarning() => _answers.Doubted.Count == 0 ? null : Invariant(
+        $"The source returned NaN for {_answers.Doubted.Count:N0} rows in whole batches, which may have been an outage. "
+        + $"RunAsync will ask for them once more if it is called again.");
 }

@@ -12,13 +12,12 @@ internal sealed class Basis
 {
     private readonly Factors _factors;
     private readonly ColumnScales _scales;
-    private readonly Lazy<Matrix> _minimumNormWhitener;
+    private Matrix? _minimumNormWhitener;
 
     public Basis(RowLayout layout, double[] shift, long count, ColumnScales scales, Factors factors)
     {
         (Layout, Shift, Count, _scales, _factors) = (layout, shift, count, scales, factors);
         Whitener = new LinearMap(factors.Whitener);
-        _minimumNormWhitener = new(ProjectOutNullSpace, LazyThreadSafetyMode.PublicationOnly);
     }
 
     public RowLayout Layout { get; }
@@ -32,10 +31,16 @@ internal sealed class Basis
     /// <summary>W, such that the shifted rows times W have orthonormal columns.</summary>
     public LinearMap Whitener { get; }
 
-    /// <summary>Whitens the rows as <see cref="Whitener"/> does; among such maps its feature coefficients are the smallest.</summary>
-    public Matrix MinimumNormWhitener => _minimumNormWhitener.Value;
-
     public ColumnScales Scales => _scales;
+
+    /// <inheritdoc cref="Factors" path="/param[@name='Root']"/>
+    public Matrix Root => _factors.Root;
+
+    /// <inheritdoc cref="Factors" path="/param[@name='NullVectors']"/>
+    public Matrix NullVectors => _factors.NullVectors;
+
+    /// <summary>Whitens the rows as <see cref="Whitener"/> does; among such maps its feature coefficients are the smallest.</summary>
+    public Matrix MinimumNormWhitener(Cores cores) => _minimumNormWhitener ??= ProjectOutNullSpace(cores);
 
     /// <summary>Rewrites columns of coefficients for the shifted rows so that they apply to the rows as given.</summary>
     public Matrix Unshift(Matrix coefficients)
@@ -50,7 +55,7 @@ internal sealed class Basis
     }
 
     /// <summary>σ₁ / σ_rank of the rows as given, with a column of ones if there is an intercept.</summary>
-    public double ConditionNumber()
+    public double ConditionNumber(Cores cores)
     {
         Matrix root = _factors.Root.Copy(), nullVectors = CleanNullVectors();
         for (int i = 0; Layout.HasIntercept && i < root.Rows; i++)
@@ -64,11 +69,11 @@ internal sealed class Basis
         }
 
         Matrix pseudoInverse = Unshift(Whitener.Matrix);
-        Orthogonal.RemoveFromColumns(pseudoInverse, nullVectors);
-        return Math.Sqrt(SpectralNorm.Squared(root)) * Math.Sqrt(SpectralNorm.Squared(pseudoInverse));
+        Orthogonal.RemoveFromColumns(pseudoInverse, nullVectors, cores);
+        return Math.Sqrt(SpectralNorm.Squared(root, cores)) * Math.Sqrt(SpectralNorm.Squared(pseudoInverse, cores));
     }
 
-    internal Matrix ProjectOutNullSpace()
+    internal Matrix ProjectOutNullSpace(Cores cores)
     {
         Matrix whitener = Whitener.Matrix;
         if (_factors.NullVectors.Rows == 0)
@@ -77,7 +82,7 @@ internal sealed class Basis
         }
 
         Matrix projected = whitener.Copy();
-        Orthogonal.RemoveFromColumns(projected, CleanNullVectors());
+        Orthogonal.RemoveFromColumns(projected, CleanNullVectors(), cores);
 
         // The intercept is free, and absorbs the constant that the move added to every prediction.
         for (int j = 1; Layout.HasIntercept && j < projected.Rows; j++)

@@ -10,12 +10,14 @@ internal sealed class Cholesky
 
     // Row j is [row j of R | column j of R⁻¹], or zeros where column j was passed over.
     private readonly Matrix _work;
+    private readonly Cores _cores;
     private readonly int _size;
     private readonly List<int> _kept = [];
     private readonly List<double[]> _nullVectors = [];
 
-    private Cholesky(Matrix gram)
+    private Cholesky(Matrix gram, Cores cores)
     {
+        _cores = cores;
         _size = gram.Rows;
         _work = new Matrix(_size, Matrix.Pad(_size) + _size);
         for (int i = 0; i < _size; i++)
@@ -34,12 +36,12 @@ internal sealed class Cholesky
     public int Rank => _kept.Count;
 
     /// <summary>Reads only the upper triangle.</summary>
-    public static Cholesky Factor(Matrix gram, KeepColumn keep)
+    public static Cholesky Factor(Matrix gram, KeepColumn keep, Cores cores)
     {
-        var cholesky = new Cholesky(gram);
+        var cholesky = new Cholesky(gram, cores);
         for (int first = 0; first < gram.Rows; first += Panel)
         {
-            Cores.ThrowIfCancelled();
+            cores.ThrowIfCancelled();
             cholesky.EliminatePanel(first, Math.Min(Panel, gram.Rows - first), keep);
         }
 
@@ -47,8 +49,8 @@ internal sealed class Cholesky
     }
 
     /// <summary>For the Gram matrix of whitened rows: drops a direction whose energy is at most <paramref name="floor"/>.</summary>
-    public static Cholesky Factor(Matrix gram, double floor) =>
-        Factor(gram, (_, pivot, combination) => pivot > floor * Vectors.SquaredNorm(combination));
+    public static Cholesky Factor(Matrix gram, double floor, Cores cores) =>
+        Factor(gram, (_, pivot, combination) => pivot > floor * Vectors.SquaredNorm(combination), cores);
 
     /// <summary>R, of rank rows, with RᵀR the Gram matrix.</summary>
     public Matrix Root()
@@ -74,11 +76,44 @@ internal sealed class Cholesky
         return transposed.Transpose();
     }
 
+    /// <summary>For a matrix of full rank.</summary>
+    public void InverseInto(Matrix inverse)
+    {
+        // Row k of the inverse factor ends at column k, so a band of rows touches only the corner above it.
+        const int Band = 96;
+        inverse.Clear();
+        for (int first = 0; first < _size; first += Band)
+        {
+            int end = Math.Min(_size, first + Band);
+            Matrix rows = _work.Window(first, Matrix.Pad(_size), end - first, end);
+            new Product(rows, rows, inverse.Window(0, 0, end, end)) { TransposeLeft = true, UpperOnly = true, Sign = 1 }.Run(_cores);
+        }
+
+        inverse.MirrorUpper();
+    }
+
+    /// <summary>The inverse of the Gram matrix times a vector, and that inverse's diagonal.</summary>
+    public (double[] Solution, double[] Diagonal) SolveWithDiagonal(ReadOnlySpan<double> vector)
+    {
+        double[] solution = new double[Matrix.Pad(_size)], diagonal = new double[_size];
+        foreach (int k in _kept)
+        {
+            Span<double> row = _work.Row(k).Slice(Matrix.Pad(_size), k + 1);
+            Vectors.AddScaled(solution.AsSpan(0, k + 1), Vectors.Dot(row, vector), row);
+            for (int j = 0; j < row.Length; j++)
+            {
+                diagonal[j] += row[j] * row[j];
+            }
+        }
+
+        return (solution, diagonal);
+    }
+
     /// <summary>Each row times the inverse of the Gram matrix.</summary>
     public Matrix Solve(Matrix rows)
     {
         Matrix whitener = Whitener();
-        return Product.Of(Product.Of(rows, whitener), whitener.Transpose());
+        return Product.Of(Product.Of(rows, whitener, _cores), whitener.Transpose(), _cores);
     }
 
     /// <summary>One row for each column passed over.</summary>
@@ -135,5 +170,5 @@ internal sealed class Cholesky
             above.RowRange(fromRow, first - fromRow),
             _work.Window(fromRow, column, first - fromRow, columns),
             _work.Window(first, column, above.Columns, columns))
-        { TransposeLeft = true, Sign = -1 }.Run();
+        { TransposeLeft = true, Sign = -1 }.Run(_cores);
 }

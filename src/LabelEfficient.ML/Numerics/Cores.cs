@@ -2,28 +2,25 @@ using System.Runtime.ExceptionServices;
 
 namespace LabelEfficient.ML.Numerics;
 
-/// <summary>How work is spread over threads, and stopped. No result depends on the number of threads.</summary>
-internal static class Cores
+/// <summary>The threads that some work may use, and the token that stops it. No result depends on the number of threads.</summary>
+internal readonly record struct Cores(int Count, CancellationToken Token)
 {
-    private static readonly AsyncLocal<int> Limit = new();
-    private static readonly AsyncLocal<CancellationToken> Token = new();
+    /// <summary>For work too short to share out or to stop.</summary>
+    public static Cores One => new(1, default);
 
-    public static int Count => Limit.Value > 0 ? Limit.Value : Environment.ProcessorCount;
+    /// <summary>For work inside a pass or a loop that has already given every core something to do.</summary>
+    public Cores Alone => this with { Count = 1 };
 
-    /// <summary>Sets the thread count for the calling flow, until disposed.</summary>
-    public static IDisposable Use(int threads) => new Scope<int>(Limit, threads);
+    public static Cores All(CancellationToken token = default) => new(Environment.ProcessorCount, token);
 
-    /// <summary>Makes every pass and factorization in the calling flow watch the token, until disposed.</summary>
-    public static IDisposable Watch(CancellationToken token) => new Scope<CancellationToken>(Token, token.CanBeCanceled ? token : Token.Value);
-
-    public static void ThrowIfCancelled() => Token.Value.ThrowIfCancellationRequested();
+    public void ThrowIfCancelled() => Token.ThrowIfCancellationRequested();
 
     /// <summary>Hands the indices out in order, and rethrows the first failure as itself.</summary>
-    public static void For(int count, Action<int> body)
+    public void For(int count, Action<int> body)
     {
         int next = -1;
         ExceptionDispatchInfo? failure = null;
-        CancellationToken token = Token.Value;
+        CancellationToken token = Token;
         int threads = Math.Min(Count, count);
         if (threads > 1)
         {
@@ -51,19 +48,5 @@ internal static class Cores
                 Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(exception), null);
             }
         }
-    }
-
-    private sealed class Scope<T> : IDisposable
-    {
-        private readonly AsyncLocal<T> _slot;
-        private readonly T _previous;
-
-        public Scope(AsyncLocal<T> slot, T value)
-        {
-            (_slot, _previous) = (slot, slot.Value!);
-            slot.Value = value;
-        }
-
-        public void Dispose() => _slot.Value = _previous;
     }
 }

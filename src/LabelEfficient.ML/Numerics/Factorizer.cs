@@ -11,21 +11,29 @@ internal static class Factorizer
     private const double LargestDroppedShare = 1e-10;
 
     /// <summary>One pass, or two for ill-conditioned Single input. Double input has digits that a Gram matrix would lose.</summary>
-    public static Basis Factor(IRowSource<RowBlock> rows) => (rows.Layout.IsDouble ? null : TryGram(rows)) ?? FactorByQr(rows);
+    public static Basis Factor(IRowSource rows) => (rows.Layout.IsDouble ? null : TryGram(rows)) ?? FactorByQr(rows);
 
-    public static Basis FactorByQr(IRowSource<RowBlock> rows)
+    /// <summary>For a basis that only whitens: a fit in it is refined, so eight digits serve Double input too.</summary>
+    public static Basis FactorPool(IRowSource rows) => TryGram(rows) ?? FactorByQr(rows);
+
+    public static Basis FactorByQr(IRowSource rows)
     {
         Matrix triangle = Householder.Of(rows, out long count);
-        return PivotedQr.Factor(triangle, rows.Layout, rows.Shift, count);
+        return PivotedQr.Factor(triangle, rows.Layout, rows.Shift, count, rows.Cores);
     }
 
-    internal static Basis? FromGram(Matrix gram, RowLayout layout, double[] shift, long count)
+    internal static Basis? FromGram(Matrix gram, RowLayout layout, double[] shift, long count, Cores cores)
     {
         double[] squares = [.. Enumerable.Range(0, layout.Width).Select(j => gram[j, j])];
         var scales = new ColumnScales(layout, shift, count, squares, gram.Row(0));
         bool trusted = true;
         var residuals = new List<double>();
-        var cholesky = Cholesky.Factor(gram, (column, pivot, combination) =>
+        var cholesky = Cholesky.Factor(gram, Keep, cores);
+        return trusted
+            ? new Basis(layout, shift, count, scales, new(cholesky.Root(), cholesky.Whitener(), cholesky.NullVectors(), [.. residuals]))
+            : null;
+
+        bool Keep(int column, double pivot, ReadOnlySpan<double> combination)
         {
             double noise = ColumnScales.Energy(combination, scales.Noise), terms = ColumnScales.Energy(combination, squares);
             bool keep = pivot > noise;
@@ -39,14 +47,13 @@ internal static class Factorizer
             }
 
             return keep;
-        });
-        return trusted ? new Basis(layout, shift, count, scales, new(cholesky.Root(), cholesky.Whitener(), cholesky.NullVectors(), [.. residuals])) : null;
+        }
     }
 
-    private static Basis? TryGram(IRowSource<RowBlock> rows)
+    private static Basis? TryGram(IRowSource rows)
     {
-        var sum = new GramSum(rows.Layout.Width);
+        var sum = new GramSum(rows.Layout.Width, rows.Cores);
         long count = rows.Scan("Summarizing the rows", _ => sum.CreatePartial(), GramSum.Work, sum.Commit);
-        return FromGram(sum.Total, rows.Layout, rows.Shift, count);
+        return FromGram(sum.Total, rows.Layout, rows.Shift, count, rows.Cores);
     }
 }

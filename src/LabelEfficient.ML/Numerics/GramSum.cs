@@ -1,7 +1,7 @@
 namespace LabelEfficient.ML.Numerics;
 
 /// <summary>Sums XᵀX over the blocks of a pass, in block order.</summary>
-internal sealed class GramSum(int width)
+internal sealed class GramSum(int width, Cores cores)
 {
     // Past this width a matrix for each thread costs more memory traffic than the product does.
     private const int WidestPartial = 512;
@@ -16,7 +16,7 @@ internal sealed class GramSum(int width)
         if (partial is not null)
         {
             partial.Clear();
-            block.AddGramTo(partial, singleThreaded: true);
+            block.AddGramTo(partial, Cores.One);
         }
     }
 
@@ -24,7 +24,7 @@ internal sealed class GramSum(int width)
     {
         if (partial is null)
         {
-            block.AddGramTo(Total, singleThreaded: false);
+            block.AddGramTo(Total, cores);
         }
         else
         {

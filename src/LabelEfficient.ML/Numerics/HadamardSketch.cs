@@ -15,10 +15,12 @@ internal sealed class HadamardSketch
     private readonly long[] _outputs;
     private readonly Matrix _chunk;
     private readonly Matrix _sketch;
+    private readonly Cores _cores;
     private long _rowsSeen;
 
-    private HadamardSketch(long count, int width, int size, SplitMix random)
+    private HadamardSketch(long count, int width, int size, SplitMix random, Cores cores)
     {
+        _cores = cores;
         _signs = random.Fork(0);
         long padded = (long)BitOperations.RoundUpToPowerOf2((ulong)count);
         _outputs = random.Fork(1).NextSubset(padded, size);
@@ -26,9 +28,9 @@ internal sealed class HadamardSketch
         _sketch = new Matrix(size, width);
     }
 
-    public static Matrix Of(IRowSource<RowBlock> rows, long count, int size, SplitMix random)
+    public static Matrix Of(IRowSource rows, long count, int size, SplitMix random)
     {
-        var sketch = new HadamardSketch(count, rows.Layout.Width, size, random);
+        var sketch = new HadamardSketch(count, rows.Layout.Width, size, random, rows.Cores);
         rows.ScanInOrder("Sketching the rows", block => sketch.Append(block.Densify()));
         if (sketch._rowsSeen % sketch._chunk.Rows != 0)
         {
@@ -38,7 +40,7 @@ internal sealed class HadamardSketch
         return sketch._sketch;
     }
 
-    private static void Transform(Matrix rows)
+    private void Transform(Matrix rows)
     {
         if (rows.Rows == 1)
         {
@@ -59,7 +61,7 @@ internal sealed class HadamardSketch
 
         if (half * rows.Stride >= 1 << 16)
         {
-            Cores.For(2, side => Transform(rows.RowRange(side * half, half)));
+            _cores.For(2, side => Transform(rows.RowRange(side * half, half)));
         }
         else
         {

@@ -1,7 +1,7 @@
 namespace LabelEfficient.ML.Numerics;
 
 /// <summary>A streaming QR factorization: the triangle R of all the rows absorbed so far, by blocked reflections.</summary>
-internal sealed class Householder(Matrix triangle, bool singleThreaded = false)
+internal sealed class Householder(Matrix triangle, Cores cores)
 {
     private readonly int _panel = triangle.Columns <= 128 ? 8 : 32;
     private Matrix? _reflectors;
@@ -10,16 +10,16 @@ internal sealed class Householder(Matrix triangle, bool singleThreaded = false)
     public Matrix Triangle => triangle;
 
     /// <summary>The triangle of a whole source.</summary>
-    public static Matrix Of(IRowSource<RowBlock> rows, out long count)
+    public static Matrix Of(IRowSource rows, out long count)
     {
         int width = rows.Layout.Width;
-        var total = new Householder(new Matrix(width, width));
+        var total = new Householder(new Matrix(width, width), rows.Cores);
 
         // A thread reduces its block to a triangle first, unless that would hardly be smaller.
         bool reduceBlocks = RowBlock.CapacityFor(width) >= 4 * width;
         count = rows.Scan(
             "Factoring the rows",
-            _ => reduceBlocks ? new Householder(new Matrix(width, width), singleThreaded: true) : null,
+            _ => reduceBlocks ? new Householder(new Matrix(width, width), rows.Cores.Alone) : null,
             (block, partial) =>
             {
                 partial?.Triangle.Clear();
@@ -59,20 +59,20 @@ internal sealed class Householder(Matrix triangle, bool singleThreaded = false)
     }
 
     /// <summary>The inverse of an upper triangle. A column of it depends only on the columns up to that one.</summary>
-    public static Matrix Invert(Matrix upper)
+    public static Matrix Invert(Matrix upper, Cores cores)
     {
         const int Band = 96;
         int size = upper.Rows;
         Matrix inverse = Matrix.Identity(size);
         for (int first = (size - 1) / Band * Band; first >= 0; first -= Band)
         {
-            Cores.ThrowIfCancelled();
+            cores.ThrowIfCancelled();
             int end = Math.Min(size, first + Band), rest = size - end;
             if (rest > 0)
             {
                 int[] depths = [.. Enumerable.Range(1, Matrix.Pad(rest)).Select(column => Math.Min(column, rest))];
-                new Product(upper.Window(first, end, Band, rest), inverse.Window(end, end, rest, rest), inverse.Window(first, end, Band, rest))
-                { Depths = depths, Sign = -1 }.Run();
+                Matrix band = upper.Window(first, end, Band, rest), below = inverse.Window(end, end, rest, rest);
+                new Product(band, below, inverse.Window(first, end, Band, rest)) { Depths = depths, Sign = -1 }.Run(cores);
             }
 
             for (int i = end - 1; i >= first; i--)
@@ -101,7 +101,7 @@ internal sealed class Householder(Matrix triangle, bool singleThreaded = false)
         Span<double> taus = stackalloc double[_panel];
         for (int first = 0; first < width; first += _panel)
         {
-            Cores.ThrowIfCancelled();
+            cores.ThrowIfCancelled();
             int size = Math.Min(_panel, width - first);
             Matrix reflectors = _reflectors.Window(0, 0, size, rows.Rows);
             rows.Window(0, first, rows.Rows, size).TransposeTo(reflectors);
@@ -117,7 +117,8 @@ internal sealed class Householder(Matrix triangle, bool singleThreaded = false)
             int rest = width - first - size;
             if (rest > 0)
             {
-                ApplyPanel(reflectors, taus, triangle.Window(first, first + size, size, rest), rows.Window(0, first + size, rows.Rows, rest));
+                Matrix heads = triangle.Window(first, first + size, size, rest);
+                ApplyPanel(reflectors, taus, heads, rows.Window(0, first + size, rows.Rows, rest));
             }
         }
     }
@@ -126,7 +127,7 @@ internal sealed class Householder(Matrix triangle, bool singleThreaded = false)
     {
         _update ??= new Matrix(_panel, triangle.Columns);
         Matrix update = _update.Window(0, 0, heads.Rows, heads.Columns);
-        new Product(reflectors, tails, update) { SingleThreaded = singleThreaded }.Run();
+        new Product(reflectors, tails, update).Run(cores);
         for (int j = 0; j < heads.Rows; j++)
         {
             Span<double> amount = update.Row(j);
@@ -140,6 +141,6 @@ internal sealed class Householder(Matrix triangle, bool singleThreaded = false)
             Vectors.AddScaled(heads.Row(j), -1, amount);
         }
 
-        new Product(reflectors, update, tails) { TransposeLeft = true, Sign = -1, SingleThreaded = singleThreaded }.Run();
+        new Product(reflectors, update, tails) { TransposeLeft = true, Sign = -1 }.Run(cores);
     }
 }

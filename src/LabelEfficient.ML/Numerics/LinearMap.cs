@@ -23,14 +23,13 @@ internal sealed class LinearMap
 
     public int Outputs => Matrix.Columns;
 
-    public void Apply(Matrix rows, Matrix result) =>
-        new Product(rows, Matrix, result) { Depths = _depths, SingleThreaded = true }.Run();
+    public void Apply(Matrix rows, Matrix result) => new Product(rows, Matrix, result) { Depths = _depths }.Run(Cores.One);
 
-    /// <summary>left × this, on all cores.</summary>
-    public Matrix After(Matrix left)
+    /// <summary>left × this.</summary>
+    public Matrix After(Matrix left, Cores cores)
     {
         var result = new Matrix(left.Rows, Outputs);
-        new Product(left, Matrix, result) { Depths = _depths }.Run();
+        new Product(left, Matrix, result) { Depths = _depths }.Run(cores);
         return result;
     }
 }

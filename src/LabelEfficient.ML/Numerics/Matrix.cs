@@ -134,6 +134,52 @@ internal sealed class Matrix
         }
     }
 
+    public void AddToDiagonal(double value, int from = 0)
+    {
+        for (int i = from; i < Rows; i++)
+        {
+            this[i, i] += value;
+        }
+    }
+
+    public double Trace() => Enumerable.Range(0, Rows).Sum(i => this[i, i]);
+
+    /// <summary>This times a padded vector, padded.</summary>
+    public double[] Times(ReadOnlySpan<double> vector)
+    {
+        var product = new double[Pad(Rows)];
+        for (int i = 0; i < Rows; i++)
+        {
+            product[i] = Vectors.Dot(PaddedRow(i), vector);
+        }
+
+        return product;
+    }
+
+    /// <summary>The sum of the rows, each times its scale, padded.</summary>
+    public double[] Combine(ReadOnlySpan<double> scales)
+    {
+        var sum = new double[PaddedColumns];
+        for (int i = 0; i < Rows; i++)
+        {
+            Vectors.AddScaled(sum, scales[i], PaddedRow(i));
+        }
+
+        return sum;
+    }
+
+    /// <summary>A copy of some rows.</summary>
+    public Matrix Pick(IReadOnlyList<int> rows)
+    {
+        var picked = new Matrix(rows.Count, Columns);
+        for (int i = 0; i < rows.Count; i++)
+        {
+            Row(rows[i]).CopyTo(picked.Row(i));
+        }
+
+        return picked;
+    }
+
     /// <summary>Completes a symmetric matrix of which only the upper triangle was computed.</summary>
     public void MirrorUpper()
     {

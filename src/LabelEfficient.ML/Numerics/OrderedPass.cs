@@ -8,7 +8,7 @@ namespace LabelEfficient.ML.Numerics;
 /// is which error is reported.
 /// </summary>
 internal sealed class OrderedPass<TWorker>(
-    Func<TWorker> createWorker, Func<TWorker, bool> read, Action<TWorker> work, Action<TWorker> commit)
+    Func<TWorker> createWorker, Func<TWorker, bool> read, Action<TWorker> work, Action<TWorker> commit, Cores cores)
     where TWorker : class
 {
     // One reader cannot feed more than this, and each worker holds buffers.
@@ -28,7 +28,7 @@ internal sealed class OrderedPass<TWorker>(
         TWorker first = createWorker();
         if (Step(first) && !_ended && Step(first))
         {
-            Cores.For(Math.Min(Cores.Count, MostWorkers), thread =>
+            cores.For(Math.Min(cores.Count, MostWorkers), thread =>
             {
                 TWorker? worker = thread == 0 ? first : null;
                 while (!_ended && Step(worker ??= createWorker()))
@@ -40,7 +40,7 @@ internal sealed class OrderedPass<TWorker>(
         _failure?.Throw();
     }
 
-    /// <summary>Most waits are microseconds, far less than a sleep and a wake-up. Spins a bounded time; the lock that follows does the real waiting.</summary>
+    /// <summary>Most waits are far shorter than a sleep and a wake-up. The lock that follows does the real waiting.</summary>
     private static void SpinUntil<T>(Func<T, bool> ready, T state)
     {
         for (int spins = 0; spins < 1000 && !ready(state); spins++)
@@ -68,7 +68,7 @@ internal sealed class OrderedPass<TWorker>(
                 block = _blocksRead++;
                 try
                 {
-                    Cores.ThrowIfCancelled();
+                    cores.ThrowIfCancelled();
                     more = read(worker);
                 }
                 finally

@@ -6,15 +6,15 @@ internal static class Orthogonal
     private const int Panel = 48;
 
     /// <summary>Makes linearly independent rows orthonormal, in place.</summary>
-    public static void Normalize(Matrix rows)
+    public static void Normalize(Matrix rows, Cores cores)
     {
         for (int first = 0; first < rows.Rows; first += Panel)
         {
             Matrix done = rows.Top(first), panel = rows.RowRange(first, Math.Min(Panel, rows.Rows - first));
             for (int sweep = 0; sweep < 2; sweep++)
             {
-                Cores.ThrowIfCancelled();
-                new Product(Product.Of(done, panel.Transpose()), done, panel) { TransposeLeft = true, Sign = -1 }.Run();
+                cores.ThrowIfCancelled();
+                new Product(Product.Of(done, panel.Transpose(), cores), done, panel) { TransposeLeft = true, Sign = -1 }.Run(cores);
                 for (int i = 0; i < panel.Rows; i++)
                 {
                     double squares = RemoveFrom(panel.PaddedRow(i), panel.Top(i));
@@ -36,9 +36,9 @@ internal static class Orthogonal
     }
 
     /// <summary>Projects the span of some rows out of each column. Leaves those rows orthonormal.</summary>
-    public static void RemoveFromColumns(Matrix columns, Matrix directions)
+    public static void RemoveFromColumns(Matrix columns, Matrix directions, Cores cores)
     {
-        Normalize(directions);
-        new Product(directions, Product.Of(directions, columns), columns) { TransposeLeft = true, Sign = -1 }.Run();
+        Normalize(directions, cores);
+        new Product(directions, Product.Of(directions, columns, cores), columns) { TransposeLeft = true, Sign = -1 }.Run(cores);
     }
 }

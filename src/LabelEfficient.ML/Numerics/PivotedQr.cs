@@ -8,7 +8,7 @@ internal static class PivotedQr
     // A pivot may be this much lower than a column outside the panel could be: half its norm.
     private const double Slack = 0.25;
 
-    public static Basis Factor(Matrix triangle, RowLayout layout, double[] shift, long count)
+    public static Basis Factor(Matrix triangle, RowLayout layout, double[] shift, long count, Cores cores)
     {
         int width = layout.Width;
         Matrix columns = triangle.Transpose();
@@ -16,7 +16,7 @@ internal static class PivotedQr
         double[] sums = [.. Enumerable.Range(0, width).Select(j => triangle[0, 0] * triangle[0, j])];
         var scales = new ColumnScales(layout, shift, count, squares, sums);
         int[] order = [.. Enumerable.Range(0, width)];
-        int candidates = Pivot(columns, order, scales.Noise, layout.HasIntercept);
+        int candidates = Pivot(columns, order, scales.Noise, layout.HasIntercept, cores);
 
         var pivoted = new Matrix(candidates, width);
         for (int j = 0; j < width; j++)
@@ -28,14 +28,15 @@ internal static class PivotedQr
         }
 
         // A pivot above its own noise can still be below the noise of the columns that it is measured against.
-        Matrix inverse = Householder.Invert(pivoted.Window(0, 0, candidates, candidates));
+        Matrix inverse = Householder.Invert(pivoted.Window(0, 0, candidates, candidates), cores);
         int rank = 0;
-        while (rank < candidates && Enumerable.Range(0, rank + 1).Sum(i => inverse[i, rank] * inverse[i, rank] * scales.Noise[order[i]]) < 1)
+        double NoiseIn(int pivot) => Enumerable.Range(0, pivot + 1).Sum(i => inverse[i, pivot] * inverse[i, pivot] * scales.Noise[order[i]]);
+        while (rank < candidates && NoiseIn(rank) < 1)
         {
             rank++;
         }
 
-        Matrix projections = Product.Of(inverse.Window(0, 0, rank, rank), pivoted.Window(0, rank, rank, width - rank).Copy());
+        Matrix projections = Product.Of(inverse.Window(0, 0, rank, rank), pivoted.Window(0, rank, rank, width - rank).Copy(), cores);
         var whitener = new Matrix(width, rank);
         var nullVectors = new Matrix(width - rank, width);
         for (int i = 0; i < rank; i++)
@@ -52,12 +53,13 @@ internal static class PivotedQr
             nullVectors[k, order[rank + k]] = 1;
         }
 
-        double[] residuals = [.. order[rank..].Select(column => Vectors.SquaredNorm(columns.Row(column)[rank..]) - (1e-24 * squares[column]))];
+        double Residual(int column) => Vectors.SquaredNorm(columns.Row(column)[rank..]) - (1e-24 * squares[column]);
+        double[] residuals = Array.ConvertAll(order[rank..], Residual);
         return new Basis(layout, shift, count, scales, new(triangle, whitener, nullVectors, residuals));
     }
 
     /// <summary>Reflects the columns in place, fills in their order, and returns how many rose above their noise.</summary>
-    private static int Pivot(Matrix columns, int[] order, double[] noise, bool hasIntercept)
+    private static int Pivot(Matrix columns, int[] order, double[] noise, bool hasIntercept, Cores cores)
     {
         int width = order.Length;
         if (hasIntercept && columns[0, 0] == 0)
@@ -100,7 +102,7 @@ internal static class PivotedQr
                 break;
             }
 
-            Cores.For(width - end, j => Reflect(order[end + j], first, step));
+            cores.For(width - end, j => Reflect(order[end + j], first, step));
         }
 
         return step;
@@ -116,6 +118,7 @@ internal static class PivotedQr
             heights[column] = Height(column, to);
         }
 
-        double Height(int column, int from) => noise[column] > 0 ? Vectors.SquaredNorm(columns.Row(column)[from..]) / noise[column] : 0;
+        double Height(int column, int from) =>
+            noise[column] > 0 ? Vectors.SquaredNorm(columns.Row(column)[from..]) / noise[column] : 0;
     }
 }

@@ -23,43 +23,40 @@ internal readonly unsafe record struct Product(Matrix Left, Matrix Right, Matrix
     /// <summary>For a triangular right side: how many leading rows can be nonzero in the columns up to each one.</summary>
     public int[]? Depths { get; init; }
 
-    /// <summary>Set inside a pass over the rows, which has already given every core a block.</summary>
-    public bool SingleThreaded { get; init; }
-
     private int StripColumns => Math.Max(1, StripValues / Math.Max(1, Right.Rows) / TileColumns) * TileColumns;
 
-    public static Matrix Of(Matrix left, Matrix right)
+    public static Matrix Of(Matrix left, Matrix right, Cores cores)
     {
         var result = new Matrix(left.Rows, right.Columns);
-        new Product(left, right, result).Run();
+        new Product(left, right, result).Run(cores);
         return result;
     }
 
     /// <summary>Leftᵀ × Right.</summary>
-    public static Matrix OfTransposed(Matrix left, Matrix right)
+    public static Matrix OfTransposed(Matrix left, Matrix right, Cores cores)
     {
         var result = new Matrix(left.Columns, right.Columns);
-        new Product(left, right, result) { TransposeLeft = true }.Run();
+        new Product(left, right, result) { TransposeLeft = true }.Run(cores);
         return result;
     }
 
-    public void Run()
+    public void Run(Cores cores)
     {
         if (Avx512F.IsSupported)
         {
-            Run<Simd512, Vector512<double>>();
+            Run<Simd512, Vector512<double>>(cores);
         }
         else if (Avx2.IsSupported)
         {
-            Run<Simd256, Vector256<double>>();
+            Run<Simd256, Vector256<double>>(cores);
         }
         else
         {
-            Run<Simd128, Vector128<double>>();
+            Run<Simd128, Vector128<double>>(cores);
         }
     }
 
-    internal void Run<TSimd, TVector>()
+    internal void Run<TSimd, TVector>(Cores cores)
         where TSimd : ISimd<TVector>
         where TVector : unmanaged
     {
@@ -72,24 +69,25 @@ internal readonly unsafe record struct Product(Matrix Left, Matrix Right, Matrix
         }
 
         int strips = (Result.Columns + StripColumns - 1) / StripColumns;
-        if (SingleThreaded || strips < 2 || (long)Result.Rows * Result.Columns * Right.Rows < ParallelFromMultiplications)
+        if (cores.Count == 1 || strips < 2 || (long)Result.Rows * Result.Columns * Right.Rows < ParallelFromMultiplications)
         {
             for (int strip = 0; strip < strips; strip++)
             {
+                cores.ThrowIfCancelled();
                 Strip<TSimd, TVector>(strip);
             }
         }
         else
         {
-            InParallel<TSimd, TVector>(this, strips);
+            InParallel<TSimd, TVector>(this, strips, cores);
         }
     }
 
     // Last strip first: in a triangle it is the longest.
-    private static void InParallel<TSimd, TVector>(Product product, int strips)
+    private static void InParallel<TSimd, TVector>(Product product, int strips, Cores cores)
         where TSimd : ISimd<TVector>
         where TVector : unmanaged =>
-        Cores.For(strips, strip => product.Strip<TSimd, TVector>(strips - 1 - strip));
+        cores.For(strips, strip => product.Strip<TSimd, TVector>(strips - 1 - strip));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Strip<TSimd, TVector>(int strip)

@@ -4,7 +4,7 @@ namespace LabelEfficient.ML.Numerics;
 /// Consecutive rows of a source, in double precision. With an intercept, column 0 is 1 and the others are shifted.
 /// A block is scratch space: a pass may overwrite it.
 /// </summary>
-internal class RowBlock(int capacity, int width)
+internal sealed class RowBlock(int capacity, int width)
 {
     private Matrix? _dense;
 
@@ -20,9 +20,12 @@ internal class RowBlock(int capacity, int width)
     /// <summary>Set when the block lists its nonzeros and <see cref="Dense"/> is not filled.</summary>
     public SparseRows? Sparse { get; set; }
 
+    /// <summary>Numbers that go with the rows, such as labels: one array for each column that the source adds.</summary>
+    public double[][] Extras { get; init; } = [];
+
     public Matrix Dense => _dense ??= new Matrix(capacity, width);
 
-    /// <summary>Sized to stay in the second-level cache, and by the width alone, so that rounding never depends on the machine's load.</summary>
+    /// <summary>Sized to stay in the second-level cache, and by the width alone, so that rounding never depends on the load.</summary>
     public static int CapacityFor(int width) => Math.Clamp((1 << 15) / Matrix.Pad(width) / 8 * 8, 256, 2048);
 
     public void Reset(long first, int count) => (First, Count, Sparse) = (first, count, null);
@@ -47,12 +50,12 @@ internal class RowBlock(int capacity, int width)
     }
 
     /// <summary>Adds the upper triangle of XᵀX.</summary>
-    public void AddGramTo(Matrix gram, bool singleThreaded)
+    public void AddGramTo(Matrix gram, Cores cores)
     {
         if (Sparse is null)
         {
             Matrix rows = Dense.Top(Count);
-            new Product(rows, rows, gram) { TransposeLeft = true, UpperOnly = true, Sign = 1, SingleThreaded = singleThreaded }.Run();
+            new Product(rows, rows, gram) { TransposeLeft = true, UpperOnly = true, Sign = 1 }.Run(cores);
         }
         else
         {

@@ -16,7 +16,7 @@ internal static class Sketch
     public static int DefaultColumns(long count) => (int)Math.Ceiling(72 * Math.Log(count + 1.0));
 
     /// <summary>The basis of ΠX, whose whitener is R⁻¹. A sketch that would not shrink the rows is skipped.</summary>
-    public static Basis Precondition(IRowSource<RowBlock> rows, long count, int? sketchRows, SplitMix random)
+    public static Basis Precondition(IRowSource rows, long count, int? sketchRows, SplitMix random)
     {
         int width = rows.Layout.Width;
         long size = sketchRows ?? DefaultRows(count, width);
@@ -38,11 +38,11 @@ internal static class Sketch
         }
 
         Matrix sketch = HadamardSketch.Of(rows, count, (int)size, random);
-        return Factorizer.Factor(new MemoryRows(sketch, rows.Layout, rows.Shift));
+        return Factorizer.Factor(new MemoryRows(sketch, rows.Layout, rows.Shift, rows.Cores));
     }
 
     /// <summary>R⁻¹Π₂, whose outputs' squared norms estimate leverage. A projection that would not shrink the columns is skipped.</summary>
-    public static LinearMap Project(LinearMap preconditioner, long count, int? sketchColumns, SplitMix random)
+    public static LinearMap Project(LinearMap preconditioner, long count, int? sketchColumns, SplitMix random, Cores cores)
     {
         int size = sketchColumns ?? DefaultColumns(count);
         if (size >= preconditioner.Outputs)
@@ -59,6 +59,6 @@ internal static class Sketch
             }
         }
 
-        return new LinearMap(Product.Of(preconditioner.Matrix, signs));
+        return new LinearMap(Product.Of(preconditioner.Matrix, signs, cores));
     }
 }

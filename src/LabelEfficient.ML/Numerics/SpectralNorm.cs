@@ -9,7 +9,7 @@ internal static class SpectralNorm
     // Exact up to this size. Beyond it the top eigenvalue has long converged.
     private const int MostSteps = 80;
 
-    public static double Squared(Matrix matrix)
+    public static double Squared(Matrix matrix, Cores cores)
     {
         Matrix tall = matrix.Rows >= matrix.Columns ? matrix : matrix.Transpose();
         int steps = Math.Min(tall.Columns, MostSteps);
@@ -24,7 +24,7 @@ internal static class SpectralNorm
         double length = Math.Sqrt(Vectors.SquaredNorm(krylov.Row(0))), largest = 0;
         for (int step = 0; step < steps && (step == 0 || length > 1e-14 * largest); step++)
         {
-            Cores.ThrowIfCancelled();
+            cores.ThrowIfCancelled();
             Span<double> current = krylov.PaddedRow(step), next = krylov.PaddedRow(step + 1);
             Vectors.Scale(current, 1 / length);
             for (int i = 0; i < tall.Rows; i++)
@@ -43,6 +43,8 @@ internal static class SpectralNorm
             length = Math.Sqrt(Orthogonal.RemoveFrom(next, krylov.Top(step + 1)));
         }
 
-        return steps == 1 || largest == 0 ? largest : largest * (tridiagonal / largest).Evd(Symmetricity.Symmetric).EigenValues.Max(value => value.Real);
+        return steps == 1 || largest == 0
+            ? largest
+            : largest * (tridiagonal / largest).Evd(Symmetricity.Symmetric).EigenValues.Max(value => value.Real);
     }
 }

@@ -7,9 +7,9 @@ internal static class WhitenedGram
     public delegate double Weigh(RowBlock block, int row, ReadOnlySpan<double> whitened);
 
     /// <summary>The upper triangle.</summary>
-    public static Matrix Of(IRowSource<RowBlock> rows, LinearMap whitener, string step, Weigh weigh)
+    public static Matrix Of(IRowSource rows, LinearMap whitener, string step, Weigh weigh)
     {
-        var sum = new GramSum(whitener.Outputs);
+        var sum = new GramSum(whitener.Outputs, rows.Cores);
         rows.Scan(
             step,
             capacity => (Whitened: new RowBlock(capacity, whitener.Outputs), Partial: sum.CreatePartial()),
@@ -29,6 +29,6 @@ internal static class WhitenedGram
     }
 
     /// <summary>Factors such a matrix. A rank below its size means that the rows miss a direction of the pool.</summary>
-    public static Cholesky Factor(Matrix gram) =>
-        Cholesky.Factor(gram, floor: 1e-12 * Enumerable.Range(0, gram.Rows).Average(j => gram[j, j]));
+    public static Cholesky Factor(Matrix gram, Cores cores) =>
+        Cholesky.Factor(gram, floor: 1e-12 * Enumerable.Range(0, gram.Rows).Average(j => gram[j, j]), cores);
 }

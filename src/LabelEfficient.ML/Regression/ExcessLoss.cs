@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Common;
+
 namespace LabelEfficient.ML;
 
 /// <summary>

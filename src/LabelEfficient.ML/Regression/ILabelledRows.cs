@@ -3,7 +3,7 @@ using LabelEfficient.ML.Numerics;
 namespace LabelEfficient.ML.Regression;
 
 /// <summary>Feature rows with a label and a weight each. A NaN label is a missing one.</summary>
-internal interface ILabelledRows : IRowSource<RowBlock>
+internal interface ILabelledRows : IRowSource
 {
     ReadOnlySpan<double> Labels(RowBlock block);
 
@@ -11,11 +11,13 @@ internal interface ILabelledRows : IRowSource<RowBlock>
 }
 
 /// <summary>Chosen rows, whose labels have been read once and are remembered.</summary>
-internal sealed class RememberedLabels(IRowSource<RowBlock> rows, double[] labels, double[] weights) : ILabelledRows
+internal sealed class RememberedLabels(IRowSource rows, double[] labels, double[] weights) : ILabelledRows
 {
     public RowLayout Layout => rows.Layout;
 
     public double[] Shift => rows.Shift;
+
+    public Cores Cores => rows.Cores;
 
     public ReadOnlySpan<double> Labels(RowBlock block) => labels.AsSpan((int)block.First, block.Count);
 

@@ -10,7 +10,7 @@ internal static class Kaczmarz
         Math.Max(1, (int)Math.Ceiling((sketched ? 9 : 1) * rank * (Math.Log((double)count / rank) + (2 * Math.Log(conditionNumber)))));
 
     /// <summary>Starts at zero and projects onto one row's equation a step. Returns padded coefficients for the shifted rows.</summary>
-    public static double[] Solve(Basis basis, Matrix preconditioned, double[] labels, IEnumerable<int> steps)
+    public static double[] Solve(Basis basis, Matrix preconditioned, double[] labels, IEnumerable<int> steps, Cores cores)
     {
         var solution = new double[preconditioned.PaddedColumns];
         int taken = 0;
@@ -18,20 +18,14 @@ internal static class Kaczmarz
         {
             if (++taken % 4096 == 0)
             {
-                Cores.ThrowIfCancelled();
+                cores.ThrowIfCancelled();
             }
 
             Span<double> row = preconditioned.PaddedRow(step);
             Vectors.AddScaled(solution, (labels[step] - Vectors.Dot(row, solution)) / Vectors.SquaredNorm(row), row);
         }
 
-        var coefficients = new double[Matrix.Pad(basis.Layout.Width)];
-        for (int j = 0; j < basis.Layout.Width; j++)
-        {
-            coefficients[j] = Vectors.Dot(basis.MinimumNormWhitener.PaddedRow(j), solution);
-        }
-
-        return coefficients;
+        return basis.MinimumNormWhitener(cores).Times(solution);
     }
 
     /// <summary>

@@ -21,7 +21,7 @@ internal static class LeaveOut
             Vectors.AddScaled(remaining.Row(j), -1, removed.Row(j));
         }
 
-        var factor = Cholesky.Factor(remaining, SmallestShareLeft);
+        var factor = Cholesky.Factor(remaining, SmallestShareLeft, dropped.Cores);
         if (factor.Rank < rank)
         {
             throw new InvalidOperationException(Invariant(
@@ -30,6 +30,6 @@ internal static class LeaveOut
 
         var gradient = new Matrix(1, whitener.Matrix.Rows);
         ResidualSums.Of(dropped, fit.Coefficients).Gradient.CopyTo(gradient.PaddedRow(0));
-        return Vectors.SquaredNorm(factor.Solve(whitener.After(gradient)).Row(0));
+        return Vectors.SquaredNorm(factor.Solve(whitener.After(gradient, dropped.Cores)).Row(0));
     }
 }

@@ -5,6 +5,9 @@ namespace LabelEfficient.ML.Regression;
 /// <summary>Weighted sums of the residuals e of some coefficients, from one pass.</summary>
 internal sealed class ResidualSums(int width)
 {
+    // Summed about each block's own mean, so that labels far from zero keep their digits.
+    private double _deviations;
+
     /// <summary>Xᵀ(w∘e), padded.</summary>
     public double[] Gradient { get; } = new double[Matrix.Pad(width)];
 
@@ -13,6 +16,9 @@ internal sealed class ResidualSums(int width)
     public double Sum { get; private set; }
 
     public double Squares { get; private set; }
+
+    /// <summary>About the weighted mean.</summary>
+    public double Variance => _deviations / Weight;
 
     public long Used { get; private set; }
 
@@ -25,7 +31,8 @@ internal sealed class ResidualSums(int width)
     {
         int width = rows.Layout.Width;
         var total = new ResidualSums(width);
-        rows.Scan("Fitting", _ => new ResidualSums(width), (block, part) => part.Measure(rows, block, coefficients), (_, part) => total.Add(part));
+        void Measure(RowBlock block, ResidualSums part) => part.Measure(rows, block, coefficients);
+        rows.Scan("Fitting", _ => new ResidualSums(width), Measure, (_, part) => total.Add(part));
         return total;
     }
 
@@ -46,6 +53,7 @@ internal sealed class ResidualSums(int width)
         Matrix? exact = rows.Layout.IsDouble ? block.Densify() : null;
         Array.Clear(Gradient);
         (Weight, Sum, Squares, Used, Sampled, Missing) = (0, 0, 0, 0, 0, 0);
+        double origin = 0, sumFromOrigin = 0, squaresFromOrigin = 0;
         for (int i = 0; i < block.Count; i++)
         {
             double weight = weights[i];
@@ -55,19 +63,27 @@ internal sealed class ResidualSums(int width)
                 continue;
             }
 
-            double residual = exact is null ? labels[i] - block.Dot(i, coefficients) : ExactResidual(labels[i], exact.Row(i), coefficients);
+            double residual = exact is null
+                ? labels[i] - block.Dot(i, coefficients)
+                : ExactResidual(labels[i], exact.Row(i), coefficients);
             block.AddRowTo(Gradient, i, weight * residual);
             Weight += weight;
             Sum += weight * residual;
             Squares += weight * residual * residual;
-            Used++;
+            origin = Used++ == 0 ? residual : origin;
+            sumFromOrigin += weight * (residual - origin);
+            squaresFromOrigin += weight * (residual - origin) * (residual - origin);
             Sampled += weight == 1 ? 0 : 1;
         }
+
+        _deviations = Used == 0 ? 0 : Math.Max(0, squaresFromOrigin - (sumFromOrigin * sumFromOrigin / Weight));
     }
 
     private void Add(ResidualSums part)
     {
         Vectors.AddScaled(Gradient, 1, part.Gradient);
+        double gap = Used > 0 && part.Used > 0 ? (Sum / Weight) - (part.Sum / part.Weight) : 0;
+        _deviations += part._deviations + (gap == 0 ? 0 : gap * gap * Weight * part.Weight / (Weight + part.Weight));
         Weight += part.Weight;
         Sum += part.Sum;
         Squares += part.Squares;

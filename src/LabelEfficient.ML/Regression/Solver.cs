@@ -3,7 +3,14 @@ using LabelEfficient.ML.Numerics;
 namespace LabelEfficient.ML.Regression;
 
 /// <summary>Too many labels are missing for the rest to determine the fit.</summary>
-internal sealed class UndeterminedFitException(string message) : InvalidOperationException(message);
+internal sealed class UndeterminedFitException(string message) : InvalidOperationException(message)
+{
+    /// <summary>Whether every row that could supply what is lacking has been chosen already.</summary>
+    public bool IsFinal { get; init; }
+
+    /// <summary>The features that only rows without labels have, where that is known.</summary>
+    public int[] Slots { get; init; } = [];
+}
 
 /// <summary>
 /// Weighted least squares in a whitened basis, refined on the residuals. Every pass streams, and none needs a label
@@ -15,8 +22,10 @@ internal sealed class Solver
 
     private Solver(ILabelledRows rows, Basis basis, Matrix? balance, double ridge)
     {
-        (Rows, Basis, Balance) = (rows, basis, balance);
-        Matrix root = balance is null ? basis.MinimumNormWhitener : new LinearMap(balance).After(basis.MinimumNormWhitener);
+        (Rows, Basis, Balance, Penalty) = (rows, basis, balance, ridge);
+        Cores cores = rows.Cores;
+        Matrix root = basis.MinimumNormWhitener(cores);
+        root = balance is null ? root : new LinearMap(balance).After(root, cores);
         if (ridge > 0)
         {
             RowLayout layout = basis.Layout;
@@ -26,15 +35,17 @@ internal sealed class Solver
                 Vectors.Scale(penalty.Row(j), Math.Sqrt(ridge));
             }
 
-            var qr = new Householder(Matrix.Identity(basis.Rank));
+            var qr = new Householder(Matrix.Identity(basis.Rank), cores);
             qr.Absorb(penalty);
-            Shrinkage = Householder.Invert(qr.Triangle);
-            root = new LinearMap(Shrinkage).After(root);
+            Shrinkage = Householder.Invert(qr.Triangle, cores);
+            root = new LinearMap(Shrinkage).After(root, cores);
         }
 
         InverseRoot = new LinearMap(root);
         Fit = Refine(ridge);
     }
+
+    public delegate void Visit(RowBlock block, int row, ReadOnlySpan<double> whitened);
 
     public ILabelledRows Rows { get; }
 
@@ -49,6 +60,8 @@ internal sealed class Solver
     /// <summary>Z, with ZZᵀ the inverse of the penalized, weighted Gram matrix of the shifted rows.</summary>
     public LinearMap InverseRoot { get; }
 
+    public double Penalty { get; }
+
     public LinearFit Fit { get; }
 
     /// <summary>Fits rows that are their own pool.</summary>
@@ -59,10 +72,11 @@ internal sealed class Solver
         ResidualSums labels = solver.Fit.Labels;
         if (labels.Missing > 0 && solver.Basis.Rank < rows.Layout.Width)
         {
-            int rank = Factorizer.Factor(new ScaledRows(rows, (block, i) => rows.Weights(block)[i])).Rank;
-            if (solver.Basis.Rank < rank)
+            Basis all = Factorizer.Factor(new ScaledRows(rows, (block, i) => rows.Weights(block)[i]));
+            if (solver.Basis.Rank < all.Rank)
             {
-                throw Undetermined(labels.Used, labels.Missing, solver.Basis.Rank, rank);
+                string message = Undetermined(labels.Used, labels.Missing, solver.Basis.Rank, all.Rank).Message;
+                throw new UndeterminedFitException(message) { Slots = Collinearity.Lost(all, solver.Basis) };
             }
         }
 
@@ -72,7 +86,7 @@ internal sealed class Solver
     /// <summary>Fits rows chosen from a pool. The pool's basis settles the rank, which the few rows alone might misjudge.</summary>
     public static Solver OnPoolBasis(ILabelledRows rows, Basis pool, double ridge)
     {
-        Cholesky factor = WhitenedGram.Factor(WhitenedGram.Of(rows, pool.Whitener, "Fitting", (block, i, _) => rows.FitWeight(block, i)));
+        Cholesky factor = FactorAnswered(rows, pool);
         if (factor.Rank < pool.Rank)
         {
             var labels = ResidualSums.Of(rows, new double[Matrix.Pad(pool.Layout.Width)]);
@@ -82,8 +96,32 @@ internal sealed class Solver
         return new Solver(rows, pool, factor.Whitener(), ridge);
     }
 
+    /// <summary>The weighted Gram matrix of the rows that have labels, in the pool's basis.</summary>
+    public static Cholesky FactorAnswered(ILabelledRows rows, Basis pool) =>
+        WhitenedGram.Factor(WhitenedGram.Of(rows, pool.Whitener, "Fitting", (block, i, _) => rows.FitWeight(block, i)), rows.Cores);
+
+    /// <summary>Fits other labels on the same rows, of which the same are missing.</summary>
+    public Solver Refit(ILabelledRows rows) => new(rows, Basis, Balance, Penalty);
+
+    /// <summary>The row's label less its prediction.</summary>
+    public double Residual(RowBlock block, int row) => Rows.Labels(block)[row] - block.Dot(row, Fit.Coefficients);
+
+    /// <summary>Visits each row in order, with its product with <see cref="InverseRoot"/>.</summary>
+    public void ScanWhitened(string step, Visit visit) => Rows.Scan(
+        step,
+        capacity => new Matrix(capacity, Basis.Rank),
+        (block, whitened) => block.Apply(InverseRoot, whitened),
+        (block, whitened) =>
+        {
+            for (int i = 0; i < block.Count; i++)
+            {
+                visit(block, i, whitened.PaddedRow(i));
+            }
+        });
+
     private static UndeterminedFitException Undetermined(long used, long missing, int rank, int needed) => new(Invariant(
-        $"The labels cannot determine the fit: {missing:N0} are missing (NaN), and the {used:N0} that remain cover only {rank} of the features' {needed} directions. Supply the missing labels, or choose more rows."));
+        $"The labels cannot determine the fit: {missing:N0} are missing (NaN), and the {used:N0} that remain cover only {rank} of the "
+        + $"features' {needed} directions. Supply the missing labels, or choose more rows."));
 
     private LinearFit Refine(double ridge)
     {
@@ -102,16 +140,8 @@ internal sealed class Solver
                     : new InvalidOperationException("Every row has weight zero, so there is nothing to fit. Give some rows a positive weight.");
             }
 
-            double[] whitened = new double[root.PaddedColumns], correction = new double[coefficients.Length];
-            for (int j = 0; j < layout.Width; j++)
-            {
-                Vectors.AddScaled(whitened, sums.Gradient[j] - (j < layout.FirstFeature ? 0 : ridge * coefficients[j]), root.PaddedRow(j));
-            }
-
-            for (int j = 0; j < layout.Width; j++)
-            {
-                correction[j] = Vectors.Dot(root.PaddedRow(j), whitened);
-            }
+            double[] gradient = [.. sums.Gradient.Select((sum, j) => sum - (j < layout.FirstFeature ? 0 : ridge * coefficients[j]))];
+            double[] whitened = root.Combine(gradient), correction = root.Times(whitened);
 
             // What the correction takes off the loss. Once that is negligible, the error left after it is far less.
             double gain = Vectors.SquaredNorm(whitened);

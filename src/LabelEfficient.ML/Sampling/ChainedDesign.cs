@@ -35,9 +35,9 @@ internal static class ChainedDesign
             var queue = new PriorityQueue<int, double>(Enumerable.Range(0, batch).Select(slot => (slot, times[slot])));
             while (dropped.Count < count && queue.TryDequeue(out int slot, out double now))
             {
-                Cores.ThrowIfCancelled();
+                pool.Cores.ThrowIfCancelled();
                 long row = soonest[slot];
-                new Product(rows.RowRange(slot, 1), inverseGram, solved).Run();
+                new Product(rows.RowRange(slot, 1), inverseGram, solved).Run(pool.Cores);
                 Span<double> direction = solved.PaddedRow(0);
                 double current = Vectors.Dot(direction, rows.PaddedRow(slot)), known = odds[row];
                 odds[row] = OddsHistogram.Odds(current);

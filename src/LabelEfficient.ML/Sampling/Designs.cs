@@ -11,15 +11,16 @@ internal sealed class BudgetOutOfReachException(string message) : InvalidOperati
 /// <summary>From a method's name to its design.</summary>
 internal static class Designs
 {
-    /// <summary>With <paramref name="replay"/>, a design may keep a few numbers a row to make further draws cheap.</summary>
-    public static Sampler Prepare(SelectionMethod method, WhitenedPool pool, LabelBudget budget, HeldRows held, SplitMix random, bool replay = false)
+    /// <summary>For the designs that need only whitened rows. With replay, one may keep a few numbers a row for further draws.</summary>
+    public static Sampler Prepare(
+        SelectionMethod method, WhitenedPool pool, LabelBudget budget, HeldRows held, SplitMix random, bool replay = false)
     {
-        if (held.Rows.Length > 0)
+        if (held.AnyDrawn || (held.Rows.Length > 0 && method != SelectionMethod.Guaranteed))
         {
             CheckBuildsOnHeldRows(method);
         }
 
-        if (budget.RowsIn(pool.Count, pool.Rank) == pool.Count)
+        if (budget.RowsIn(pool.Count, pool.Rank) == pool.Count && !held.AnyDrawn)
         {
             return _ => Draw.Everything(pool.Count);
         }
@@ -31,22 +32,31 @@ internal static class Designs
             SelectionMethod.ChainedInfluence => ChainedDesign.Prepare(pool, budget),
             SelectionMethod.Leverage => LeverageDesign.Prepare(pool, budget),
             SelectionMethod.Volume => VolumeDesign.Prepare(pool, budget),
+            SelectionMethod.Guaranteed => GuaranteedDesign.Prepare(pool, budget, held),
             _ => UniformDesign.Prepare(pool, budget, held),
         };
     }
 
+    /// <summary>Whether the method's weights are inverse probabilities. The others fit unweighted.</summary>
+    public static bool Weighs(SelectionMethod method) =>
+        method is not (SelectionMethod.JointInfluence or SelectionMethod.ChainedInfluence or SelectionMethod.Volume);
+
     public static void CheckBuildsOnHeldRows(SelectionMethod method)
     {
-        if (method is not (SelectionMethod.Pivotal or SelectionMethod.Uniform))
+        if (method is not (SelectionMethod.Pivotal or SelectionMethod.Uniform or SelectionMethod.Ridge))
         {
+            string orStart = method == SelectionMethod.Guaranteed ? "" : ", or start from rows that are already labelled";
             throw new InvalidOperationException(
-                $"{method} draws all its rows at once: it cannot be extended, or start from rows that are already labelled. Use Pivotal or Uniform.");
+                $"{method} draws all its rows at once: it cannot be extended{orStart}. Use Pivotal or Uniform, and pass any labels "
+                + "that you have as SelectionOptions.LabelledRows.");
         }
     }
 
     /// <summary>The size of a draw for a method that can promise no excess. Tight means the paper's conjectured half.</summary>
-    public static int RowsWithoutTarget(WhitenedPool pool, LabelBudget budget, SelectionMethod method) => budget.Kind == BudgetKind.ExcessLoss
-        ? throw new BudgetOutOfReachException(
-            $"{method} has no bound on its excess loss, so it cannot honour {budget}. It takes LabelBudget.Rows, Fraction or Tight; for a target, use Pivotal.")
-        : Draw.CheckSize(budget.RowsIn(pool.Count, pool.Rank) ?? (pool.Count - ((pool.Count - pool.Rank) / 2)));
+    public static int RowsWithoutTarget(WhitenedPool pool, LabelBudget budget, SelectionMethod method) =>
+        budget.Kind == BudgetKind.ExcessLoss
+            ? throw new BudgetOutOfReachException(
+                $"{method} has no bound on its excess loss, so it cannot honour {budget}. "
+                + "It takes LabelBudget.Rows, Fraction or Tight; for a target, use Pivotal.")
+            : Draw.CheckSize(budget.RowsIn(pool.Count, pool.Rank) ?? (pool.Count - ((pool.Count - pool.Rank) / 2)));
 }

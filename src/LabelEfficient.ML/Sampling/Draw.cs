@@ -1,10 +1,19 @@
 namespace LabelEfficient.ML.Sampling;
 
+/// <summary>One round of a <see cref="LayeredDesign"/>: the pool's size then, its ε, and the penalty in its leverage.</summary>
+internal readonly record struct Stage(long PoolSize, double Epsilon, double Penalty);
+
 /// <summary>The outcome of a design: ascending rows, and the weight that each gets in the fit.</summary>
 internal sealed record Draw(long[] Rows, double[] Weights, double ExpectedExcess)
 {
     /// <summary>For <see cref="SelectionMethod.Pivotal"/>: the ε of the probabilities, which a later round starts from.</summary>
     public double Epsilon { get; init; }
+
+    /// <summary>Every round so far, if the probabilities do not follow from <see cref="Epsilon"/> alone.</summary>
+    public Stage[] Stages { get; init; } = [];
+
+    /// <summary>For each row, its probability of having been chosen before the latest round. Null after a first round.</summary>
+    public double[]? Earlier { get; init; }
 
     public static Draw Everything(long count) => Unweighted(Except(count, []), 0);
 
@@ -17,6 +26,16 @@ internal sealed record Draw(long[] Rows, double[] Weights, double ExpectedExcess
 
     /// <summary>The draw of a method that can promise nothing, unless it took every row.</summary>
     public static Draw WithoutBound(long[] rows, long poolSize) => Unweighted(rows, rows.Length == poolSize ? 0 : double.PositiveInfinity);
+
+    /// <summary>The same draw with its rows put in order.</summary>
+    public Draw Sorted()
+    {
+        long[] rows = [.. Rows];
+        int[] order = [.. Enumerable.Range(0, rows.Length)];
+        Array.Sort(rows, order);
+        double[] InOrder(double[] values) => Array.ConvertAll(order, slot => values[slot]);
+        return this with { Rows = rows, Weights = InOrder(Weights), Earlier = Earlier is null ? null : InOrder(Earlier) };
+    }
 
     public static int CheckSize(long rows) => rows <= WhitenedPool.MostRowsInMemory
         ? (int)rows

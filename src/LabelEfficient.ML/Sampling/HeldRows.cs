@@ -8,6 +8,11 @@ internal sealed record HeldRows(long[] Rows, long[] Given, double Epsilon)
 {
     public static HeldRows None { get; } = FromGiven([]);
 
+    /// <inheritdoc cref="Draw.Stages"/>
+    public Stage[] Stages { get; init; } = [];
+
+    public bool AnyDrawn => Rows.Length > Given.Length;
+
     public static HeldRows FromGiven(long[] rows) => new(rows, rows, double.PositiveInfinity);
 
     public bool IsGiven(long row) => Array.BinarySearch(Given, row) >= 0;
@@ -20,7 +25,7 @@ internal sealed record HeldRows(long[] Rows, long[] Given, double Epsilon)
     /// <summary>How many rows to add for a total of <paramref name="total"/>.</summary>
     public int RowsToAdd(long total, long poolSize)
     {
-        bool nothingDrawn = Rows.Length == Given.Length && Rows.Length < poolSize;
+        bool nothingDrawn = !AnyDrawn && Rows.Length < poolSize;
         return total < Rows.Length || (total == Rows.Length && nothingDrawn)
             ? throw new InvalidOperationException(Invariant(
                 $"The budget comes to {total:N0} rows, but {Rows.Length:N0} are already labelled or chosen, and a budget counts those too. To add k labels, use LabelBudget.Rows({Rows.Length} + k)."))

@@ -1,5 +1,3 @@
-using LabelEfficient.ML.Numerics;
-
 namespace LabelEfficient.ML.Sampling;
 
 /// <summary>The paper's main result: the budgets that its theorem covers, and the bound on each.</summary>

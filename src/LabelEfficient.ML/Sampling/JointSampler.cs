@@ -103,7 +103,7 @@ internal sealed class JointSampler
         Matrix rows = _pool.Gather(positions);
         for (int trial = 0; trial < count; trial++)
         {
-            double norm = Math.Min(1, SpectralNorm.Squared(rows.RowRange(trial * _drops, _drops)));
+            double norm = Math.Min(1, SpectralNorm.Squared(rows.RowRange(trial * _drops, _drops), _pool.Cores));
             double envelope = (_floor > 0 ? 2 : 1) * Math.Min(_drops, _pool.Rank) * sets[trial].Sum(Rate) / _drops / _drops;
             yield return (positions[(trial * _drops)..((trial + 1) * _drops)], (1 - norm) * (1 - norm) / norm / envelope);
         }

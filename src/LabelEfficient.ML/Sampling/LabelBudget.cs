@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Sampling;
+
 namespace LabelEfficient.ML;
 
 /// <summary>How many labels to buy: a number, a share of the pool, or as many as a target accuracy takes.</summary>
@@ -20,7 +22,7 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
     internal double Value { get; }
 
     /// <summary>This many rows, or all of them if the pool is smaller.</summary>
-    /// <param name="count">At least the rank of the features, intercept included.</param>
+    /// <param name="count">At least the rank of the features, intercept included, unless the method is Ridge.</param>
     public static LabelBudget Rows(int count) => count > 0
         ? new(BudgetKind.Rows, count)
         : throw new ArgumentOutOfRangeException(nameof(count), count, "A budget must be a positive number of rows.");
@@ -33,8 +35,8 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
 
     /// <summary>
     /// As many rows as keep the mean excess loss at or below a target, whatever the labels are. This is a theorem for
-    /// <see cref="SelectionMethod.JointInfluence"/> only. For other methods it is an approximation with a margin,
-    /// checked by measurement for targets up to 0.1.
+    /// <see cref="SelectionMethod.Guaranteed"/> and <see cref="SelectionMethod.JointInfluence"/>. For other methods it is an
+    /// approximation with a margin, checked by measurement for targets up to 0.1.
     /// </summary>
     /// <param name="excessLoss">Positive; 0.01 asks for a squared error within 1% of the all-labels fit.</param>
     public static LabelBudget ExcessLoss(double excessLoss) => new(BudgetKind.ExcessLoss, CheckExcessLoss(excessLoss));
@@ -66,8 +68,19 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
         };
         return rows < rank
             ? throw new InvalidOperationException(Invariant(
-                $"The budget {this} buys {rows} labels, but the features have rank {rank} (intercept included), so at least {rank} labels are needed to determine a fit. Raise the budget or use fewer features."))
+                $"The budget {this} buys {rows} labels, but the features have rank {rank} (intercept included), so at least {rank} labels "
+                + $"are needed to determine a fit. Raise the budget, or set the Method to SelectionMethod.Ridge, which takes fewer."))
             : rows;
+    }
+
+    /// <summary>The number of rows for <see cref="SelectionMethod.Ridge"/>, which may be below the rank.</summary>
+    internal long RidgeRowsIn(long poolSize)
+    {
+        const int Fewest = 3;
+        long rows = RowsIn(poolSize, rank: 0) ?? throw new BudgetOutOfReachException(
+            $"Ridge has no bound on its excess loss, so it cannot honour {this}. Set the Budget to LabelBudget.Rows or Fraction.");
+        return rows >= Fewest ? rows : throw new BudgetOutOfReachException(Invariant(
+            $"The budget {this} buys {rows} labels, and Ridge needs {Fewest} to choose its penalty. Raise the budget."));
     }
 
     internal double TargetIn(long poolSize, int rank) => Kind == BudgetKind.Tight ? (double)rank / poolSize : Value;

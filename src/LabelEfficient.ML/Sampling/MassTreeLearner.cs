@@ -23,19 +23,21 @@ internal sealed class MassTreeLearner
     private readonly double[] _crowds;
     private readonly int[] _order;
     private readonly double[] _projections;
+    private readonly Cores _cores;
 
-    private MassTreeLearner(double[][] rows, double[] masses, double[] probabilities)
+    private MassTreeLearner(double[][] rows, double[] masses, double[] probabilities, Cores cores)
     {
-        (_rows, _masses, _probabilities) = (rows, masses, probabilities);
+        (_rows, _masses, _probabilities, _cores) = (rows, masses, probabilities, cores);
         _crowds = new double[rows.Length];
         _order = [.. Enumerable.Range(0, rows.Length)];
         _projections = new double[rows.Length];
     }
 
     /// <summary>The rows are padded, and each stands for some rows of the pool that have its probability.</summary>
-    public static MassTree Learn(double[][] rows, double[] multiplicities, double[] probabilities, int rank)
+    public static MassTree Learn(double[][] rows, double[] multiplicities, double[] probabilities, int rank, Cores cores)
     {
-        Node? root = new MassTreeLearner(rows, [.. multiplicities.Zip(probabilities, (count, p) => count * p)], probabilities).Grow(0, rows.Length, 0);
+        double[] masses = [.. multiplicities.Zip(probabilities, (count, p) => count * p)];
+        Node? root = new MassTreeLearner(rows, masses, probabilities, cores).Grow(0, rows.Length, 0);
         var splits = new Split[root?.Size ?? 0];
         var directions = new Matrix(splits.Length, rank);
         int nextSplit = 0, nextLeaf = 0;
@@ -57,9 +59,9 @@ internal sealed class MassTreeLearner
     }
 
     /// <summary>An order of the rows in which neighbours are similar.</summary>
-    public static int[] Order(double[][] rows)
+    public static int[] Order(double[][] rows, Cores cores)
     {
-        var learner = new MassTreeLearner(rows, Array.ConvertAll(rows, _ => 0.5), new double[rows.Length]);
+        var learner = new MassTreeLearner(rows, Array.ConvertAll(rows, _ => 0.5), new double[rows.Length], cores);
         learner.Grow(0, rows.Length, 0);
         return learner._order;
     }
@@ -98,7 +100,7 @@ internal sealed class MassTreeLearner
         var children = new Node?[2];
         if (count >= ParallelFromRows)
         {
-            Cores.For(2, GrowChild);
+            _cores.For(2, GrowChild);
         }
         else
         {

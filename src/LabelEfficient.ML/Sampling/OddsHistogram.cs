@@ -11,11 +11,12 @@ internal sealed class OddsHistogram
 {
     public const int Bins = ((2 * MostExponent) + 1) << FractionBits;
 
+    public const double Lowest = 1 / Highest;
+
     private const int MostExponent = 100;
     private const int FractionBits = 8;
     private const int BinsPerOctave = 1 << FractionBits;
     private const double Highest = 1.2676506002282294E+30;
-    private const double Lowest = 1 / Highest;
 
     // Leverage is computed to about this accuracy, so a row this close to 1 is alone in its direction.
     private const double Indispensable = 1 - 1e-9;
@@ -35,8 +36,8 @@ internal sealed class OddsHistogram
         return leverage > Indispensable ? Highest : odds > Lowest ? odds : Lowest;
     }
 
-    /// <summary>Of the rows that are not held.</summary>
-    public static OddsHistogram Of(WhitenedPool pool, HeldRows held)
+    /// <summary>Of the rows that are not held. Another function of leverage may stand in for the odds.</summary>
+    public static OddsHistogram Of(WhitenedPool pool, HeldRows held, Func<double, double>? measure = null)
     {
         var histogram = new OddsHistogram();
         pool.Scan("Measuring leverage", null, block =>
@@ -50,7 +51,7 @@ internal sealed class OddsHistogram
                 }
                 else
                 {
-                    histogram.Add(Odds(block.Leverage[i]));
+                    histogram.Add(measure?.Invoke(block.Leverage[i]) ?? Odds(block.Leverage[i]));
                 }
             }
         });
@@ -67,6 +68,8 @@ internal sealed class OddsHistogram
         entry.Count += count;
         entry.Sum += sum;
     }
+
+    public void Add(double odds, long count) => Add(BinOf(odds), count, count * odds);
 
     public void Add(OddsHistogram other)
     {

@@ -21,7 +21,7 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
     public static Sampler Prepare(WhitenedPool pool, LabelBudget budget, HeldRows held, SplitMix random, bool replay)
     {
         var profile = LeverageProfile.Of(pool, 0, pool.Count, budget, held, random);
-        PivotalDesign design = Plan(profile, pool.Count, pool.Rank, budget, held);
+        PivotalDesign design = Plan(profile, pool.Count, pool.Rank, budget, held, pool.Cores);
         if (!replay)
         {
             return draws => design.Settle(design.Contest(pool, 0, draws), draws);
@@ -38,7 +38,7 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
         };
     }
 
-    public static PivotalDesign Plan(LeverageProfile profile, long poolSize, int rank, LabelBudget budget, HeldRows held)
+    public static PivotalDesign Plan(LeverageProfile profile, long poolSize, int rank, LabelBudget budget, HeldRows held, Cores cores)
     {
         Func<double, double> kept = profile.Histogram.KeptRows();
         long total = budget.RowsIn(poolSize, rank)
@@ -52,22 +52,23 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
             Array.ConvertAll(subsample, row => row.Whitened),
             Array.ConvertAll(subsample, row => row.Multiplicity),
             Array.ConvertAll(subsample, row => share * row.Odds / (row.Odds + epsilon)),
-            rank);
+            rank,
+            cores);
         return new PivotalDesign(profile.Histogram, tree, held, epsilon, newRows);
 
         double Expected(double e) => Math.Max(0, Share(e, held)) * kept(e);
     }
 
-    public static long RowsForTarget(double expectedRows, long poolSize, int rank) => Math.Clamp((long)Math.Ceiling(expectedRows), rank, poolSize);
+    public static long RowsForTarget(double expectedRows, long poolSize, int rank) =>
+        Math.Clamp((long)Math.Ceiling(expectedRows), rank, poolSize);
 
     /// <summary>The draw that some rows would be, had the design chosen them: their number fixes ε, and ε their weights.</summary>
     public static Draw Restore(WhitenedPool pool, long[] rows, HeldRows given)
     {
         Func<double, double> kept = OddsHistogram.Of(pool, given).KeptRows();
-        double[] leverage = new WhitenedPool(pool.Rows.Subset(rows), pool.Whitener, rows.Length).AllLeverage(nameof(SelectionMethod.Pivotal));
-        List<Contender> chosen = [.. rows.Select((row, i) => new Contender(row, OddsHistogram.Odds(leverage[i]), 1))];
         int drawn = given.RowsToAdd(rows.Length, pool.Count);
-        return Weigh(chosen, given, rows.Length == pool.Count ? 0 : Margin.Bisect(e => kept(e) >= drawn, double.PositiveInfinity));
+        double epsilon = rows.Length == pool.Count ? 0 : Margin.Bisect(e => kept(e) >= drawn, double.PositiveInfinity);
+        return Weigh(DrawAudit.Check(pool, rows, given, epsilon), given, epsilon);
     }
 
     /// <summary>Runs the duels of a pool, or of the shard of it that starts at <paramref name="offset"/>.</summary>
@@ -93,8 +94,8 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
     {
         long[] rows = [.. chosen.Select(row => row.Row)];
         double[] weights = [.. chosen.Select(row => held.IsGiven(row.Row) ? 1 : 1 + (epsilon / row.Odds))];
-        Array.Sort(rows, weights);
-        return new Draw(rows, weights, Margin.ExcessAt(epsilon)) { Epsilon = epsilon };
+        double[]? earlier = held.AnyDrawn ? [.. chosen.Select(row => row.Odds / (row.Odds + held.Epsilon))] : null;
+        return new Draw(rows, weights, Margin.ExcessAt(epsilon)) { Epsilon = epsilon, Earlier = earlier }.Sorted();
     }
 
     private void Route(WhitenedPool rows, long offset, Action<int, Contender> offer)
@@ -107,7 +108,8 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
                 tree.Route(block);
                 for (int i = 0; i < block.Count; i++)
                 {
-                    block.Numbers[i] = epsilon == 0 ? 1 : share * histogram.KeepProbability(OddsHistogram.Odds(block.Leverage[i]), epsilon);
+                    double odds = OddsHistogram.Odds(block.Leverage[i]);
+                    block.Numbers[i] = epsilon == 0 ? 1 : share * histogram.KeepProbability(odds, epsilon);
                 }
 
                 foreach (long row in held.Within(offset + block.First, block.Count))
@@ -119,7 +121,8 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
             {
                 for (int i = 0; i < block.Count; i++)
                 {
-                    offer(block.Marks[i], new Contender(offset + block.First + i, OddsHistogram.Odds(block.Leverage[i]), block.Numbers[i]));
+                    double odds = OddsHistogram.Odds(block.Leverage[i]);
+                    offer(block.Marks[i], new Contender(offset + block.First + i, odds, block.Numbers[i]));
                 }
             });
     }

@@ -37,4 +37,18 @@ public enum SelectionMethod
 
     /// <summary>Random rows: the baseline. To meet a target for any labels it must plan for the row of highest leverage.</summary>
     Uniform = 5,
+
+    /// <summary>
+    /// Keeps rows independently, with probability <c>ℓ / (ℓ + ε)</c>, and draws again until they represent every direction
+    /// well. Its mean excess is a theorem for any labels, and at <see cref="LabelBudget.Tight"/> it skips about half of
+    /// them. The number of rows is random: a budget of rows is a ceiling, which a draw falls a little short of.
+    /// </summary>
+    Guaranteed = 6,
+
+    /// <summary>
+    /// For fewer labels than features. Draws as <see cref="Pivotal"/> does, by ridge leverage, and fits ridge regression
+    /// with the penalty of least leave-one-out error. It depends on the features' scales, takes a budget of rows or a
+    /// fraction, and gives an estimated error in place of a certificate.
+    /// </summary>
+    Ridge = 7,
 }

@@ -19,8 +19,8 @@ internal static class SpanGuard
         {
             double[] weights = draw.Weights;
             IFeatureRows rows = MemoryRows.HoldIfSmall(pool.Rows.Subset(draw.Rows), draw.Rows.Length);
-            Cholesky factor = WhitenedGram.Factor(
-                WhitenedGram.Of(rows, pool.Whitener, "Checking the chosen rows", (block, i, _) => weights[block.First + i]));
+            Matrix gram = WhitenedGram.Of(rows, pool.Whitener, "Checking the chosen rows", (block, i, _) => weights[block.First + i]);
+            Cholesky factor = WhitenedGram.Factor(gram, pool.Cores);
             if (factor.Rank == pool.Rank)
             {
                 return new SpanningDraw(draw, rows, factor);
@@ -33,14 +33,13 @@ internal static class SpanGuard
     private static Draw Repair(WhitenedPool pool, Draw draw, IFeatureRows rows, Cholesky factor, HeldRows held, SplitMix random)
     {
         Matrix missing = factor.NullVectors();
-        Orthogonal.Normalize(missing);
-        long[] added = VolumeDesign.SpanningRows(new WhitenedPool(pool.Rows, Compose(pool.Whitener, missing.Transpose()), pool.Count), random);
+        Orthogonal.Normalize(missing, pool.Cores);
+        long[] added = Spanning(pool.Rows, pool.Count, missing.Transpose());
 
         var weighted = new WeightedRows(rows, draw.Weights);
-        HashSet<long> needed = factor.Rank == 0
-            ? []
-            : [.. VolumeDesign.SpanningRows(new WhitenedPool(weighted, Compose(pool.Whitener, factor.Whitener()), draw.Rows.Length), random)];
-        int[] spare = [.. Enumerable.Range(0, draw.Rows.Length).Where(slot => !needed.Contains(slot) && held.Within(draw.Rows[slot], 1).IsEmpty)];
+        HashSet<long> needed = factor.Rank == 0 ? [] : [.. Spanning(weighted, draw.Rows.Length, factor.Whitener())];
+        bool IsSpare(int slot) => !needed.Contains(slot) && held.Within(draw.Rows[slot], 1).IsEmpty;
+        int[] spare = [.. Enumerable.Range(0, draw.Rows.Length).Where(IsSpare)];
         random.Shuffle<int>(spare);
 
         List<long> mended = [.. draw.Rows];
@@ -60,12 +59,15 @@ internal static class SpanGuard
             }
         }
 
-        Draw repaired = draw with { Rows = [.. mended], Weights = [.. weights] };
-        Array.Sort(repaired.Rows, repaired.Weights);
-        return repaired;
-    }
+        double[]? earlier = draw.Earlier is null ? null : [.. draw.Earlier, .. new double[mended.Count - draw.Rows.Length]];
+        return (draw with { Rows = [.. mended], Weights = [.. weights], Earlier = earlier }).Sorted();
 
-    private static LinearMap Compose(LinearMap first, Matrix second) => new(Product.Of(first.Matrix, second));
+        long[] Spanning(IFeatureRows candidates, long count, Matrix directions)
+        {
+            var whitener = new LinearMap(Product.Of(pool.Whitener.Matrix, directions, pool.Cores));
+            return VolumeDesign.SpanningRows(new WhitenedPool(candidates, whitener, count), random);
+        }
+    }
 
     private static InvalidOperationException TooFewRows(WhitenedPool pool, Draw draw, Cholesky factor) => new(Invariant(
         $"The {draw.Rows.Length:N0} chosen rows cover only {factor.Rank} of the features' {pool.Rank} directions, and no row can be spared for the others. Raise the budget by at least {pool.Rank - factor.Rank}."));
@@ -79,5 +81,7 @@ internal static class SpanGuard
             : base(rows, (block, i) => weights[block.First + i]) => (_rows, _weights) = (rows, weights);
 
         public IFeatureRows Subset(long[] rows) => new WeightedRows(_rows.Subset(rows), Array.ConvertAll(rows, row => _weights[row]));
+
+        public IFeatureRows On(Cores cores) => new WeightedRows(_rows.On(cores), _weights);
     }
 }

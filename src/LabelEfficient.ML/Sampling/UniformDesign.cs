@@ -12,10 +12,15 @@ internal static class UniformDesign
         long total = budget.RowsIn(pool.Count, pool.Rank) ?? RowsForTarget();
         int newRows = held.RowsToAdd(total, pool.Count);
         double weight = total == pool.Count ? 1 : (double)free / (total - held.Given.Length);
+        double earlier = (double)(held.Rows.Length - held.Given.Length) / Math.Max(1, free);
         return random =>
         {
             long[] rows = AddTo(held.Rows, newRows, pool.Count, random);
-            return new Draw(rows, Array.ConvertAll(rows, row => held.IsGiven(row) ? 1 : weight), Margin.ExcessAt((weight - 1) * largestOdds));
+            double[] weights = Array.ConvertAll(rows, row => held.IsGiven(row) ? 1 : weight);
+            return new Draw(rows, weights, Margin.ExcessAt((weight - 1) * largestOdds))
+            {
+                Earlier = held.AnyDrawn ? Array.ConvertAll(rows, _ => earlier) : null,
+            };
         };
 
         long RowsForTarget()

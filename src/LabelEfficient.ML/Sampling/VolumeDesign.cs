@@ -36,7 +36,7 @@ internal static class VolumeDesign
             Matrix rows = pool.Gather(proposals);
             for (int i = 0; i < batch && chosen.Count < rank; i++)
             {
-                Cores.ThrowIfCancelled();
+                pool.Cores.ThrowIfCancelled();
                 Span<double> row = rows.PaddedRow(i);
                 double bar = (1 - random.NextUniform()) * Vectors.SquaredNorm(row);
                 if (Orthogonal.RemoveFrom(row, span.Top(chosen.Count)) >= bar && !chosen.Contains(proposals[i]))

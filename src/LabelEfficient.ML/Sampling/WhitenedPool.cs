@@ -32,6 +32,8 @@ internal sealed class WhitenedPool(IFeatureRows rows, LinearMap whitener, long c
 
     public int Rank => whitener.Outputs;
 
+    public Cores Cores => rows.Cores;
+
     /// <summary>How many whitened rows fit in 32 MB.</summary>
     public int BatchRows => (1 << 22) / Matrix.Pad(Rank);
 

@@ -1,5 +1,7 @@
+using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 
 namespace LabelEfficient.ML;
@@ -10,23 +12,41 @@ namespace LabelEfficient.ML;
 public readonly record struct LabelPlanPoint(long Labels, double ExpectedExcessLoss);
 
 /// <summary>
-/// What <see cref="SelectionMethod.Pivotal"/> needs and gives on one pool, known before any label is bought. The
-/// figures hold for any labels, by an approximation with a margin that is measured, not proven.
+/// What a method needs and gives on one pool, known before any label is bought. The figures hold for any labels: for
+/// <see cref="SelectionMethod.Guaranteed"/> as a theorem, and for <see cref="SelectionMethod.Pivotal"/> by an
+/// approximation with a margin that is measured, not proven.
 /// </summary>
 [TypeFormatterSource(typeof(NotebookFormatters))]
 public sealed class LabelPlan : ITabular
 {
     private static readonly double[] CurveTargets = [0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
 
-    private readonly Func<double, double> _keptRows;
-    private readonly int _given;
+    private readonly Func<double, double> _rowsForTarget;
+    private readonly Func<long, double> _excessAtRows;
 
-    internal LabelPlan(FactoredPool pool, HeldRows given)
+    internal LabelPlan(FactoredPool pool, HeldRows given, SelectionMethod method = SelectionMethod.Pivotal)
     {
-        (PoolSize, Rank, _given) = (pool.Basis.Count, pool.Basis.Rank, given.Rows.Length);
-        _keptRows = OddsHistogram.Of(pool.Whitened, given).KeptRows();
-        Curve = Array.AsReadOnly(CurveTargets.Append((double)Rank / PoolSize).Select(LabelsFor).Distinct().Order()
-            .Select(labels => new LabelPlanPoint(labels, ExpectedExcessLoss(labels))).ToArray());
+        (PoolSize, Rank) = (pool.Basis.Count, pool.Basis.Rank);
+        LabelsForCertificate = Math.Min(PoolSize, given.Rows.Length + Certificate.FewestLabels(Rank));
+        Func<double, LabelPlanPoint> pointFor;
+        if (method == SelectionMethod.Guaranteed)
+        {
+            var plan = new GuaranteedPlan(pool.Whitened, given);
+            _rowsForTarget = target => plan.MeanRows(plan.ForTarget(target));
+            _excessAtRows = labels => plan.ForRows(labels).Bound;
+            pointFor = target => new LabelPlanPoint(LabelsFor(target), target);
+        }
+        else
+        {
+            Func<double, double> kept = OddsHistogram.Of(pool.Whitened, given).KeptRows();
+            int held = given.Rows.Length;
+            _rowsForTarget = target => held + kept(Margin.EpsilonFor(target));
+            _excessAtRows = labels => Margin.ExcessAt(Margin.Bisect(epsilon => held + kept(epsilon) >= labels, double.PositiveInfinity));
+            pointFor = target => new LabelPlanPoint(LabelsFor(target), ExpectedExcessLoss(LabelsFor(target)));
+        }
+
+        IEnumerable<LabelPlanPoint> points = CurveTargets.Append((double)Rank / PoolSize).Order().Select(pointFor);
+        Curve = Array.AsReadOnly(points.DistinctBy(point => point.Labels).OrderBy(point => point.Labels).ToArray());
     }
 
     /// <summary>The number of rows in the pool.</summary>
@@ -38,17 +58,27 @@ public sealed class LabelPlan : ITabular
     /// <summary>The budgets for round targets from 20% to 0.01%, and for <see cref="LabelBudget.Tight"/>, smallest first.</summary>
     public IReadOnlyList<LabelPlanPoint> Curve { get; }
 
-    /// <summary>The labels that <see cref="LabelBudget.ExcessLoss"/> buys for a target.</summary>
+    /// <summary>The fewest labels that give a fit its certificate: 4 × <see cref="Rank"/> + 10 drawn ones, or every row.</summary>
+    public long LabelsForCertificate { get; }
+
+    /// <summary>The labels that <see cref="LabelBudget.ExcessLoss"/> buys for a target; for Guaranteed, their mean number.</summary>
     /// <param name="excessLoss">The target; 0.01 is 1%.</param>
     public long LabelsFor(double excessLoss) =>
-        PivotalDesign.RowsForTarget(_given + _keptRows(Margin.EpsilonFor(LabelBudget.CheckExcessLoss(excessLoss))), PoolSize, Rank);
+        PivotalDesign.RowsForTarget(_rowsForTarget(LabelBudget.CheckExcessLoss(excessLoss)), PoolSize, Rank);
 
-    /// <summary>The mean excess loss to plan for at a budget. Infinite near the rank, where nothing can be promised.</summary>
+    /// <summary>The mean excess loss to plan for at a budget of rows. Infinite near the rank, where nothing can be promised.</summary>
+    /// <remarks>For Guaranteed the budget is a ceiling, so this is a little above the target that buys as many on average.</remarks>
     /// <param name="labels">At least <see cref="Rank"/>.</param>
-    public double ExpectedExcessLoss(long labels) =>
-        labels < Rank ? throw new ArgumentOutOfRangeException(nameof(labels), labels, Invariant($"At least {Rank} labels, the rank, are needed to determine a fit."))
-        : labels >= PoolSize ? 0
-        : Margin.ExcessAt(Margin.Bisect(epsilon => _given + _keptRows(epsilon) >= labels, double.PositiveInfinity));
+    public double ExpectedExcessLoss(long labels)
+    {
+        if (labels < Rank)
+        {
+            string message = Invariant($"At least {Rank} labels, the rank, are needed to determine a fit. Ridge takes fewer.");
+            throw new ArgumentOutOfRangeException(nameof(labels), labels, message);
+        }
+
+        return labels >= PoolSize ? 0 : _excessAtRows(labels);
+    }
 
     /// <summary>A table of <see cref="Curve"/>.</summary>
     public override string ToString() => ((ITabular)this).Table().ToString();
@@ -58,5 +88,8 @@ public sealed class LabelPlan : ITabular
     TextTable ITabular.Table() => new(
         Invariant($"{PoolSize:N0} rows of rank {Rank}"),
         ["Labels", "Share of the pool", "Planned excess loss"],
-        Curve.Select(point => new object?[] { point.Labels, TextTable.Percent((double)point.Labels / PoolSize), TextTable.Percent(point.ExpectedExcessLoss) }));
+        Curve.Select(point => new object?[]
+        {
+            point.Labels, TextTable.Percent((double)point.Labels / PoolSize), TextTable.Percent(point.ExpectedExcessLoss),
+        }));
 }

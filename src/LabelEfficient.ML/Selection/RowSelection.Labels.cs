@@ -1,6 +1,9 @@
+using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
-using LabelEfficient.ML.Regression;
+using LabelEfficient.ML.Selection;
+using LabelEfficient.ML.Solutions;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;
@@ -12,41 +15,51 @@ public sealed partial class RowSelection
     /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
-    public LeastSquaresSolution Solve(string labelColumnName, double l2Regularization = 0, CancellationToken cancellationToken = default)
+    public LeastSquaresSolution Solve(string labelColumnName, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
+        Solve(labelColumnName, Plain(l2Regularization, cancellationToken));
+
+    /// <summary>Fits on the chosen rows, reading each one's label from the pool once.</summary>
+    /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
+    /// <param name="options">The penalty, any assistance, and what to do about rows that no label covers.</param>
+    public LeastSquaresSolution Solve(string labelColumnName, FitOptions options)
     {
-        LeastSquaresTrainer.CheckRidge(l2Regularization, nameof(l2Regularization));
-        var label = NumberColumn.Find(_pool.Rows.View.Schema, ColumnErrors.CheckName(labelColumnName, nameof(labelColumnName)), NumberColumn.Label);
-        using IDisposable watch = Cores.Watch(cancellationToken);
-        return Solve(_pinned.Value.ReadLabels(label), l2Regularization);
+        IDataView pool = _pool.Rows.View;
+        var label = NumberColumn.Find(pool.Schema, Check.ColumnName(labelColumnName, nameof(labelColumnName)), NumberColumn.Label);
+        FitReview review = BeginFit(_context, pool, State.Options, options, label);
+        Cores cores = CoresFor(options.CancellationToken);
+        return new SelectionFit(this, options, review).Solve(Pinned(cores).ReadLabels(label, cores));
     }
 
     /// <summary>Fits least squares on labels that came back by row number.</summary>
     /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
-    public LeastSquaresSolution Solve(IReadOnlyDictionary<long, double> labels, double l2Regularization = 0, CancellationToken cancellationToken = default)
-    {
-        LeastSquaresTrainer.CheckRidge(l2Regularization, nameof(l2Regularization));
-        using IDisposable watch = Cores.Watch(cancellationToken);
-        return Solve(Align(labels), l2Regularization);
-    }
+    public LeastSquaresSolution Solve(
+        IReadOnlyDictionary<long, double> labels, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
+        Solve(labels, Plain(l2Regularization, cancellationToken));
+
+    /// <summary>Fits on labels that came back by row number.</summary>
+    /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
+    /// <param name="options">The penalty, any assistance, and what to do about rows that no label covers.</param>
+    public LeastSquaresSolution Solve(IReadOnlyDictionary<long, double> labels, FitOptions options) => Solve(labels, options, null);
 
     /// <summary>Turns labels that came back under your own key, in any order, into labels by row number.</summary>
     /// <param name="labels">A table with the key and label columns. Every key must belong to a chosen row.</param>
     /// <param name="keyColumnName">A text or whole-number column that the pool has too, unique among the chosen rows.</param>
-    /// <param name="labelColumnName">A Single or Double column. Load blanks as NaN: a text loader reads them as 0 unless MissingRealsAsNaNs is set.</param>
+    /// <param name="labelColumnName">A Single or Double column. A text loader reads a blank as 0 unless MissingRealsAsNaNs is set.</param>
     public IReadOnlyDictionary<long, double> JoinLabels(IDataView labels, string keyColumnName, string labelColumnName = "Label")
     {
         ArgumentNullException.ThrowIfNull(labels);
-        return KeyJoin.Join(
-            _pinned.Value, labels, ColumnErrors.CheckName(keyColumnName, nameof(keyColumnName)), ColumnErrors.CheckName(labelColumnName, nameof(labelColumnName)));
+        Check.ColumnName(keyColumnName, nameof(keyColumnName));
+        Check.ColumnName(labelColumnName, nameof(labelColumnName));
+        return KeyJoin.Join(Pinned(CoresFor(default)), labels, keyColumnName, labelColumnName);
     }
 
     /// <summary><see cref="Rows"/> with a Single label column added, for other trainers. A missing label is NaN.</summary>
     /// <param name="labels">Labels by position in the pool.</param>
     /// <param name="labelColumnName">The column to add.</param>
     public IDataView WithLabels(IReadOnlyDictionary<long, double> labels, string labelColumnName = "Label") => new ChosenRowsView(
-        _pinned.Value, WeightColumn, (ColumnErrors.CheckName(labelColumnName, nameof(labelColumnName)), Align(labels)));
+        Pinned(CoresFor(default)), WeightColumn, (Check.ColumnName(labelColumnName, nameof(labelColumnName)), Align(labels)));
 
     /// <summary>Estimates the total budget at which a fit's 95% bound would meet a target.</summary>
     /// <param name="solution">A fit on this selection.</param>
@@ -69,6 +82,34 @@ public sealed partial class RowSelection
         return Math.Clamp((long)Math.Ceiling(needed), weights.Length, PoolSize);
     }
 
+    /// <summary>Makes every check that needs no row, and warns of a pipeline that wastes labels before it can.</summary>
+    internal static FitReview BeginFit(
+        ContextLink context, IDataView pool, SelectionOptions selection, FitOptions options, NumberColumn? label)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        options.CheckFor(selection.Method);
+        var features = FeatureColumn.Find(pool.Schema, selection.FeatureColumnName);
+        NumberColumn[] estimates = EstimateColumns.Find(pool.Schema, options.EstimateColumnNames, label?.Column.Name);
+        var review = new FitReview(context, features);
+        if (label is not null)
+        {
+            string? waste = LabelWaste.Warning(pool, label.Column, [features.Column, .. estimates.Select(estimate => estimate.Column)]);
+            review.Warn(FitWarningKind.WastedLabels, waste, [label.Column.Name]);
+        }
+
+        return review;
+    }
+
+    internal LeastSquaresSolution Solve(IReadOnlyDictionary<long, double> labels, FitOptions options, string? warning)
+    {
+        FitReview review = BeginFit(_context, _pool.Rows.View, State.Options, options, null);
+        review.Warn(FitWarningKind.Other, warning);
+        return new SelectionFit(this, options, review).Solve(Align(labels));
+    }
+
+    private static FitOptions Plain(double l2Regularization, CancellationToken token) =>
+        new() { L2Regularization = Check.Penalty(l2Regularization, nameof(l2Regularization)), CancellationToken = token };
+
     private double[] Align(IReadOnlyDictionary<long, double> labels)
     {
         ArgumentNullException.ThrowIfNull(labels);
@@ -80,7 +121,8 @@ public sealed partial class RowSelection
             if (slot < 0)
             {
                 throw new ArgumentException(
-                    Invariant($"There is a label for row {row}, which was not chosen. Rows count from 0; to use a row that was labelled anyway, list it in SelectionOptions.LabelledRows."),
+                    Invariant($"There is a label for row {row}, which was not chosen. Rows count from 0; ")
+                        + "to use a row that was labelled anyway, list it in SelectionOptions.LabelledRows.",
                     nameof(labels));
             }
 
@@ -88,28 +130,5 @@ public sealed partial class RowSelection
         }
 
         return aligned;
-    }
-
-    private LeastSquaresSolution Solve(double[] labels, double ridge)
-    {
-        double answered = (double)labels.Count(label => !double.IsNaN(label)) / labels.Length;
-        var solver = Solver.OnPoolBasis(new RememberedLabels(_features.Value, labels, State.Draw.Weights), _pool.Basis, ridge * answered);
-
-        // A draw with no excess to expect took every row that matters, whatever its method.
-        SelectionMethod method = ExpectedExcessLoss == 0 ? SelectionMethod.Uniform : State.Options.Method;
-
-        // The sandwich needs weights that are inverse probabilities, and the other methods fit unweighted.
-        var (uncertainty, excess) = method is SelectionMethod.Pivotal or SelectionMethod.Uniform or SelectionMethod.Leverage
-            ? Certificate.Of(solver, method)
-            : (Uncertainty.Classical(solver), null);
-        return new LeastSquaresSolution(_context, _pool.Rows.Column, solver.Fit, uncertainty, excess, FewDrawnWarning());
-    }
-
-    private string? FewDrawnWarning()
-    {
-        int given = State.Options.LabelledRows.Count, drawn = State.Draw.Rows.Length - given;
-        return given > drawn && drawn < Certificate.FewestLabels(Rank) && State.Draw.Rows.Length < PoolSize
-            ? Invariant($"The rows labelled beforehand ({given:N0}) stand only for themselves, so the fit rests on the few that were drawn ({drawn:N0}). Raise the budget; or, if the earlier rows were picked at random, fit them with LeastSquares.")
-            : null;
     }
 }

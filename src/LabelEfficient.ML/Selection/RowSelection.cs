@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
@@ -17,16 +18,11 @@ public sealed partial class RowSelection : ITabular
 {
     private readonly ContextLink _context;
     private readonly FactoredPool _pool;
-    private readonly Lazy<IFeatureRows> _features;
-    private readonly Lazy<PinnedRows> _pinned;
+    private IFeatureRows? _features;
+    private PinnedRows? _pinned;
 
-    private RowSelection(ContextLink context, FactoredPool pool, SelectionState state, IFeatureRows? features)
-    {
-        (_context, _pool, State) = (context, pool, state);
-        long[] rows = state.Draw.Rows;
-        _features = new(() => features ?? MemoryRows.HoldIfSmall(pool.Rows.Subset(rows), rows.Length), LazyThreadSafetyMode.PublicationOnly);
-        _pinned = new(() => pool.Rows.Pin(rows), LazyThreadSafetyMode.PublicationOnly);
-    }
+    private RowSelection(ContextLink context, FactoredPool pool, SelectionState state, IFeatureRows? features) =>
+        (_context, _pool, State, _features) = (context, pool, state, features);
 
     /// <summary>
     /// The chosen rows, in the pool's order, with the weight column. No other row's label is read. Each call gives a
@@ -37,7 +33,10 @@ public sealed partial class RowSelection : ITabular
     /// <summary>The positions of the chosen rows in the pool, ascending and counting from 0.</summary>
     public IReadOnlyList<long> RowIndices => Array.AsReadOnly(State.Draw.Rows);
 
-    /// <summary>The rows to ask labels for now: <see cref="RowIndices"/> without those of earlier rounds or labelled beforehand.</summary>
+    /// <summary>
+    /// The rows to ask labels for now: <see cref="RowIndices"/> without those of earlier rounds or labelled beforehand. They
+    /// ascend, so shuffle them if the labelling might stop early.
+    /// </summary>
     public IReadOnlyList<long> NewRowIndices => Array.AsReadOnly(State.NewRows);
 
     /// <summary>The weight in the fit of each of <see cref="RowIndices"/>: how many rows of the pool it stands for.</summary>
@@ -51,8 +50,8 @@ public sealed partial class RowSelection : ITabular
 
     /// <summary>
     /// The mean excess loss to plan for, whatever the labels are; real labels usually give less. It is a theorem for
-    /// <see cref="SelectionMethod.JointInfluence"/>, and otherwise an approximation with a margin. It is infinite where
-    /// the method or so small a budget can promise nothing.
+    /// <see cref="SelectionMethod.Guaranteed"/> and <see cref="SelectionMethod.JointInfluence"/>, and otherwise an
+    /// approximation with a margin. It is infinite where the method or so small a budget can promise nothing.
     /// </summary>
     public double ExpectedExcessLoss => State.Draw.ExpectedExcess;
 
@@ -69,10 +68,23 @@ public sealed partial class RowSelection : ITabular
     public RowSelection Extend(LabelBudget budget, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(budget);
-        Designs.CheckBuildsOnHeldRows(State.Options.Method);
-        using IDisposable watch = Cores.Watch(cancellationToken);
-        var held = new HeldRows(State.Draw.Rows, [.. State.Options.LabelledRows], State.Draw.Epsilon);
-        return Draw(_context, _pool, State.Options with { Budget = budget }, held);
+        SelectionOptions options = State.Options with { Budget = budget, CancellationToken = cancellationToken };
+        return Extend(_context, _pool.On(options.Cores), State, options);
+    }
+
+    /// <summary>
+    /// Adds rows over a pool that has grown, keeping every row already chosen with a valid weight. The new rows get labels
+    /// first, until they are as well covered as the old. The pool may have up to 100,000,000 rows.
+    /// </summary>
+    /// <param name="grownPool">This selection's pool with rows appended. Slots that are 0 in the old rows may be appended too.</param>
+    /// <param name="budget">The new total, which counts the rows already chosen.</param>
+    /// <param name="cancellationToken">Stops the operation.</param>
+    /// <returns>A selection from the grown pool, whose <see cref="NewRowIndices"/> are the rows to label next.</returns>
+    public RowSelection ExtendOver(IDataView grownPool, LabelBudget budget, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(budget);
+        SelectionOptions options = State.Options with { Budget = budget, CancellationToken = cancellationToken };
+        return Extend(_context, State.Open(grownPool, options), State, options);
     }
 
     /// <summary>Writes the selection, without the pool's data, for <c>ml.Data.LoadRowSelection</c>.</summary>
@@ -88,49 +100,60 @@ public sealed partial class RowSelection : ITabular
 
     internal static RowSelection Choose(ContextLink context, IDataView pool, SelectionOptions options)
     {
-        using IDisposable watch = Cores.Watch(options.CancellationToken);
-        FactoredPool factored = Factor(pool, options);
+        FactoredPool factored = options.Factor(pool);
         return Draw(context, factored, options, options.GivenRows(factored.Basis.Count));
     }
 
-    internal static RowSelection Load(ContextLink context, IDataView pool, SelectionState state, IProgress<PassProgress>? progress)
+    /// <summary>The pool is one that the state has opened.</summary>
+    internal static RowSelection Load(ContextLink context, FactoredPool pool, SelectionState state) =>
+        pool.Basis.Count == state.Fingerprint.Count
+            ? new RowSelection(context, pool, state, null)
+            : throw new InvalidOperationException(Invariant(
+                $"The pool has changed since the selection was made: it had {state.Fingerprint.Count:N0} rows, and now has "
+                + $"{pool.Basis.Count:N0}. The new ones were appended, so ml.Data.ExtendRowSelection keeps every label and covers them."));
+
+    internal static RowSelection Extend(ContextLink context, FactoredPool pool, SelectionState state, SelectionOptions options)
     {
-        FactoredPool factored = Factor(pool, state.Options with { Progress = progress });
-        state.CheckPool(factored);
-        return new RowSelection(context, factored, state, null);
+        Designs.CheckBuildsOnHeldRows(options.Method);
+        return Draw(context, pool, options, state.Held(pool.Basis.Count));
     }
 
     internal static RowSelection Restore(ContextLink context, IDataView pool, IEnumerable<long> rowIndices, SelectionOptions options)
     {
         if (options.Method != SelectionMethod.Pivotal)
         {
-            throw new ArgumentException($"Only Pivotal's weights follow from its rows alone, not {options.Method}'s. Save the selection and load it instead.", nameof(options));
+            throw new ArgumentException(
+                $"Only Pivotal's weights follow from its rows alone, not {options.Method}'s. Save the selection and load it instead.",
+                nameof(options));
         }
 
-        using IDisposable watch = Cores.Watch(options.CancellationToken);
-        FactoredPool factored = Factor(pool, options);
+        FactoredPool factored = options.Factor(pool);
         HeldRows given = options.GivenRows(factored.Basis.Count);
         long[] rows = SelectionOptions.CheckRows([.. rowIndices.Union(given.Rows).Order()], factored.Basis.Count, nameof(rowIndices));
         var budget = LabelBudget.Rows(rows.Length);
         budget.RowsIn(factored.Basis.Count, factored.Basis.Rank);
-        return Create(context, factored, options with { Budget = budget }, given, PivotalDesign.Restore(factored.Whitened, rows, given), null);
-    }
-
-    internal static FactoredPool Factor(IDataView pool, SelectionOptions options)
-    {
-        ArgumentNullException.ThrowIfNull(pool);
-        options.CheckWeightColumnIsFree(ColumnErrors.Names(pool.Schema));
-        return FactoredPool.Of(pool, options);
+        Draw draw = PivotalDesign.Restore(factored.Whitened, rows, given);
+        return Create(context, factored, options with { Budget = budget }, given, draw, null);
     }
 
     internal static RowSelection Draw(ContextLink context, FactoredPool pool, SelectionOptions options, HeldRows held)
     {
         // Each round has its own stream, which the rows held fix, so a reloaded selection extends as the original would.
         SplitMix random = new SplitMix((ulong)options.Seed!.Value).Fork(held.Rows.Length);
-        Draw draw = Designs.Prepare(options.Method, pool.Whitened, options.Budget, held, random.Fork(0))(random.Fork(1));
+        bool isRidge = options.Method == SelectionMethod.Ridge;
+        if (isRidge)
+        {
+            RidgeSolver.CheckSize(options.Budget.RidgeRowsIn(pool.Basis.Count), pool.Rows.Layout);
+        }
 
-        // The joint sampler never drops a set that the rest cannot replace.
-        if (options.Method == SelectionMethod.JointInfluence || draw.Rows.Length == pool.Basis.Count)
+        Sampler sampler = isRidge || held.Stages.Length > 0
+            ? LayeredDesign.Prepare(options.Method, pool.Rows, pool.Basis, options.Budget, held, random.Fork(0))
+            : Designs.Prepare(options.Method, pool.Whitened, options.Budget, held, random.Fork(0));
+        Draw draw = sampler(random.Fork(1));
+
+        // Ridge needs no spanning rows, and the two proven samplers never drop a set that the rest cannot replace.
+        bool spans = options.Method is SelectionMethod.JointInfluence or SelectionMethod.Guaranteed || draw.Rows.Length == pool.Basis.Count;
+        if (isRidge || spans)
         {
             return Create(context, pool, options, held, draw, null);
         }
@@ -139,7 +162,19 @@ public sealed partial class RowSelection : ITabular
         return Create(context, pool, options, held, spanning.Draw, spanning.Rows);
     }
 
-    internal ChosenRowsView CreateView() => new(_pinned.Value, WeightColumn);
+    internal Cores CoresFor(CancellationToken token) => new(State.Options.Threads, token);
+
+    internal IFeatureRows ChosenFeatures(Cores cores) =>
+        (_features ??= MemoryRows.HoldIfSmall(_pool.Rows.On(cores).Subset(State.Draw.Rows), State.Draw.Rows.Length)).On(cores);
+
+    internal PinnedRows Pinned(Cores cores) => _pinned ??= _pool.On(cores).Rows.Pin(State.Draw.Rows);
+
+    /// <summary>Its readers are trainers that keep no warnings, so a label that the pipeline would waste is told of in the log.</summary>
+    internal ChosenRowsView CreateView(CancellationToken token = default)
+    {
+        var watch = new WasteWatch(_pool.Rows.View, _pool.Rows.Column, _context);
+        return new ChosenRowsView(Pinned(CoresFor(token)), WeightColumn) { Opened = watch.Check, Cancellation = token };
+    }
 
     TextTable ITabular.Table() => TextTable.OfFacts(
         ("Method", State.Options.Method),
@@ -149,9 +184,11 @@ public sealed partial class RowSelection : ITabular
         ("New in this round", State.NewRows.Length),
         ("Planned excess loss", TextTable.Percent(ExpectedExcessLoss)));
 
-    private static RowSelection Create(ContextLink context, FactoredPool pool, SelectionOptions options, HeldRows held, Draw draw, IFeatureRows? features)
+    private static RowSelection Create(
+        ContextLink context, FactoredPool pool, SelectionOptions options, HeldRows held, Draw draw, IFeatureRows? features)
     {
         long[] newRows = held.Rows.Length == 0 ? draw.Rows : Array.FindAll(draw.Rows, row => Array.BinarySearch(held.Rows, row) < 0);
-        return new RowSelection(context, pool, new SelectionState(options, pool.Rows.Layout, pool.Rows.Identity.Fingerprint!.Value, draw, newRows), features);
+        var state = new SelectionState(options, pool.Rows.Layout, pool.Rows.Identity.Fingerprint!.Value, draw, newRows);
+        return new RowSelection(context, pool, state, features);
     }
 }

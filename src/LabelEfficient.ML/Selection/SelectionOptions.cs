@@ -1,8 +1,8 @@
 using System.Collections.ObjectModel;
+using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Sampling;
-using LabelEfficient.ML.Transforms;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;
@@ -21,13 +21,13 @@ public sealed record SelectionOptions : PoolOptions
     public LabelBudget Budget { get => _budget; init => _budget = value ?? throw new ArgumentNullException(nameof(Budget)); }
 
     /// <summary>The default is <see cref="SelectionMethod.Pivotal"/>.</summary>
-    public SelectionMethod Method { get => _method; init => _method = Preconditioning.CheckDefined(value, nameof(Method)); }
+    public SelectionMethod Method { get => _method; init => _method = Check.Defined(value, nameof(Method)); }
 
     /// <summary>Fixes the draw, for any number of threads. If unset, the seed comes from the <see cref="MLContext"/>.</summary>
     public int? Seed { get; init; }
 
     /// <summary>The column to add, holding each chosen row's weight in the fit. The default is "SelectionWeight".</summary>
-    public string WeightColumnName { get => _weightColumnName; init => _weightColumnName = ColumnErrors.CheckName(value, nameof(WeightColumnName)); }
+    public string WeightColumnName { get => _weightColumnName; init => _weightColumnName = Check.ColumnName(value, nameof(WeightColumnName)); }
 
     /// <summary>
     /// Rows that already have labels, counting from 0. They join the selection and count toward its budget. Nothing is
@@ -46,6 +46,24 @@ public sealed record SelectionOptions : PoolOptions
         ? throw new ArgumentOutOfRangeException(name, Invariant(
             $"Row {(ascending[0] < 0 ? ascending[0] : ascending[^1])} is not in the pool, whose {poolSize:N0} rows count from 0."))
         : ascending;
+
+    /// <summary>These options, with the settings of another operation's reading.</summary>
+    internal SelectionOptions ReadingAs(PoolOptions other) => this with
+    {
+        Progress = other.Progress,
+        CancellationToken = other.CancellationToken,
+        Spool = other.Spool,
+        SpoolFolder = other.SpoolFolder,
+        SpoolLimits = other.SpoolLimits,
+        Threads = other.Threads,
+    };
+
+    internal FactoredPool Factor(IDataView pool, PoolIdentity? identity = null)
+    {
+        ArgumentNullException.ThrowIfNull(pool);
+        CheckWeightColumnIsFree(ColumnErrors.Names(pool.Schema));
+        return FactoredPool.Of(DataViewRows.Spooled(pool, this) with { Identity = identity ?? new() });
+    }
 
     internal HeldRows GivenRows(long poolSize) => HeldRows.FromGiven(CheckRows([.. _labelledRows], poolSize, nameof(LabelledRows)));
 

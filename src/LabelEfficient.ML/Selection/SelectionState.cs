@@ -1,7 +1,9 @@
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Storage;
+using Microsoft.ML;
 
 namespace LabelEfficient.ML.Selection;
 
@@ -13,35 +15,88 @@ namespace LabelEfficient.ML.Selection;
 /// <param name="NewRows">Those that the latest round added.</param>
 internal sealed record SelectionState(SelectionOptions Options, RowLayout Layout, Fingerprint Fingerprint, Draw Draw, long[] NewRows)
 {
+    /// <summary>Version 2 adds the draw's stages, and the probabilities before its latest round.</summary>
     public static SelectionState Read(PayloadReader reader)
     {
         RowLayout layout = reader.ReadLayout();
-        Fingerprint fingerprint = reader.ReadFingerprint();
+        var fingerprint = Fingerprint.Read(reader);
         long size = fingerprint.Count;
-        return new SelectionState(reader.ReadOptions(size), layout, fingerprint, reader.ReadDraw(size), reader.ReadRows(size));
+        var state = new SelectionState(reader.ReadOptions(size), layout, fingerprint, reader.ReadDraw(size), reader.ReadRows(size));
+        if (reader.Version < 2)
+        {
+            return state;
+        }
+
+        Stage[] stages = reader.ReadList(() => new Stage(reader.ReadInt64(), reader.ReadFinite(), reader.ReadFinite()));
+        double[]? earlier = reader.ReadBoolean() ? reader.ReadDoubles(state.Draw.Rows.Length) : null;
+        reader.Require(stages.All(stage => stage is { PoolSize: > 0, Epsilon: >= 0, Penalty: >= 0 } && stage.PoolSize <= size));
+        reader.Require(earlier?.All(probability => probability is >= 0 and <= 1) != false);
+        return state with { Draw = state.Draw with { Stages = stages, Earlier = earlier } };
     }
 
     public void Write(PayloadWriter writer)
     {
         writer.Write(Layout);
-        writer.Write(Fingerprint);
+        Fingerprint.Write(writer);
         writer.Write(Options);
         writer.Write(Draw);
         writer.Write(NewRows);
+        writer.WriteList(Draw.Stages, stage =>
+        {
+            writer.Write(stage.PoolSize);
+            writer.Write(stage.Epsilon);
+            writer.Write(stage.Penalty);
+        });
+        writer.Write(Draw.Earlier is not null);
+        if (Draw.Earlier is not null)
+        {
+            writer.Write(Draw.Earlier);
+        }
     }
 
-    public void CheckPool(FactoredPool pool)
+    /// <summary>For each chosen row, who asked for it, as <see cref="Response"/> has it.</summary>
+    public int[] Groups()
     {
-        Fingerprint now = pool.Rows.Identity.Fingerprint!.Value;
-        string? change =
-            pool.Rows.Layout.Features != Layout.Features ? Invariant($"it had {Layout.Features} features, and now has {pool.Rows.Layout.Features}")
-            : now.Count != Fingerprint.Count ? Invariant($"it had {Fingerprint.Count:N0} rows, and now has {now.Count:N0}")
-            : now.Hash != Fingerprint.Hash ? "its features, or the order of its rows, differ"
-            : null;
-        if (change is not null)
+        long[] given = [.. Options.LabelledRows];
+        return Array.ConvertAll(Draw.Rows, row =>
+            Array.BinarySearch(given, row) >= 0 ? Response.Given
+            : Draw.Earlier is not null && Array.BinarySearch(NewRows, row) < 0 ? Response.Earlier
+            : Response.Latest);
+    }
+
+    /// <summary>What a further round starts from, on a pool that now has so many rows.</summary>
+    public HeldRows Held(long poolSize)
+    {
+        // Uniform keeps a row with probability 1/(1 + ε).
+        double epsilon = Options.Method == SelectionMethod.Uniform ? Draw.Weights.Max() - 1 : Draw.Epsilon;
+        Stage[] stages = Draw.Stages.Length == 0 && poolSize > Fingerprint.Count ? [new(Fingerprint.Count, epsilon, 0)] : Draw.Stages;
+        return new HeldRows(Draw.Rows, [.. Options.LabelledRows], Draw.Epsilon) { Stages = stages };
+    }
+
+    /// <summary>Reads a pool, and refuses it unless it is this selection's, or that one with rows appended.</summary>
+    /// <param name="pool">The rows.</param>
+    /// <param name="options">These options, with the settings of the reading.</param>
+    public FactoredPool Open(IDataView pool, SelectionOptions options)
+    {
+        FactoredPool factored = options.Factor(pool, new PoolIdentity { PrefixRows = Fingerprint.Count });
+        long count = factored.Basis.Count;
+        int features = factored.Rows.Layout.Features;
+
+        // New rows may bring new categories. A slot that is zero adds nothing to a hash, so the old rows' stays the same.
+        bool keepsFeatures = features == Layout.Features || (features > Layout.Features && count > Fingerprint.Count);
+        bool keepsRows = count >= Fingerprint.Count && factored.Rows.Identity.PrefixHash == Fingerprint.Hash;
+        if (keepsFeatures && keepsRows)
         {
-            throw new InvalidOperationException(
-                $"The pool has changed since the selection was made: {change}. Load the pool and featurize it as it was then; or choose again, passing the rows already labelled as SelectionOptions.LabelledRows.");
+            return factored;
         }
+
+        factored.Rows.Spool?.Dispose();
+        string change = !keepsFeatures ? Invariant($"it had {Layout.Features} features, and now has {features}")
+            : count == Fingerprint.Count ? "its features, or the order of its rows, differ"
+            : Invariant($"it had {Fingerprint.Count:N0} rows, and now has {count:N0}, which do not begin with those");
+        throw new InvalidOperationException(
+            $"The pool has changed since the selection was made: {change}. Load the pool and featurize it with the transformer that was "
+            + "fitted then. Or choose again, and pass the rows that have labels, at their new positions, as SelectionOptions.LabelledRows "
+            + "or LabellingOptions.KnownLabels; LabellingRun.ReadLabels gives a saved run's.");
     }
 }

@@ -19,7 +19,7 @@ public sealed class PoolSummary
     private PoolSummary(RowLayout layout, ShardList shards, double[] shift, Matrix triangle)
     {
         (Layout, Shards, _shift, _triangle) = (layout, shards, shift, triangle);
-        _basis = new(() => PivotedQr.Factor(triangle, layout, shift, shards.Rows), LazyThreadSafetyMode.PublicationOnly);
+        _basis = new(() => PivotedQr.Factor(triangle, layout, shift, shards.Rows, Cores.All()), LazyThreadSafetyMode.PublicationOnly);
     }
 
     /// <summary>The number of rows summarized.</summary>
@@ -69,7 +69,7 @@ public sealed class PoolSummary
     // Always by QR: a shard cannot tell which of its small directions the whole pool will need.
     internal static PoolSummary Of(IDataView shard, int shardNumber, PoolOptions options)
     {
-        var rows = new DataViewRows(shard, FeatureColumn.Find(shard.Schema, options.FeatureColumnName), options.FitIntercept, options.Progress) { MayBeEmpty = true };
+        DataViewRows rows = DataViewRows.Of(shard, options) with { MayBeEmpty = true };
         Matrix triangle = Householder.Of(rows, out _);
         return new PoolSummary(rows.Layout, new ShardList([new Shard(shardNumber, rows.Identity.Fingerprint!.Value)]), rows.Shift, triangle);
     }
@@ -88,7 +88,7 @@ public sealed class PoolSummary
             rows[0, j] += rows[0, 0] * (other._shift[j] - _shift[j]);
         }
 
-        var qr = new Householder(_triangle.Copy());
+        var qr = new Householder(_triangle.Copy(), Cores.All());
         qr.Absorb(rows);
         return new PoolSummary(Layout, new ShardList([.. Shards.All, .. other.Shards.All]), _shift, qr.Triangle);
     }

@@ -22,12 +22,12 @@ internal sealed class ShardList
 
     public long Rows { get; }
 
-    public static ShardList Read(PayloadReader reader) => new(reader.ReadList(() => new Shard(reader.ReadInt32(), reader.ReadFingerprint())));
+    public static ShardList Read(PayloadReader reader) => new(reader.ReadList(() => new Shard(reader.ReadInt32(), Fingerprint.Read(reader))));
 
     public void Write(PayloadWriter writer) => writer.WriteList(All, shard =>
     {
         writer.Write(shard.Number);
-        writer.Write(shard.Fingerprint);
+        shard.Fingerprint.Write(writer);
     });
 
     /// <summary>The shard's fingerprint, and the position of its first row in the pool.</summary>

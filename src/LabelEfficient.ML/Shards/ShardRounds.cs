@@ -1,5 +1,6 @@
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Selection;
 using LabelEfficient.ML.Storage;
 
 namespace LabelEfficient.ML.Shards;
@@ -42,7 +43,7 @@ internal sealed record ProfileRound : ShardRound
             profile.Add(part.ReadProfile(pool.Rank));
         }
 
-        return new ContestRound(PivotalDesign.Plan(profile, pool.Shards.Rows, pool.Rank, pool.Options.Budget, pool.Given), 1);
+        return new ContestRound(PivotalDesign.Plan(profile, pool.Shards.Rows, pool.Rank, pool.Options.Budget, pool.Given, Cores.All()), 1);
     }
 }
 
@@ -109,7 +110,7 @@ internal sealed record CheckRound(ContestRound Contest, Draw Draw) : ShardRound
             hashes.AddRange(part.ReadList(part.ReadUInt32));
         }
 
-        return WhitenedGram.Factor(gram).Rank == pool.Rank ? new Finished(Draw, [.. hashes])
+        return WhitenedGram.Factor(gram, Cores.All()).Rank == pool.Rank ? new Finished(Draw, [.. hashes])
             : Contest.Attempt < MostAttempts ? Contest with { Attempt = Contest.Attempt + 1 }
             : throw new InvalidOperationException(Invariant(
                 $"None of {MostAttempts} draws of {Draw.Rows.Length:N0} rows covered all {pool.Rank} directions of the features. Raise the budget to several times that rank."));

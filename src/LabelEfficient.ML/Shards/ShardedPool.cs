@@ -1,6 +1,7 @@
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Selection;
 using LabelEfficient.ML.Storage;
 using Microsoft.ML;
 
@@ -40,14 +41,13 @@ internal sealed record ShardedPool(RowLayout Layout, ShardList Shards, double[] 
         writer.Write(Options);
     }
 
-    public OpenShard Open(IDataView shard, int shardNumber, IProgress<PassProgress>? progress)
+    public OpenShard Open(IDataView shard, int shardNumber, IProgress<PassProgress>? progress, CancellationToken token)
     {
         ArgumentNullException.ThrowIfNull(shard);
         var (fingerprint, offset) = Shards.Find(shardNumber);
-        var rows = new DataViewRows(shard, FeatureColumn.Find(shard.Schema, Options.FeatureColumnName), Layout.HasIntercept, progress)
+        DataViewRows rows = DataViewRows.Of(shard, Options with { Progress = progress, CancellationToken = token }) with
         {
-            Shift = Shift,
-            Identity = new PoolIdentity { Fingerprint = fingerprint },
+            Identity = new PoolIdentity { Fingerprint = fingerprint, Shift = Shift },
             MayBeEmpty = true,
         };
         return rows.Layout == Layout

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using LabelEfficient.ML.Data;
-using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Shards;
 using LabelEfficient.ML.Storage;
 using Microsoft.ML;
@@ -75,8 +74,7 @@ public sealed class ShardedSelection
     /// <param name="cancellationToken">Stops the pass.</param>
     public ShardResult Process(IDataView shard, int shardNumber, IProgress<PassProgress>? progress = null, CancellationToken cancellationToken = default)
     {
-        using IDisposable watch = Cores.Watch(cancellationToken);
-        OpenShard open = _pool.Open(shard, shardNumber, progress);
+        OpenShard open = _pool.Open(shard, shardNumber, progress, cancellationToken);
         return new ShardResult(_roundId.Value, shardNumber, PayloadWriter.ToBytes(part => _round.Process(_pool, open, part)));
     }
 
@@ -89,7 +87,7 @@ public sealed class ShardedSelection
             ? result.ShardNumber
             : throw new ArgumentException(Invariant($"The result of shard {result.ShardNumber} is from another selection or round. Process the shard with this one."), nameof(results)));
         IEnumerable<PayloadReader> parts = _pool.Shards.All.Select(shard => byShard[shard.Number].ToArray() is [var only]
-            ? new PayloadReader(new MemoryStream(only.Payload), StoredFormat.ShardResult)
+            ? new PayloadReader(new MemoryStream(only.Payload), StoredFormat.ShardResult, version: 1)
             : throw new ArgumentException(Invariant($"There are {byShard[shard.Number].Count()} results for shard {shard.Number}. Pass exactly one for each shard."), nameof(results)));
         return new ShardedSelection(_pool, _round.Combine(_pool, parts));
     }
@@ -100,7 +98,7 @@ public sealed class ShardedSelection
     public IDataView RowsOf(IDataView shard, int shardNumber)
     {
         var (draw, hashes) = Result;
-        OpenShard open = _pool.Open(shard, shardNumber, null);
+        OpenShard open = _pool.Open(shard, shardNumber, null, default);
         _pool.Options.CheckWeightColumnIsFree(ColumnErrors.Names(shard.Schema));
         Range range = open.RangeIn(draw.Rows);
         return new ChosenRowsView(new PinnedRows(shard, open.Rows.Column, open.Local(draw.Rows), hashes[range]), new(_pool.Options.WeightColumnName, draw.Weights[range], SelectionMethod.Pivotal));

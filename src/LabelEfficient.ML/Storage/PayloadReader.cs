@@ -1,12 +1,15 @@
 using System.Text;
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Storage;
 
 /// <summary>Reads what <see cref="PayloadWriter"/> wrote, and checks every size before allocating for it.</summary>
-internal sealed class PayloadReader(Stream stream, StoredFormat format) : BinaryReader(stream, Encoding.UTF8, leaveOpen: true)
+internal sealed class PayloadReader(Stream stream, StoredFormat format, int version)
+    : BinaryReader(stream, Encoding.UTF8, leaveOpen: true)
 {
+    /// <summary>The version of the format that the payload was written in.</summary>
+    public int Version => version;
+
     private long Remaining => BaseStream.Length - BaseStream.Position;
 
     public void Require(bool valid)
@@ -58,7 +61,7 @@ internal sealed class PayloadReader(Stream stream, StoredFormat format) : Binary
     {
         int height = ReadInt32(), width = ReadInt32();
         Require(height == (rows ?? height) && width == (columns ?? width) && height >= 0 && width > 0);
-        Require(width <= FeatureColumn.MostFeatures + 1 && (long)height * width <= Remaining / sizeof(double));
+        Require(width <= RowLayout.MostFeatures + 1 && (long)height * width <= Remaining / sizeof(double));
         var matrix = new Matrix(height, width);
         for (int i = 0; i < height; i++)
         {
@@ -74,15 +77,8 @@ internal sealed class PayloadReader(Stream stream, StoredFormat format) : Binary
     public RowLayout ReadLayout()
     {
         var layout = new RowLayout(ReadInt32(), ReadBoolean(), ReadBoolean());
-        Require(layout.Features is > 0 and <= FeatureColumn.MostFeatures);
+        Require(layout.Features is > 0 and <= RowLayout.MostFeatures);
         return layout;
-    }
-
-    public Fingerprint ReadFingerprint()
-    {
-        var fingerprint = new Fingerprint(ReadInt64(), ReadUInt64());
-        Require(fingerprint.Count >= 0);
-        return fingerprint;
     }
 
     public T ReadEnum<T>()

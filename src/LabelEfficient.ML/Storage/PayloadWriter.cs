@@ -1,5 +1,4 @@
 using System.Text;
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Storage;
@@ -48,11 +47,5 @@ internal sealed class PayloadWriter(Stream stream) : BinaryWriter(stream, Encodi
         Write(layout.Features);
         Write(layout.HasIntercept);
         Write(layout.IsDouble);
-    }
-
-    public void Write(Fingerprint fingerprint)
-    {
-        Write(fingerprint.Count);
-        Write(fingerprint.Hash);
     }
 }

@@ -15,9 +15,11 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
 
     public static StoredFormat Leverage { get; } = new("LV", "leverage model", 1);
 
-    public static StoredFormat Selection { get; } = new("RS", "row selection", 1);
+    public static StoredFormat Selection { get; } = new("RS", "row selection", 2);
 
-    public static StoredFormat Run { get; } = new("LR", "labelling run", 1);
+    public static StoredFormat Run { get; } = new("LR", "labelling run", 2);
+
+    public static StoredFormat Batch { get; } = new("LB", "batch of labels", 1);
 
     public static StoredFormat Summary { get; } = new("PS", "pool summary", 1);
 
@@ -27,15 +29,19 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
 
     private static ReadOnlySpan<byte> Magic => "LBLEFF"u8;
 
-    /// <summary>Writes beside the path and then renames, so that a failure leaves the old file whole.</summary>
-    public static void WriteFile(string path, Action<Stream> save)
+    public static void CheckFolder(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         if (Path.GetDirectoryName(Path.GetFullPath(path)) is var folder && !Directory.Exists(folder))
         {
             throw new DirectoryNotFoundException($"Cannot save '{path}', because the folder '{folder}' does not exist. Create it first.");
         }
+    }
 
+    /// <summary>Writes beside the path and then renames, so that a failure leaves the old file whole.</summary>
+    public static void WriteFile(string path, Action<Stream> save)
+    {
+        CheckFolder(path);
         string temporary = $"{path}.{Path.GetRandomFileName()}.tmp";
         try
         {
@@ -54,6 +60,19 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
                 File.Delete(temporary);
             }
         }
+    }
+
+    /// <summary>Whether the bytes are the start of one envelope and no more. After a power cut, zeros may stand for the rest.</summary>
+    public static bool IsCutShort(ReadOnlySpan<byte> bytes)
+    {
+        bytes = bytes.TrimEnd((byte)0);
+        if (bytes.Length < HeaderLength)
+        {
+            return Magic.StartsWith(bytes[..Math.Min(bytes.Length, Magic.Length)]);
+        }
+
+        long length = BinaryPrimitives.ReadInt64LittleEndian(bytes[12..]);
+        return bytes.LastIndexOf(Magic) == 0 && length > bytes.Length - HeaderLength - SHA256.HashSizeInBytes;
     }
 
     public void Write(Stream stream, Action<PayloadWriter> write)
@@ -81,7 +100,7 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
     {
         ArgumentNullException.ThrowIfNull(stream);
         using var buffer = new MemoryStream();
-        long length = ReadHeader(stream, buffer);
+        var (version, length) = ReadHeader(stream, buffer);
 
         // In pieces, so that a false length cannot claim memory that the stream does not fill.
         var piece = new byte[1 << 16];
@@ -96,7 +115,7 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
         }
 
         buffer.Position = HeaderLength;
-        using var reader = new PayloadReader(buffer, this);
+        using var reader = new PayloadReader(buffer, this, version);
         try
         {
             T value = read(reader);
@@ -110,7 +129,7 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
 
     public InvalidDataException Damaged(string evidence) => new($"The {Name} is damaged: {evidence}. Restore the file from a copy.");
 
-    private long ReadHeader(Stream stream, MemoryStream buffer)
+    private (int Version, long Length) ReadHeader(Stream stream, MemoryStream buffer)
     {
         Span<byte> header = stackalloc byte[HeaderLength];
         int read = stream.ReadAtLeast(header, HeaderLength, throwOnEndOfStream: false);
@@ -123,7 +142,8 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
         string tag = Encoding.ASCII.GetString(header[6..8]);
         if (tag != Tag)
         {
-            StoredFormat? other = Array.Find([Leverage, Selection, Run, Summary, ShardedSelection, ShardResult], format => format.Tag == tag);
+            StoredFormat[] known = [Leverage, Selection, Run, Batch, Summary, ShardedSelection, ShardResult];
+            StoredFormat? other = Array.Find(known, format => format.Tag == tag);
             throw new InvalidDataException($"This is a {other?.Name ?? "file of an unknown kind"}, not a {Name}. Check the path.");
         }
 
@@ -138,7 +158,7 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
         buffer.Write(header);
         return version < 1 ? throw Damaged("its version is not valid")
             : length is < 0 or > LargestPayload ? throw Damaged(Invariant($"it claims {length:N0} bytes, and the limit is {LargestPayload:N0}"))
-            : length;
+            : (version, length);
     }
 
     private Span<byte> Fill(Stream stream, Span<byte> bytes) =>

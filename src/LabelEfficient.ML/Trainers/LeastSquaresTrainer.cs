@@ -1,6 +1,8 @@
+using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Regression;
+using LabelEfficient.ML.Solutions;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;
@@ -15,7 +17,7 @@ public sealed class LeastSquaresTrainer : LinearTrainer
     private readonly Options _options;
 
     internal LeastSquaresTrainer(ContextLink context, Options options)
-        : base(options, options.LabelColumnName, options.ExampleWeightColumnName, options.OnSolved)
+        : base(options, options.OnSolved)
     {
         (_context, _options) = (context, options);
         if (options is { SamplingWeights: true, ExampleWeightColumnName: null })
@@ -24,36 +26,77 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         }
     }
 
-    internal static double CheckRidge(double ridge, string name) => ridge >= 0 && double.IsFinite(ridge)
-        ? ridge
-        : throw new ArgumentOutOfRangeException(name, ridge, $"{name} must be zero or a positive number.");
-
-    private protected override LeastSquaresSolution Solve(IDataView input, NumberColumn label)
+    private protected override void CheckOtherColumns(SchemaShape schema)
     {
+        NumberColumn.Check(schema, _options.LabelColumnName, NumberColumn.Label);
+        if (_options.ExampleWeightColumnName is { } name)
+        {
+            NumberColumn.Check(schema, name, NumberColumn.Weight);
+        }
+    }
+
+    private protected override LeastSquaresSolution SolveChecked(IDataView input)
+    {
+        var label = NumberColumn.Find(input.Schema, _options.LabelColumnName, NumberColumn.Label);
         NumberColumn? weight = _options.ExampleWeightColumnName is { } name ? NumberColumn.Find(input.Schema, name, NumberColumn.Weight) : null;
-        var features = DataViewRows.Of(input, _options);
+        var features = DataViewRows.Spooled(input, ReadingFor(input));
+        using Spool? spool = features.Spool;
+        var review = new FitReview(_context, features.Column);
+        review.Warn(FitWarningKind.WastedLabels, LabelWaste.WarningAfterSelection(input, label.Column), [label.Column.Name]);
+
         var rows = new LabelledDataRows(features, label, weight);
-        var solver = Solver.OnOwnBasis(rows, _options.L2Regularization);
-        var (uncertainty, excess) = weight is not null && (_options.SamplingWeights ?? IsFromSelection(weight.Column))
-            ? Certify(solver, rows, SamplingWeightColumn.MethodOf(weight.Column))
-            : (Uncertainty.Classical(solver), null);
-        return new LeastSquaresSolution(_context, features.Column, solver.Fit, uncertainty, excess, IgnoredWeightsWarning(input));
+        Solver solver = Fit(rows, review);
+        bool areSamplingWeights = weight is not null && (_options.SamplingWeights ?? IsFromSelection(weight.Column));
+        review.Warn(FitWarningKind.Other, IgnoredWeightsWarning(input));
+        review.CheckRank(solver.Fit);
+        review.NameSuspects(Suspects.Find(solver, weighsNoise: !areSamplingWeights));
+
+        // Weights of 1 throughout may be a whole pool or an unweighted design.
+        FitOutcome outcome = areSamplingWeights && solver.Fit.Labels.Sampled > 0
+            ? Certify(solver, SamplingWeightColumn.MethodOf(weight!.Column) ?? PlainestDesign(rows), review)
+            : new FitOutcome(solver.Fit) { Uncertainty = Uncertainty.Classical(solver), Error = PoolError.Exact(solver.Fit) };
+        return new LeastSquaresSolution(outcome with { Penalty = solver.Penalty }, review, features.Cores);
     }
 
     // The name outlasts a trip through a file, which the annotation does not.
     private static bool IsFromSelection(DataViewSchema.Column column) =>
         column.Name == SelectionOptions.DefaultWeightColumnName || SamplingWeightColumn.MethodOf(column) is not null;
 
-    // Where the design is unknown, we assume the plainest that could have made the weights. Weights of 1 throughout
-    // may be a whole pool or an unweighted design.
-    private static (Uncertainty?, ExcessLoss?) Certify(Solver solver, LabelledDataRows rows, SelectionMethod? design) =>
-        solver.Fit.Labels.Sampled == 0
-            ? (Uncertainty.Classical(solver), null)
-            : Certificate.Of(solver, design ?? (rows.HasFractionalWeight ? SelectionMethod.Leverage : SelectionMethod.Uniform));
+    private static SelectionMethod PlainestDesign(LabelledDataRows rows) =>
+        rows.HasFractionalWeight ? SelectionMethod.Leverage : SelectionMethod.Uniform;
+
+    private static FitOutcome Certify(Solver solver, SelectionMethod design, FitReview review)
+    {
+        // Missing labels count as one more, uniform, stage of sampling.
+        ResidualSums labels = solver.Fit.Labels;
+        double answered = (double)labels.Used / (labels.Used + labels.Missing);
+        var (uncertainty, excess) = review.CheckBlanks(solver.Rows, solver.Fit, null) ? new Certificate(solver, design, answered).Issue() : default;
+        return new FitOutcome(solver.Fit) { Uncertainty = uncertainty, Excess = excess, Error = PoolError.Estimate(solver, 1 / answered) };
+    }
+
+    // A step after the selection may make the labels, and a second reading would pay for them again, however quick it is.
+    private Options ReadingFor(IDataView input) => ViewStep.Of(input).Lineage.Last().View is ChosenRowsView
+        ? _options with { SpoolLimits = _options.SpoolLimits with { QuickNanosecondsPerByte = 0 } }
+        : _options;
+
+    private Solver Fit(LabelledDataRows rows, FitReview review)
+    {
+        try
+        {
+            return Solver.OnOwnBasis(rows, _options.L2Regularization);
+        }
+        catch (UndeterminedFitException exception) when (exception.Slots.Length > 0)
+        {
+            throw new UndeterminedFitException(
+                $"{exception.Message} The rows without labels differ from all the others in {Quoted(review.NamesOf(exception.Slots))}; "
+                + "to fit the rest, remove them with ml.Data.FilterRowsByMissingValues.");
+        }
+    }
 
     private string? IgnoredWeightsWarning(IDataView input) =>
         _options.ExampleWeightColumnName is null && input.Schema.FirstOrDefault(IsFromSelection).Name is { } name
-            ? $"The rows have a '{name}' column that the trainer was not given, and chosen rows fitted without their weights give a biased fit. Pass it as exampleWeightColumnName."
+            ? $"The rows have a '{name}' column that the trainer was not given, and chosen rows fitted without their weights give a "
+                + "biased fit. Pass it as exampleWeightColumnName."
             : null;
 
     /// <summary>The settings of a <see cref="LeastSquaresTrainer"/>.</summary>
@@ -63,7 +106,7 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         private readonly double _l2Regularization;
 
         /// <summary>The default is "Label".</summary>
-        public string LabelColumnName { get => _labelColumnName; init => _labelColumnName = ColumnErrors.CheckName(value, nameof(LabelColumnName)); }
+        public string LabelColumnName { get => _labelColumnName; init => _labelColumnName = Check.ColumnName(value, nameof(LabelColumnName)); }
 
         /// <summary>A column of weights that are not negative. If unset, every row has weight 1.</summary>
         public string? ExampleWeightColumnName { get; init; }
@@ -76,7 +119,7 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         public bool? SamplingWeights { get; init; }
 
         /// <summary>λ, against the sum of squared errors and not their mean. The intercept is not penalized. The default is 0.</summary>
-        public double L2Regularization { get => _l2Regularization; init => _l2Regularization = CheckRidge(value, nameof(L2Regularization)); }
+        public double L2Regularization { get => _l2Regularization; init => _l2Regularization = Check.Penalty(value, nameof(L2Regularization)); }
 
         /// <summary>Receives each solution, which a pipeline's Fit would otherwise discard.</summary>
         public Action<LeastSquaresSolution>? OnSolved { get; init; }

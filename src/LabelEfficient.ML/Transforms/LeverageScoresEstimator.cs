@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
@@ -36,9 +37,11 @@ public sealed class LeverageScoresEstimator : IEstimator<LeverageScoresTransform
     public LeverageScoresTransformer Fit(IDataView input)
     {
         ArgumentNullException.ThrowIfNull(input);
-        using IDisposable watch = Cores.Watch(_options.CancellationToken);
         var column = FeatureColumn.Find(input.Schema, _options.FeatureColumnName, allowDouble: false);
-        var rows = new DataViewRows(input, column, _options.FitIntercept, _options.Progress);
+
+        // Exact scores seldom take a second pass.
+        DataViewRows rows = _options.Method == LeverageMethod.Exact ? DataViewRows.Of(input, _options) : DataViewRows.Spooled(input, _options);
+        using Spool? spool = rows.Spool;
         LinearMap scorer = _preconditioning.Run(rows, new SplitMix((ulong)_seed)).Scorer;
         return new LeverageScoresTransformer(new LeverageModel(rows.Layout, rows.Shift, scorer), _options.OutputColumnName, column.Name);
     }
@@ -60,16 +63,16 @@ public sealed class LeverageScoresEstimator : IEstimator<LeverageScoresTransform
         private readonly int? _sketchColumns;
 
         /// <summary>The column to add. The default is "Leverage".</summary>
-        public string OutputColumnName { get => _outputColumnName; init => _outputColumnName = ColumnErrors.CheckName(value, nameof(OutputColumnName)); }
+        public string OutputColumnName { get => _outputColumnName; init => _outputColumnName = Check.ColumnName(value, nameof(OutputColumnName)); }
 
         /// <summary>The default is <see cref="LeverageMethod.Exact"/>.</summary>
-        public LeverageMethod Method { get => _method; init => _method = Preconditioning.CheckDefined(value, nameof(Method)); }
+        public LeverageMethod Method { get => _method; init => _method = Check.Defined(value, nameof(Method)); }
 
         /// <summary>The rows of the sketch. The default is the paper's 48 d ln d. A sketch no smaller than the pool is skipped.</summary>
-        public int? SketchRows { get => _sketchRows; init => _sketchRows = Preconditioning.CheckSize(value, nameof(SketchRows)); }
+        public int? SketchRows { get => _sketchRows; init => _sketchRows = Check.Size(value, nameof(SketchRows)); }
 
         /// <summary>The columns of the sign projection. The default is the paper's 72 ln(n + 1). One no smaller than the rank is skipped.</summary>
-        public int? SketchColumns { get => _sketchColumns; init => _sketchColumns = Preconditioning.CheckSize(value, nameof(SketchColumns)); }
+        public int? SketchColumns { get => _sketchColumns; init => _sketchColumns = Check.Size(value, nameof(SketchColumns)); }
 
         /// <summary>Fixes the sketch. If unset, the seed comes from the <see cref="MLContext"/>.</summary>
         public int? Seed { get; init; }

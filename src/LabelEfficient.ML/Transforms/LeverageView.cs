@@ -1,16 +1,23 @@
 using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Interop;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Transforms;
 
 /// <summary>A data view with the leverage column added.</summary>
-internal sealed class LeverageView(LeverageMapper mapper, IDataView input) : IDataView
+internal sealed class LeverageView(LeverageMapper mapper, IDataView input) : IDerivedView
 {
+    public IDataView Source => input;
+
     public bool CanShuffle => input.CanShuffle;
 
     public DataViewSchema Schema => mapper.OutputSchema;
 
     public long? GetRowCount() => input.GetRowCount();
+
+    public IDataView On(IDataView source) => new LeverageView(mapper, source);
+
+    public IEnumerable<DataViewSchema.Column> InputsOf(IEnumerable<DataViewSchema.Column> columns) => mapper.GetDependencies(columns);
 
     public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null)
     {

@@ -73,7 +73,8 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, DataViewRowCursor i
             () => idle.TryDequeue(out Worker? worker) ? worker : NewWorker(),
             Read,
             worker => worker.Scorer.Score(worker.Raw, _scores.AsSpan(worker.Start)),
-            _ => { }).Run();
+            _ => { },
+            Cores.All()).Run();
         _index = _filled > 0 ? 0 : -1;
         return _filled > 0;
     }

@@ -9,20 +9,20 @@ namespace LabelEfficient.ML;
 /// being fitted. The fitted pipeline scores every row.
 /// </summary>
 /// <remarks>
-/// Append the trainer to the same chain, and give it <see cref="SelectionOptions.WeightColumnName"/> as its weight
-/// column. A chain that ends before the trainer cannot pass the selection on, and training on its output is refused;
-/// <see cref="LabelEfficientCatalog.OnSelectedRows"/> works in any shape. A cache or a shuffle before this step reads
-/// every label.
+/// Fit this step and the trainer as one pipeline, nested or not, and give the trainer
+/// <see cref="SelectionOptions.WeightColumnName"/> as its weight column. A pipeline that was fitted without a trainer
+/// passes every row, so training on its output is refused. A cache or a shuffle before this step computes every label.
 /// </remarks>
 public sealed class RowSelectingEstimator : IEstimator<RowSelectingTransformer>
 {
     private readonly ContextLink _context;
     private readonly SelectionOptions _options;
 
-    internal RowSelectingEstimator(ContextLink context, SelectionOptions? options) => (_context, _options) = (context, SelectionOptions.Seeded(options, context));
+    internal RowSelectingEstimator(ContextLink context, SelectionOptions? options) =>
+        (_context, _options) = (context, SelectionOptions.Seeded(options, context));
 
     /// <inheritdoc/>
-    public RowSelectingTransformer Fit(IDataView input) => new(input, RowSelection.Choose(_context, input, _options));
+    public RowSelectingTransformer Fit(IDataView input) => new(input, Choose(input), _context, Callers.ChainsFitting());
 
     /// <inheritdoc/>
     public SchemaShape GetOutputSchema(SchemaShape inputSchema)
@@ -32,4 +32,6 @@ public sealed class RowSelectingEstimator : IEstimator<RowSelectingTransformer>
         _options.CheckWeightColumnIsFree(inputSchema.Select(column => column.Name));
         return StockShapes.WithSamplingWeights(inputSchema, _options.WeightColumnName);
     }
+
+    internal RowSelection Choose(IDataView input) => RowSelection.Choose(_context, input, _options);
 }

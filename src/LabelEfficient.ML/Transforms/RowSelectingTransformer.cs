@@ -1,12 +1,13 @@
 using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Interop;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML;
 
 /// <summary>
-/// A fitted <see cref="RowSelectingEstimator"/>. Its first <see cref="Transform"/> of the view that it was fitted on,
-/// which a chain makes while fitting, gives the chosen rows. Every other call passes all rows through, and it is
+/// A fitted <see cref="RowSelectingEstimator"/>. It gives the chosen rows to the chains that are fitting it, and in its
+/// first <see cref="Transform"/> of the view that it was fitted on. Every other call passes all rows through, and it is
 /// saved as an empty chain.
 /// </summary>
 /// <remarks>ML.NET has no public way to filter in training only: it ignores scopes in Fit, and applies all in CrossValidate.</remarks>
@@ -14,10 +15,15 @@ public sealed class RowSelectingTransformer : ITransformer
 {
     private static readonly ITransformer Identity = new TransformerChain<ITransformer>();
 
+    private readonly ContextLink _context;
+    private readonly object _gate = new();
     private IDataView? _fittedOn;
+    private ChosenRowsView? _chosen;
+    private int _chainsWaiting;
     private volatile bool _trainedOn;
 
-    internal RowSelectingTransformer(IDataView fittedOn, RowSelection selection) => (_fittedOn, Selection) = (fittedOn, selection);
+    internal RowSelectingTransformer(IDataView fittedOn, RowSelection selection, ContextLink context, int chainsFitting) =>
+        (_fittedOn, Selection, _context, _chainsWaiting) = (fittedOn, selection, context, chainsFitting);
 
     /// <summary>The rows that were chosen.</summary>
     public RowSelection Selection { get; }
@@ -35,41 +41,61 @@ public sealed class RowSelectingTransformer : ITransformer
     public IDataView Transform(IDataView input)
     {
         ArgumentNullException.ThrowIfNull(input);
-        IDataView? waiting = Interlocked.CompareExchange(ref _fittedOn, null, input);
-        if (waiting == input)
+        lock (_gate)
         {
-            ChosenRowsView chosen = Selection.CreateView();
-            chosen.Opened = columns => _trainedOn |= LooksLikeTraining(columns);
-            return chosen;
+            // Each chain around this step applies it once more, to a view of its own that has the same rows.
+            bool isForChain = _chainsWaiting > 0 && Callers.IsChainPassingRowsOn();
+            if (isForChain || input == _fittedOn)
+            {
+                ChosenRowsView chosen = _chosen ?? CreateChosenView();
+                _chainsWaiting -= isForChain ? 1 : 0;
+                (_fittedOn, _chosen) = (null, _chainsWaiting > 0 ? chosen : null);
+                return chosen;
+            }
+
+            if (_fittedOn is not null || _trainedOn)
+            {
+                return input;
+            }
         }
 
-        // Chosen rows that were handed out and never trained on are the mark of a chain nested in another.
-        return waiting is null && !_trainedOn ? new UntrainedView(this, input) : input;
+        _context.Warn("No trainer has read the rows that SelectRowsToLabel chose, and outside a pipeline's Fit it passes every row.");
+        return new UntrainedView(this, input);
     }
 
     void ICanSaveModel.Save(ModelSaveContext ctx) => Identity.Save(ctx);
 
-    // We are not told which column is the label, but a trainer reads a scalar together with its features.
-    private static bool LooksLikeTraining(IEnumerable<DataViewSchema.Column>? columns) =>
-        columns?.Count() > 1 && columns.Any(column => column.Type is not VectorDataViewType);
-
-    private sealed class UntrainedView(RowSelectingTransformer owner, IDataView input) : IDataView
+    private ChosenRowsView CreateChosenView()
     {
+        ChosenRowsView chosen = Selection.CreateView();
+        chosen.Opened += _ => _trainedOn = _trainedOn || Callers.IncludeTrainer();
+        return chosen;
+    }
+
+    /// <summary>Every row, for any reader but a trainer, which would take the place of the one that the rows were chosen for.</summary>
+    private sealed class UntrainedView(RowSelectingTransformer owner, IDataView input) : IDerivedView
+    {
+        public IDataView Source => input;
+
         public bool CanShuffle => input.CanShuffle;
 
         public DataViewSchema Schema => input.Schema;
 
         public long? GetRowCount() => input.GetRowCount();
 
+        public IDataView On(IDataView source) => new UntrainedView(owner, source);
+
+        public IEnumerable<DataViewSchema.Column> InputsOf(IEnumerable<DataViewSchema.Column> columns) => columns;
+
         public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null) =>
-            input.GetRowCursor(Checked(columnsNeeded), rand);
+            Checked().GetRowCursor(columnsNeeded, rand);
 
         public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null) =>
-            input.GetRowCursorSet(Checked(columnsNeeded), n, rand);
+            Checked().GetRowCursorSet(columnsNeeded, n, rand);
 
-        private IEnumerable<DataViewSchema.Column> Checked(IEnumerable<DataViewSchema.Column> columns) => !owner._trainedOn && LooksLikeTraining(columns)
-            ? throw new InvalidOperationException(
-                "SelectRowsToLabel chose rows that no trainer in its chain read, so a trainer here would get all rows and read every label. This happens when the chain that holds it is nested in another, or ends before the trainer. Append the trainer to the same chain, or use trainer.OnSelectedRows(ml, options); for the rows themselves, use ml.Data.SelectRowsToLabel.")
-            : columns;
+        private IDataView Checked() => owner._trainedOn || !Callers.IncludeTrainer() ? input : throw new InvalidOperationException(
+            "SelectRowsToLabel chose rows that no trainer read, so a trainer here would get all rows and read every label. "
+            + "Append the trainer to the same chain before calling Fit, or use trainer.OnSelectedRows(ml, options); "
+            + "for the rows themselves, use ml.Data.SelectRowsToLabel.");
     }
 }

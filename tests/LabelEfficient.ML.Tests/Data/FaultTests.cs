@@ -1,5 +1,3 @@
-using LabelEfficient.ML.Numerics;
-
 namespace LabelEfficient.ML.Tests.Data;
 
 public class FaultTests
@@ -7,14 +5,20 @@ public class FaultTests
     private static readonly double[][] Rows = Synthetic.Gaussian(20_000, 3);
     private static readonly double[] Labels = Synthetic.Labels(Rows);
 
+    // With the spool off, every pass goes back to the source, and so can be made to fail.
+    private static readonly SelectionOptions Unspooled = Budget(200) with { Spool = false, Threads = 4 };
+
     private static readonly Dictionary<string, Action<IDataView, CancellationToken>> Operations = new()
     {
-        ["label efficient"] = (data, token) => Ml.Regression.Trainers.LabelEfficient(Budget(200) with { CancellationToken = token }).Fit(data),
-        ["joint"] = (data, token) => Choose(data, new() { Method = SelectionMethod.JointInfluence, CancellationToken = token, Seed = 1 }),
-        ["volume"] = (data, token) => Choose(data, Budget(200, 1, SelectionMethod.Volume) with { CancellationToken = token }),
-        ["least squares"] = (data, token) => Ml.Regression.Trainers.LeastSquares(new LeastSquaresTrainer.Options { CancellationToken = token }).Fit(data),
-        ["kaczmarz"] = (data, token) => Ml.Regression.Trainers.Kaczmarz(new KaczmarzTrainer.Options { CancellationToken = token, Seed = 1 }).Fit(data),
-        ["plan"] = (data, token) => Ml.Data.PlanLabels(data, new() { CancellationToken = token }),
+        ["label efficient"] = (data, token) => Ml.Regression.Trainers.LabelEfficient(Unspooled with { CancellationToken = token }).Fit(data),
+        ["spooled"] = (data, token) => Ml.Regression.Trainers.LabelEfficient(Unspooled with { Spool = true, CancellationToken = token }).Fit(data),
+        ["joint"] = (data, token) => Choose(data, Unspooled with { Method = SelectionMethod.JointInfluence, Budget = LabelBudget.Tight, CancellationToken = token }),
+        ["volume"] = (data, token) => Choose(data, Unspooled with { Method = SelectionMethod.Volume, CancellationToken = token }),
+        ["guaranteed"] = (data, token) => Choose(data, Unspooled with { Method = SelectionMethod.Guaranteed, CancellationToken = token }),
+        ["ridge"] = (data, token) => Choose(data, Unspooled with { Method = SelectionMethod.Ridge, CancellationToken = token }),
+        ["least squares"] = (data, token) => Ml.Regression.Trainers.LeastSquares(new LeastSquaresTrainer.Options { Spool = false, Threads = 4, CancellationToken = token }).Fit(data),
+        ["kaczmarz"] = (data, token) => Ml.Regression.Trainers.Kaczmarz(new KaczmarzTrainer.Options { Spool = false, Threads = 4, CancellationToken = token, Seed = 1 }).Fit(data),
+        ["plan"] = (data, token) => Ml.Data.PlanLabels(data, Unspooled with { CancellationToken = token }),
     };
 
     public static TheoryData<string> Names => [.. Operations.Keys];
@@ -33,7 +37,7 @@ public class FaultTests
     public void A_source_that_grows_or_shrinks_is_noticed(int before, int after, string message)
     {
         var data = new TestView(Rows) { KnowsCount = false, Serve = (pass, row) => row < (pass == 1 ? before : after) ? row : -1 };
-        Assert.Throws<InvalidOperationException>(() => Choose(data, Budget(200))).Message.Should().Match(message);
+        Assert.Throws<InvalidOperationException>(() => Choose(data, Unspooled)).Message.Should().Match(message);
     }
 
     [Fact]
@@ -53,7 +57,7 @@ public class FaultTests
         int swapped = 0;
         var data = new TestView(Rows, Labels) { KnowsCount = false };
         data.Serve = (pass, row) => row >= Count ? -1 : (pass == swapped && row == 5 ? 6 : row) % Rows.Length;
-        RowSelection selection = Choose(data, Budget(100));
+        RowSelection selection = Choose(data, Budget(100) with { Spool = false });
         selection.Solve("Label").LabelsUsed.Should().Be(100);
         (data.Passes, data.LabelReads.Count).Should().Be((5, 100));
         swapped = data.Passes + 3;
@@ -64,7 +68,6 @@ public class FaultTests
     [MemberData(nameof(Names))]
     public void A_source_that_throws_in_any_pass_leaves_no_cursor_and_no_reader_behind(string name) => InEachPass(name, first: 1, broken =>
     {
-        using IDisposable limit = Cores.Use(4);
         var fault = new IOException("The disk is gone.");
         int touchesAfterFault = -1;
         var data = new TestView(Rows, Labels)
@@ -104,7 +107,7 @@ public class FaultTests
     {
         var reports = new Reports<PassProgress>();
         var data = new TestView(Synthetic.Gaussian(150_000, 1)) { KnowsCount = false };
-        Choose(data, Budget(50) with { Progress = reports });
+        Choose(data, Budget(50) with { Progress = reports, Spool = false });
         reports.Count(report => report.RowsRead == 0).Should().Be(data.Passes).And.Be(4);
         reports.Take(4).Select(report => (report.RowsRead, report.TotalRows)).Should().Equal((0, null), (65_536, null), (131_072, null), (150_000, 150_000));
     }

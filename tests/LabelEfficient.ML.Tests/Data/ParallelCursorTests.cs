@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Globalization;
-using LabelEfficient.ML.Numerics;
 using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Tests.Data;
@@ -21,8 +20,7 @@ public sealed class ParallelCursorTests
             .Fit(text).Transform(cached ? Ml.Data.Cache(text) : text);
         double[] Run(int cores)
         {
-            using IDisposable limit = Cores.Use(cores);
-            RowSelection selection = Choose(pool, Budget(400));
+            RowSelection selection = Choose(pool, Budget(400) with { Threads = cores });
             return [.. selection.RowIndices, .. selection.Weights, .. selection.Solve("Label").Weights];
         }
 
@@ -33,16 +31,14 @@ public sealed class ParallelCursorTests
     public void The_rows_are_featurized_on_several_threads()
     {
         var threads = new ConcurrentDictionary<Thread, bool>();
-        using IDisposable limit = Cores.Use(8);
-        Ml.Transforms.LeverageScores().Fit(Mapped(_ => threads[Thread.CurrentThread] = true));
+        Ml.Transforms.LeverageScores(new LeverageScoresEstimator.Options { Threads = 8 }).Fit(Mapped(_ => threads[Thread.CurrentThread] = true));
         threads.Should().HaveCount(4);
     }
 
     [Fact]
     public void A_row_of_the_wrong_length_is_named()
     {
-        using IDisposable limit = Cores.Use(8);
-        Assert.Throws<InvalidOperationException>(() => Choose(Mapped(row => row != 12_345), Budget(50))).Message.Should().StartWith("Row 12345 ");
+        Assert.Throws<InvalidOperationException>(() => Choose(Mapped(row => row != 12_345), Budget(50) with { Threads = 8 })).Message.Should().StartWith("Row 12345 ");
     }
 
     [Fact]
@@ -50,8 +46,7 @@ public sealed class ParallelCursorTests
     {
         var readers = new ConcurrentDictionary<Thread, bool>();
         IDataView pool = Mapped(row => readers[Thread.CurrentThread] = row != 9000 ? true : throw new IOException("The disk went away."));
-        using IDisposable limit = Cores.Use(8);
-        Assert.Throws<IOException>(() => Choose(pool, Budget(50))).Message.Should().Be("The disk went away.");
+        Assert.Throws<IOException>(() => Choose(pool, Budget(50) with { Threads = 8 })).Message.Should().Be("The disk went away.");
         readers.Keys.Should().OnlyContain(thread => thread.Join(TimeSpan.FromMinutes(1)));
     }
 

@@ -1,5 +1,3 @@
-using LabelEfficient.ML.Numerics;
-
 namespace LabelEfficient.ML.Tests.Numerics;
 
 public class DeterminismTests
@@ -13,14 +11,14 @@ public class DeterminismTests
     [InlineData(SelectionMethod.Leverage, 20_000, 6, false)]
     [InlineData(SelectionMethod.Volume, 20_000, 6, false)]
     [InlineData(SelectionMethod.Uniform, 20_000, 6, false)]
+    [InlineData(SelectionMethod.Guaranteed, 20_000, 6, false)]
     public void One_seed_gives_the_same_bits_on_any_number_of_threads(SelectionMethod method, int count, int width, bool asDouble)
     {
         double[][] rows = Synthetic.HeavyTailed(count, width);
         var pool = new TestView(rows, Synthetic.Labels(rows)) { AsDouble = asDouble };
         double[] Run(int threads)
         {
-            using IDisposable limit = Cores.Use(threads);
-            RowSelection selection = Choose(pool, new() { Method = method, Seed = 3 });
+            RowSelection selection = Choose(pool, new() { Method = method, Seed = 3, Threads = threads });
             LeastSquaresSolution solution = selection.Solve("Label");
             return [.. selection.RowIndices, .. selection.Weights, .. solution.Weights, solution.Bias, solution.ExcessLoss?.Estimate ?? 0];
         }
@@ -39,10 +37,10 @@ public class DeterminismTests
             rows[row][2] = double.NaN;
         }
 
-        using IDisposable limit = Cores.Use(7);
+        LeverageScoresEstimator estimator = Ml.Transforms.LeverageScores(new LeverageScoresEstimator.Options { Threads = 7 });
         for (int attempt = 0; attempt < 10; attempt++)
         {
-            Assert.Throws<InvalidOperationException>(() => Leverage(new TestView(rows))).Message.Should().StartWith("Row 10239 ");
+            Assert.Throws<InvalidOperationException>(() => estimator.Fit(new TestView(rows))).Message.Should().StartWith("Row 10239 ");
         }
     }
 

@@ -24,13 +24,13 @@ public class FactorizationTests
             }
         }
 
-        var rows = new MemoryRows(values, new RowLayout(width, HasIntercept: false, IsDouble: byQr), new double[width]);
+        var rows = new MemoryRows(values, new RowLayout(width, HasIntercept: false, IsDouble: byQr), new double[width], Cores.All());
         Basis basis = Factorizer.Factor(rows);
         basis.Rank.Should().Be(width - dependent);
-        foreach (Matrix whitener in new[] { basis.Whitener.Matrix, basis.MinimumNormWhitener })
+        foreach (Matrix whitener in new[] { basis.Whitener.Matrix, basis.MinimumNormWhitener(Cores.All()) })
         {
-            Matrix whitened = Product.Of(values, whitener);
-            KernelTests.Worst(Product.OfTransposed(whitened, whitened), (i, j) => i == j ? 1 : 0).Should().BeLessThan(1e-10);
+            Matrix whitened = Product.Of(values, whitener, Cores.All());
+            KernelTests.Worst(Product.OfTransposed(whitened, whitened, Cores.All()), (i, j) => i == j ? 1 : 0).Should().BeLessThan(1e-10);
         }
     }
 
@@ -43,7 +43,7 @@ public class FactorizationTests
     {
         Matrix matrix = KernelTests.Random(rows, columns, 2);
         double expected = Math.Pow(Dense.Build.Dense(rows, columns, (i, j) => matrix[i, j]).L2Norm(), 2);
-        SpectralNorm.Squared(matrix).Should().BeApproximately(expected, 1e-10 * expected);
+        SpectralNorm.Squared(matrix, Cores.All()).Should().BeApproximately(expected, 1e-10 * expected);
     }
 
     [Fact]

@@ -84,7 +84,7 @@ public class KernelTests
 
     [Fact]
     public void A_product_of_the_wrong_shape_is_refused_before_memory_is_touched() =>
-        new Product(new Matrix(2, 3), new Matrix(4, 5), new Matrix(2, 5)).Invoking(product => product.Run()).Should().Throw<ArgumentException>();
+        new Product(new Matrix(2, 3), new Matrix(4, 5), new Matrix(2, 5)).Invoking(product => product.Run(Cores.One)).Should().Throw<ArgumentException>();
 
     internal static Matrix Random(int rows, int columns, int seed)
     {
@@ -112,5 +112,5 @@ public class KernelTests
     }
 
     private static void Run(Product product, int bits) =>
-        (bits == 512 ? product.Run<Simd512, Vector512<double>> : bits == 256 ? product.Run<Simd256, Vector256<double>> : (Action)product.Run<Simd128, Vector128<double>>)();
+        (bits == 512 ? product.Run<Simd512, Vector512<double>> : bits == 256 ? product.Run<Simd256, Vector256<double>> : (Action<Cores>)product.Run<Simd128, Vector128<double>>)(Cores.All());
 }

@@ -100,6 +100,6 @@ public class SketchTests
             values[i, j] = value;
         }
 
-        return new MemoryRows(values, new RowLayout(rows.ColumnCount, HasIntercept: false, IsDouble: true), new double[rows.ColumnCount]);
+        return new MemoryRows(values, new RowLayout(rows.ColumnCount, HasIntercept: false, IsDouble: true), new double[rows.ColumnCount], Cores.All());
     }
 }

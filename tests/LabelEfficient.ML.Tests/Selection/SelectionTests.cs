@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Common;
+
 namespace LabelEfficient.ML.Tests.Selection;
 
 public class SelectionTests
@@ -78,7 +80,7 @@ public class SelectionTests
     {
         var pool = new TestView(Rows, Labels);
         LabelPlan plan = Ml.Data.PlanLabels(pool);
-        (pool.Passes, pool.LabelReads.Count).Should().Be((2, 0));
+        (pool.Passes, pool.LabelReads.Count).Should().Be((1, 0));
         foreach (double target in new[] { 0.1, 0.01, 0.001 })
         {
             RowSelection selection = Choose(pool, new() { Budget = LabelBudget.ExcessLoss(target) });

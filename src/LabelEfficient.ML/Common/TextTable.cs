@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Net;
 using System.Text;
 
-namespace LabelEfficient.ML;
+namespace LabelEfficient.ML.Common;
 
 /// <summary>A result that prints as a table.</summary>
 internal interface ITabular

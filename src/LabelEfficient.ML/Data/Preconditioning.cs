@@ -1,20 +1,10 @@
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
 
-namespace LabelEfficient.ML.Transforms;
+namespace LabelEfficient.ML.Data;
 
 /// <summary>The exact or sketched preprocessing that the leverage step and Kaczmarz share.</summary>
 internal sealed record Preconditioning(LeverageMethod Method, int? SketchRows, int? SketchColumns)
 {
-    public static int? CheckSize(int? size, string name) => size <= 0
-        ? throw new ArgumentOutOfRangeException(name, size, $"{name} must be positive, or unset for the default.")
-        : size;
-
-    public static T CheckDefined<T>(T value, string name)
-        where T : struct, Enum => Enum.IsDefined(value)
-        ? value
-        : throw new ArgumentOutOfRangeException(name, value, $"{name} must be one of {string.Join(", ", Enum.GetNames<T>())}.");
-
     public Preconditioning Checked() => Method == LeverageMethod.Exact && (SketchRows ?? SketchColumns) is not null
         ? throw new ArgumentException("SketchRows and SketchColumns apply only to LeverageMethod.Sketched. Set that method, or leave them unset.")
         : this;
@@ -30,6 +20,6 @@ internal sealed record Preconditioning(LeverageMethod Method, int? SketchRows, i
 
         long count = rows.View.GetRowCount() ?? rows.ScanInOrder("Counting the rows", _ => { });
         Basis basis = FactoredPool.CheckRank(Sketch.Precondition(rows, count, SketchRows, random.Fork(0)));
-        return (basis, Sketch.Project(basis.Whitener, count, SketchColumns, random.Fork(1)), count);
+        return (basis, Sketch.Project(basis.Whitener, count, SketchColumns, random.Fork(1), rows.Cores), count);
     }
 }

@@ -1,0 +1,36 @@
+using LabelEfficient.ML.Numerics;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML.Data;
+
+/// <summary>The columns of a pool that hold the user's own estimates of the label.</summary>
+internal static class EstimateColumns
+{
+    public static NumberColumn[] Find(DataViewSchema schema, IReadOnlyList<string> names, string? labelName = null) =>
+        labelName is not null && names.Contains(labelName)
+            ? throw ColumnErrors.Mismatch(
+                $"'{labelName}' is the label, so it cannot be an estimate too: an estimate is read for every row. "
+                + "Take it out of EstimateColumnNames. If you have every label, use LeastSquares.")
+            : [.. names.Select(name => NumberColumn.Find(schema, name, NumberColumn.Estimate))];
+
+    /// <summary>The pool's rows, read from the source, with the estimates as their extras.</summary>
+    public static IRowSource Beside(DataViewRows pool, NumberColumn[] estimates)
+    {
+        return pool with { Spool = null, Extras = new([.. estimates.Select(estimate => estimate.Column)], estimates.Length, Bind) };
+
+        Action<double[][], int> Bind(DataViewRow row)
+        {
+            Func<double>[] readers = Array.ConvertAll(estimates, estimate => estimate.Reader(row));
+            long position = 0;
+            return (extras, i) =>
+            {
+                for (int k = 0; k < readers.Length; k++)
+                {
+                    extras[k][i] = estimates[k].CheckValue(readers[k](), position);
+                }
+
+                position++;
+            };
+        }
+    }
+}

@@ -1,0 +1,182 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using Microsoft.ML;
+using Microsoft.ML.Data;
+
+namespace LabelEfficient.ML.Interop;
+
+internal enum StepKind
+{
+    /// <summary>A loader, or a view that we cannot see through.</summary>
+    Origin,
+
+    /// <summary>A stock transform or filter.</summary>
+    Plain,
+
+    /// <summary>A CustomMapping: the user's own code, where a label may be paid for.</summary>
+    Custom,
+
+    /// <summary>A StatefulCustomMapping, whose state moves only when one of its values is fetched.</summary>
+    Stateful,
+
+    /// <summary>A cache, a shuffle or the like, which fetches a column for every row if it is wanted for any.</summary>
+    Eager,
+}
+
+/// <summary>
+/// A data view as one step of a pipeline, and through <see cref="Source"/> the steps before it. ML.NET keeps a view's
+/// source internal, so we find it by reflection. A view whose source is not found counts as an origin.
+/// </summary>
+internal sealed class ViewStep
+{
+    private const BindingFlags Declared = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+
+    private static readonly ConditionalWeakTable<IDataView, ViewStep> Known = [];
+    private static readonly MethodInfo Clone = typeof(object).GetMethod(nameof(MemberwiseClone), Declared)!;
+
+    private readonly FieldInfo[] _sourceFields = [];
+    private IDataView? _lazy;
+
+    private ViewStep(IDataView view)
+    {
+        View = view;
+        if (view is IDerivedView derived)
+        {
+            (Source, Kind) = (Of(derived.Source), StepKind.Plain);
+        }
+        else if (view.GetType().Assembly.GetName().Name?.StartsWith("Microsoft.ML.", StringComparison.Ordinal) == true)
+        {
+            _sourceFields = [.. FieldsOf(view).Where(field => field.FieldType == typeof(IDataView) && field.GetValue(view) is not null)];
+
+            // A base class holds the true source, and its fields come last.
+            IDataView[] sources = [.. _sourceFields.Select(field => (IDataView)field.GetValue(view)!)];
+            Source = sources.Length > 0 ? Of(sources[^1]) : null;
+            Kind = sources.Length == 0 ? StepKind.Origin : KindOf(view);
+        }
+    }
+
+    public IDataView View { get; }
+
+    public ViewStep? Source { get; }
+
+    public StepKind Kind { get; }
+
+    /// <summary>This step and those before it.</summary>
+    public IEnumerable<ViewStep> Lineage
+    {
+        get
+        {
+            for (ViewStep? step = this; step is not null; step = step.Source)
+            {
+                yield return step;
+            }
+        }
+    }
+
+    /// <summary>
+    /// The same rows, from copies of the steps that fetch nothing ahead. The splits, SkipRows, TakeRows and some others
+    /// ask their source for a cursor in a way that makes it compute every column of every row.
+    /// </summary>
+    public IDataView Lazy => _lazy ??= Kind is StepKind.Origin or StepKind.Eager ? View : On(LazySource());
+
+    /// <summary>What users would call an eager step.</summary>
+    public string Name => View.GetType().Name switch
+    {
+        "CacheDataView" => "a cache (Cache or AppendCacheCheckpoint)",
+        "RowShufflingTransformer" => "ShuffleRows",
+        string other => $"the step {other}",
+    };
+
+    public static ViewStep Of(IDataView view) => Known.GetValue(view, unseen => new ViewStep(unseen));
+
+    /// <summary>Whether this step makes the column, instead of passing it on. A new column follows those of its name.</summary>
+    public bool Makes(DataViewSchema.Column column) => Source is null || PassedOn(column) is null;
+
+    /// <summary>The source's columns that these are made from.</summary>
+    public DataViewSchema.Column[] InputsOf(IEnumerable<DataViewSchema.Column> columns) => View switch
+    {
+        IDerivedView derived => [.. derived.InputsOf(columns)],
+        IRowToRowMapper mapper => [.. mapper.GetDependencies([.. columns])],
+        _ => [.. columns.Select(PassedOn).OfType<DataViewSchema.Column>()],
+    };
+
+    /// <summary>The source's columns that a filter reads for every row, to decide on it.</summary>
+    public IEnumerable<DataViewSchema.Column> InputsOfFilter()
+    {
+        if (Kind != StepKind.Plain || View is IRowToRowMapper or IDerivedView)
+        {
+            return [];
+        }
+
+        var probe = new GetterProbe(Source!.View.Schema);
+        Array.ForEach(On(probe).GetRowCursorSet([], 1), cursor => cursor.Dispose());
+        return probe.Requested;
+    }
+
+    /// <summary>Whether the column's values are right only if they are fetched for every row, in order.</summary>
+    public bool DependsOnState(DataViewSchema.Column column)
+    {
+        DataViewSchema.Column[] columns = [column];
+        foreach (ViewStep step in Lineage.TakeWhile(step => step.Kind is not (StepKind.Origin or StepKind.Eager)))
+        {
+            if (step.Kind == StepKind.Stateful && columns.Any(step.Makes))
+            {
+                return true;
+            }
+
+            columns = step.InputsOf(columns);
+        }
+
+        return false;
+    }
+
+    private static IEnumerable<FieldInfo> FieldsOf(object instance)
+    {
+        for (Type? type = instance.GetType(); type is not null; type = type.BaseType)
+        {
+            foreach (FieldInfo field in type.GetFields(Declared))
+            {
+                yield return field;
+            }
+        }
+    }
+
+    private static StepKind KindOf(IDataView view)
+    {
+        static bool IsPartOf(object? value, string owner) =>
+            value?.GetType().DeclaringType?.Name.StartsWith(owner, StringComparison.Ordinal) == true;
+
+        // A step that keeps an inner pipeline, as those for time series do, reads through that whatever its source is.
+        bool hasInnerView = FieldsOf(view).Select(field => field.GetValue(view)).OfType<IDataView>().Distinct().Count() > 1;
+        return hasInnerView || view.GetType().Name is "CacheDataView" or "RowShufflingTransformer" ? StepKind.Eager
+            : IsPartOf(view, "StatefulCustomMappingTransformer") ? StepKind.Stateful
+            : FieldsOf(view).Any(field => IsPartOf(field.GetValue(view), "CustomMappingTransformer")) ? StepKind.Custom
+            : StepKind.Plain;
+    }
+
+    private DataViewSchema.Column? PassedOn(DataViewSchema.Column column)
+    {
+        int earlier = View.Schema.Take(column.Index).Count(other => other.Name == column.Name);
+        return Source!.View.Schema.Where(other => other.Name == column.Name).Cast<DataViewSchema.Column?>().ElementAtOrDefault(earlier);
+    }
+
+    private LazySource LazySource()
+    {
+        // A stateful mapping asks for getters of its inputs even when none of its outputs is wanted.
+        DataViewSchema.Column[] alwaysActive = Kind == StepKind.Stateful ? InputsOf(View.Schema.Where(Makes)) : [];
+        return new LazySource(Source!.Lazy, alwaysActive, mayReadAhead: Source.Kind is StepKind.Origin or StepKind.Eager);
+    }
+
+    // The user's own view is never changed.
+    private IDataView On(IDataView source)
+    {
+        if (View is IDerivedView derived)
+        {
+            return derived.On(source);
+        }
+
+        object copy = Clone.Invoke(View, null)!;
+        Array.ForEach(_sourceFields, field => field.SetValue(copy, source));
+        return (IDataView)copy;
+    }
+}

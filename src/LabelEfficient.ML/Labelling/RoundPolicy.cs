@@ -1,0 +1,96 @@
+using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Regression;
+using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Selection;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML.Labelling;
+
+/// <summary>How many rows each round of a run has, in what order they are asked for, and when the run is over.</summary>
+internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
+{
+    // Blanks this unlikely by chance will not look better after another round.
+    private const double PlainlyNotChance = 1e-4;
+
+    private long? _mostLabels;
+
+    private LabelBudget Budget => options.Selection.Budget;
+
+    public RowSelection First(IDataView view, CancellationToken token)
+    {
+        SelectionOptions selection = options.Selection with { CancellationToken = token };
+        if (options.TargetExcessLoss is not { } target)
+        {
+            return RowSelection.Choose(context, view, selection);
+        }
+
+        FactoredPool pool = selection.Factor(view);
+        HeldRows given = selection.GivenRows(pool.Basis.Count);
+        var plan = new LabelPlan(pool, given);
+        _mostLabels = plan.LabelsIn(Budget);
+
+        // A 95% bound seldom meets the target with fewer labels than the plan gives the mean, margin aside. With a guess it may.
+        long planned = plan.LabelsFor(target) * (options.Fit.IsCorrected ? 1 : 3) / 4;
+        long first = Math.Max(planned, given.Rows.Length + (2 * Certificate.FewestLabels(plan.Rank)));
+        return RowSelection.Draw(context, pool, selection with { Budget = Rows(Math.Min(first, _mostLabels.Value)) }, given);
+    }
+
+    /// <summary>The round that covers the rows appended to a saved run's pool.</summary>
+    public RowSelection OverGrownPool(FactoredPool pool, SelectionState state)
+    {
+        long chosen = state.Draw.Rows.Length, most = MostLabels(pool, state);
+        if (most <= chosen)
+        {
+            throw new InvalidOperationException(Invariant(
+                $"The pool has grown from {state.Fingerprint.Count:N0} rows to {pool.Basis.Count:N0}, and the budget {Budget} is spent on "
+                + $"the {chosen:N0} rows already chosen. Load the run with a larger budget: every label is kept."));
+        }
+
+        long inProportion = (long)Math.Ceiling((double)chosen * pool.Basis.Count / state.Fingerprint.Count);
+        long total = options.TargetExcessLoss is null ? most : Math.Min(most, inProportion);
+        return RowSelection.Extend(context, pool, state, state.Options with { Budget = Rows(total) });
+    }
+
+    /// <summary>The rows still to ask for, within the budget. Each round's are in random order, so stopping anywhere is fair.</summary>
+    public long[] Unanswered(RowSelection selection, IReadOnlyDictionary<long, double> labels, CancellationToken token)
+    {
+        var random = new SplitMix((ulong)options.Selection.Seed!.Value).Fork(-2);
+        long room = Math.Clamp(MostLabels(selection, token) - labels.Count, 0, int.MaxValue);
+        var rows = selection.RowIndices.Zip(selection.State.Groups(), (row, group) => (Row: row, Group: group));
+        var inOrder = rows.Where(row => !labels.ContainsKey(row.Row)).OrderBy(row => row.Group).ThenBy(row => random.BitsAt(row.Row));
+        return [.. inOrder.Select(row => row.Row).Take((int)room)];
+    }
+
+    public bool CanExtend(RowSelection selection, CancellationToken token) => selection.RowIndices.Count < MostLabels(selection, token);
+
+    /// <summary>Whether more labels could not help: the target is met, or the blanks rule out any bound.</summary>
+    public bool IsSettled(LeastSquaresSolution solution) =>
+        solution.ExcessLoss?.UpperBound <= options.TargetExcessLoss
+        || (options.TargetExcessLoss is not null && solution.Blanks?.Chance < PlainlyNotChance);
+
+    public RowSelection Next(RowSelection selection, LeastSquaresSolution? solution, CancellationToken token)
+    {
+        long chosen = selection.RowIndices.Count, total = long.MaxValue;
+        if (options.TargetExcessLoss is { } target)
+        {
+            // Small steps would give a noisy bound many chances to dip under the target, and large ones would overshoot.
+            long needed = (solution is null ? null : selection.LabelsNeededFor(solution, target)) ?? long.MaxValue;
+            total = Math.Clamp(needed, chosen + 1 + (chosen / 10), 2 * chosen);
+        }
+
+        return selection.Extend(Rows(Math.Min(total, MostLabels(selection, token))), token);
+    }
+
+    private static LabelBudget Rows(long count) => LabelBudget.Rows(Draw.CheckSize(count));
+
+    private long MostLabels(RowSelection selection, CancellationToken token) => selection.State.Options.Budget.Equals(Budget)
+        ? selection.RowIndices.Count
+        : MostLabels(selection.Pool.On(selection.CoresFor(token)), selection.State);
+
+    private long MostLabels(FactoredPool pool, SelectionState state) => _mostLabels ??= state.Options.Method == SelectionMethod.Ridge
+        ? Budget.RidgeRowsIn(pool.Basis.Count)
+        : Budget.RowsIn(pool.Basis.Count, pool.Basis.Rank)
+            ?? new LabelPlan(pool, state.Options.GivenRows(pool.Basis.Count)).LabelsIn(Budget);
+}

@@ -1,0 +1,17 @@
+using LabelEfficient.ML.Numerics;
+
+namespace LabelEfficient.ML.Regression;
+
+/// <summary>The chosen rows of a pool: their features, ascending positions, labels and weights. A NaN label is a missing one.</summary>
+internal sealed record Sample(IFeatureRows Rows, long[] Positions, double[] Labels, double[] Weights)
+{
+    public ILabelledRows Labelled => new RememberedLabels(Rows, Labels, Weights);
+
+    /// <summary>The indices of the rows that enter a fit.</summary>
+    public int[] Answered() => [.. Enumerable.Range(0, Labels.Length).Where(i => Weights[i] > 0 && !double.IsNaN(Labels[i]))];
+
+    /// <summary>Other values in place of the labels, missing where those are.</summary>
+    public Sample With(double[] values) => this with { Labels = [.. Labels.Select((label, i) => double.IsNaN(label) ? label : values[i])] };
+
+    public Matrix Read(int[] indices) => MemoryRows.Read(Rows.Subset(Array.ConvertAll(indices, i => (long)i)), indices.Length);
+}

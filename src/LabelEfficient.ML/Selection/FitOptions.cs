@@ -1,0 +1,66 @@
+using LabelEfficient.ML.Common;
+using LabelEfficient.ML.Sampling;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML;
+
+/// <summary>How the labels of a selection become a fit. Whatever is set, the model is linear in the features alone.</summary>
+public sealed record FitOptions
+{
+    private readonly double _l2Regularization;
+    private readonly IReadOnlyList<string> _estimateColumnNames = [];
+
+    /// <summary>
+    /// λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error. The default is 0: no penalty, or for
+    /// <see cref="SelectionMethod.Ridge"/> the one of least leave-one-out error.
+    /// </summary>
+    public double L2Regularization
+    {
+        get => _l2Regularization;
+        init => _l2Regularization = Check.Penalty(value, nameof(L2Regularization));
+    }
+
+    /// <summary>
+    /// Whether to learn, from the same labels, what the line misses, and use that guess to correct the fit for the luck of
+    /// the draw. It lowers the excess where the labels bend or interact, and changes little where they are noise.
+    /// </summary>
+    public bool Assisted { get; init; }
+
+    /// <summary>
+    /// A regressor to make that guess with, in place of ours; setting it implies <see cref="Assisted"/>. It is fitted five
+    /// times, on columns named Features and Label.
+    /// </summary>
+    public IEstimator<ITransformer>? GuessTrainer { get; init; }
+
+    /// <summary>
+    /// Single or Double columns that estimate the label for the whole pool, such as an old model's scores. They correct
+    /// the fit as the guess does, and the model does not need them to score. NaN is a blank.
+    /// </summary>
+    public IReadOnlyList<string> EstimateColumnNames
+    {
+        get => _estimateColumnNames;
+        init => _estimateColumnNames = Check.ColumnNames(value, nameof(EstimateColumnNames));
+    }
+
+    /// <summary>
+    /// Whether to fit the rest of the pool when no label can be had for a rare category, instead of throwing. A warning
+    /// names the rows left out, and the certificate and the error are for the others.
+    /// </summary>
+    public bool AllowPartialFit { get; init; }
+
+    /// <summary>Stops the operation with an <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken CancellationToken { get; init; }
+
+    internal bool IsCorrected => Assisted || GuessTrainer is not null || EstimateColumnNames.Count > 0;
+
+    internal void CheckFor(SelectionMethod method)
+    {
+        if (IsCorrected && (method == SelectionMethod.Ridge || !Designs.Weighs(method) || L2Regularization > 0))
+        {
+            string cause = L2Regularization > 0 ? "a ridge penalty" : $"{method}";
+            throw new ArgumentException(
+                $"Assisted and EstimateColumnNames correct a weighted least-squares fit, and do not go with {cause}. "
+                + "Unset them, or use Pivotal or Guaranteed with no L2Regularization.");
+        }
+    }
+}

@@ -1,0 +1,183 @@
+using LabelEfficient.ML.Assistance;
+using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Regression;
+using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Solutions;
+
+namespace LabelEfficient.ML.Selection;
+
+/// <summary>From a selection and its labels to a solution: the fit, its corrections, its certificate and its warnings.</summary>
+internal sealed class SelectionFit(RowSelection selection, FitOptions options, FitReview review)
+{
+    private readonly SelectionState _state = selection.State;
+    private readonly Cores _cores = selection.CoresFor(options.CancellationToken);
+
+    private FactoredPool Pool => selection.Pool.On(_cores);
+
+    private Draw Draw => _state.Draw;
+
+    // A draw with no excess to expect took every row that matters, whatever its method.
+    private SelectionMethod Design => Draw.ExpectedExcess == 0 ? SelectionMethod.Uniform : _state.Options.Method;
+
+    /// <param name="labels">One for each chosen row; NaN where there is none.</param>
+    public LeastSquaresSolution Solve(double[] labels)
+    {
+        FitOutcome outcome = _state.Options.Method == SelectionMethod.Ridge
+            ? RidgeSolver.Solve(Weighed(labels, []), _state.Groups(), Pool.Basis, options.L2Regularization, review)
+            : SolveLeastSquares(labels);
+        return new LeastSquaresSolution(outcome with { LabelsMissing = labels.Count(double.IsNaN) }, review, _cores);
+    }
+
+    private Sample Weighed(double[] labels, long[] uncovered)
+    {
+        double[] weights = Response.Weights(Draw, _state.Groups(), labels, uncovered);
+        return new Sample(selection.ChosenFeatures(_cores), Draw.Rows, labels, weights);
+    }
+
+    private FitOutcome SolveLeastSquares(double[] labels)
+    {
+        Sample sample = Weighed(labels, []);
+        Coverage? coverage = null;
+        Solver solver;
+        try
+        {
+            solver = Solver.OnPoolBasis(sample.Labelled, Pool.Basis, options.L2Regularization);
+        }
+        catch (UndeterminedFitException exception)
+        {
+            coverage = Cover(sample, exception);
+            sample = Weighed(labels, coverage.Uncovered);
+            solver = Solver.OnPoolBasis(sample.Labelled, coverage.Basis, options.L2Regularization);
+        }
+
+        WarnOfFewDrawn();
+        review.CheckRank(solver.Fit, coverage?.Slots);
+        review.NameSuspects(Array.ConvertAll(Suspects.Find(solver, weighsNoise: false), slot => Draw.Rows[slot]));
+        bool isFair = review.CheckBlanks(solver.Rows, solver.Fit, _state.Groups()) && NewRowsAreCovered(sample);
+        FitOutcome outcome = Certify(solver);
+        if (options.IsCorrected)
+        {
+            outcome = Correct(outcome, CorrectedFit.Plain(sample, solver), coverage?.Uncovered ?? []);
+        }
+
+        return isFair ? outcome : outcome with { Uncertainty = null, Excess = null };
+    }
+
+    private FitOutcome Certify(Solver solver)
+    {
+        var outcome = new FitOutcome(solver.Fit) { Penalty = solver.Penalty };
+
+        // The sandwich needs weights that are inverse probabilities.
+        if (!Designs.Weighs(Design))
+        {
+            PoolError? error = PoolError.Estimate(solver, selection.PoolSize / solver.Fit.Labels.Weight);
+            return outcome with { Uncertainty = Uncertainty.Classical(solver), Error = error };
+        }
+
+        var (uncertainty, excess) = new Certificate(solver, Design).Issue();
+        return outcome with { Uncertainty = uncertainty, Excess = excess, Error = PoolError.Estimate(solver) };
+    }
+
+    private FitOutcome Correct(FitOutcome plain, CorrectedFit fit, long[] uncovered)
+    {
+        if (options.EstimateColumnNames.Count > 0)
+        {
+            fit = fit.WithEstimates(EstimateControls(fit, uncovered));
+        }
+
+        var random = new SplitMix((ulong)_state.Options.Seed!.Value).Fork(-1);
+        Func<Lesson, Guess>? learn = RegressorGuess.LearnerFor(options.Assisted, options.GuessTrainer);
+        fit = fit.WithGuess(learn, Coverage.Without(Pool.Rows, uncovered), random);
+        var (uncertainty, excess) = new Certificate(fit.Solver, Design) { Loss = plain.Fit.Loss, FurtherError = fit.OffsetError }.Issue();
+
+        // Both fits add their excess to the same least error.
+        double gain = (1 + excess?.Estimate) / (1 + plain.Excess?.Estimate) ?? 1;
+        return new FitOutcome(LinearFit.Create(plain.Fit.Basis, fit.Solver.Fit.Coefficients, fit.Offset, plain.Fit.Labels, plain.Fit.Loss))
+        {
+            Uncertainty = uncertainty,
+            Excess = excess,
+            Error = plain.Error is { } error ? error with { MeanSquare = gain * error.MeanSquare } : null,
+        };
+    }
+
+    private Control[] EstimateControls(CorrectedFit fit, long[] uncovered)
+    {
+        NumberColumn[] columns = EstimateColumns.Find(Pool.Rows.View.Schema, options.EstimateColumnNames);
+        double[][] atChosen = selection.Pinned(_cores).Read(columns, _cores);
+        IRowSource pool = Coverage.Without(EstimateColumns.Beside(Pool.Rows, columns), uncovered);
+        Control[] controls = Estimates.AsControls(pool, fit.Solver.Basis, fit.Sample, atChosen);
+        for (int k = 0; k < columns.Length; k++)
+        {
+            string name = columns[k].Column.Name;
+            if (Estimates.IsTheLabel(fit.Sample, atChosen[k]))
+            {
+                string message = $"The estimate '{name}' is the label itself, up to its units, on every chosen row that has it. "
+                    + "If it is so on every row, no label needs buying: fit that column with LeastSquares. "
+                    + "If it was filled in from these labels, the certificate is false: leave it out.";
+                review.Warn(FitWarningKind.EstimateIsLabel, message, [name]);
+            }
+            else if (!controls[k].AtChosen.AsSpan().ContainsAnyExcept(0))
+            {
+                string message = $"The estimate '{name}' is blank, constant or a combination of the features, so it adds nothing. "
+                    + "An estimate must not be among the features.";
+                review.Warn(FitWarningKind.EstimateUnused, message, [name]);
+            }
+        }
+
+        return controls;
+    }
+
+    private Coverage Cover(Sample sample, UndeterminedFitException undetermined)
+    {
+        Coverage coverage = Coverage.Of(Pool.Whitened, Pool.Basis, sample.Labelled) ?? throw undetermined;
+        string[] names = review.NamesOf(coverage.Slots);
+        string cause = "which differ from all the labelled rows" + (names.Length > 0 ? $" in {Quoted(names)}" : "");
+        long[] chosen = Array.FindAll(coverage.Uncovered, row => Array.BinarySearch(Draw.Rows, row) >= 0);
+        string rows = $"these rows (counting from 0), {cause}: {Listed([.. chosen.Union(coverage.Uncovered)])}";
+        if (!options.AllowPartialFit)
+        {
+            string message = $"The labels cannot determine the fit, because there is none for {rows}. "
+                + "Supply one that was asked for, or set AllowPartialFit to fit the rest of the pool.";
+            throw new UndeterminedFitException(message) { IsFinal = chosen.Length == coverage.Uncovered.Length };
+        }
+
+        string warning = $"The model does not cover {rows}. It scores such rows as if they did not differ, and its figures leave them out.";
+        review.Warn(FitWarningKind.UncoveredRows, warning, names, coverage.Uncovered);
+        return coverage;
+    }
+
+    // Labels from the old part of a pool say nothing of the new part's errors.
+    private bool NewRowsAreCovered(Sample sample)
+    {
+        long oldRows = Draw.Stages.Select(stage => stage.PoolSize).Where(size => size < selection.PoolSize).DefaultIfEmpty(-1).Max();
+        if (oldRows < 0)
+        {
+            return true;
+        }
+
+        long fewest = Certificate.FewestLabels(selection.Rank);
+        int[] asked = [.. Enumerable.Range(0, Draw.Rows.Length).Where(i => Draw.Rows[i] >= oldRows && sample.Weights[i] > 0)];
+        int answered = asked.Count(i => !double.IsNaN(sample.Labels[i]));
+
+        // The labels that the whole pool would get at the new rows' rate.
+        bool isUniform = _state.Options.Method == SelectionMethod.Uniform;
+        double atThatRate = isUniform ? selection.PoolSize / (1 + Draw.Epsilon) : selection.Rank / Draw.Epsilon;
+        bool isCovered = atThatRate >= fewest && (2 * answered >= asked.Length || answered >= fewest);
+        review.Warn(FitWarningKind.NewRowsUnlabelled, isCovered ? null : Invariant(
+            $"Only {answered:N0} of the {selection.PoolSize - oldRows:N0} rows added to the pool have labels, too few for a certificate. "
+            + $"Label those that were chosen, or extend the selection further."));
+        return isCovered;
+    }
+
+    private void WarnOfFewDrawn()
+    {
+        int given = _state.Options.LabelledRows.Count, drawn = Draw.Rows.Length - given;
+        if (given > drawn && drawn < Certificate.FewestLabels(selection.Rank) && Draw.Rows.Length < selection.PoolSize)
+        {
+            review.Warn(FitWarningKind.Other, Invariant(
+                $"The rows labelled beforehand ({given:N0}) stand only for themselves, so the fit rests on the few that were drawn "
+                + $"({drawn:N0}). Raise the budget; or, if the earlier rows were picked at random, fit them with LeastSquares."));
+        }
+    }
+}

@@ -1,0 +1,18 @@
+using LabelEfficient.ML.Regression;
+
+namespace LabelEfficient.ML.Solutions;
+
+/// <summary>A fit, and whatever is known of its accuracy.</summary>
+internal sealed record FitOutcome(LinearFit Fit)
+{
+    public Uncertainty? Uncertainty { get; init; }
+
+    public ExcessLoss? Excess { get; init; }
+
+    public PoolError? Error { get; init; }
+
+    public double Penalty { get; init; }
+
+    /// <summary>More than the fit's own count if rows were left out of it.</summary>
+    public long LabelsMissing { get; init; } = Fit.Labels.Missing;
+}

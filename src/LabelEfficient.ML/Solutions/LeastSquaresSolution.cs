@@ -1,0 +1,185 @@
+using LabelEfficient.ML.Common;
+using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Regression;
+using LabelEfficient.ML.Solutions;
+using Microsoft.ML.Data;
+using Microsoft.ML.Trainers;
+
+namespace LabelEfficient.ML;
+
+/// <summary>A linear fit in double precision, with what is known of its accuracy. Immutable.</summary>
+/// <remarks>
+/// Where features are collinear, the coefficients are those of smallest norm, the intercept apart, and have no intervals.
+/// A full set of one-hot columns is the exception: its coefficients sum to zero, and their intervals are for that.
+/// </remarks>
+[TypeFormatterSource(typeof(NotebookFormatters))]
+public sealed class LeastSquaresSolution : ITabular
+{
+    private readonly string _featureColumnName;
+    private readonly LinearFit _fit;
+    private readonly Uncertainty? _uncertainty;
+
+    internal LeastSquaresSolution(FitOutcome outcome, FitReview review, Cores cores)
+    {
+        (_featureColumnName, _fit, _uncertainty) = (review.Features.Name, outcome.Fit, outcome.Uncertainty);
+        (ExcessLoss, LabelsMissing, L2Regularization) = (outcome.Excess, outcome.LabelsMissing, outcome.Penalty);
+        RootMeanSquaredError = outcome.Error is { } error ? Math.Sqrt(error.MeanSquare) : null;
+        RSquared = outcome.Error?.RSquared;
+        Weights = Array.AsReadOnly(_fit.Weights.ToArray());
+        Coefficients = Array.AsReadOnly(Describe(review, cores));
+        IEnumerable<double> errors = Coefficients.TakeLast(Weights.Count).Select(coefficient => coefficient.StandardError ?? double.NaN);
+        StandardErrors = _uncertainty is null ? null : Array.AsReadOnly(errors.ToArray());
+
+        review.CountMissing(LabelsUsed, LabelsMissing);
+        review.CheckRounding(_fit);
+        WarningDetails = Array.AsReadOnly(review.Warnings.ToArray());
+        Warnings = Array.AsReadOnly(review.Warnings.Select(warning => warning.Message).ToArray());
+        SuspectRows = WarningDetails.FirstOrDefault(warning => warning.Kind == FitWarningKind.SuspectLabels)?.Rows ?? [];
+        Blanks = review.Blanks;
+    }
+
+    /// <summary>The intercept; 0 if none was fitted.</summary>
+    public double Bias => _fit.Bias;
+
+    /// <summary>The coefficient of each feature.</summary>
+    public IReadOnlyList<double> Weights { get; }
+
+    /// <summary>
+    /// The standard error of each of <see cref="Weights"/>: NaN for a collinear or constant feature, and null if none is
+    /// known. The intercept's is in <see cref="Coefficients"/>.
+    /// </summary>
+    public IReadOnlyList<double>? StandardErrors { get; }
+
+    /// <summary>The intercept, if one was fitted, and then each feature, by name and with a 95% interval.</summary>
+    public IReadOnlyList<Coefficient> Coefficients { get; }
+
+    /// <summary>What the standard errors and coefficient intervals are for; null if there are none.</summary>
+    public IntervalTarget? IntervalTarget => _uncertainty?.Target;
+
+    /// <summary>The numerical rank of the features, intercept included.</summary>
+    public int Rank => _fit.Basis.Rank;
+
+    /// <summary>The number of rows whose labels entered the fit.</summary>
+    public long LabelsUsed => _fit.Labels.Used;
+
+    /// <summary>The number of rows left out because their labels were missing.</summary>
+    public long LabelsMissing { get; }
+
+    /// <summary>
+    /// How far this fit is from the one that every label would give. Null when that is unknown: with fewer than
+    /// 4 × <see cref="Rank"/> + 10 sampled labels, with a ridge penalty, without sampling weights, or when labels are
+    /// missing and not by chance.
+    /// </summary>
+    public ExcessLoss? ExcessLoss { get; }
+
+    /// <summary>
+    /// The model's typical error over the whole pool, in the label's units. Rows that were not bought count at the
+    /// leave-one-out errors of those that were. Null when the labels are too few to say, and from Kaczmarz.
+    /// </summary>
+    public double? RootMeanSquaredError { get; }
+
+    /// <summary>
+    /// The share of the labels' variance over the pool that the model explains, by <see cref="RootMeanSquaredError"/>. At 0
+    /// or below, it does no better than their mean. Null when that error is, or when the labels are all the same.
+    /// </summary>
+    public double? RSquared { get; }
+
+    /// <summary>λ in the ridge penalty λ‖w‖²: as given, or as <see cref="SelectionMethod.Ridge"/> chose it.</summary>
+    public double L2Regularization { get; }
+
+    /// <summary>
+    /// The rows whose labels are wildly out and move the fit, or look like a code for "none". They are still in the fit.
+    /// Rows count from 0 in the pool, or for <see cref="LeastSquaresTrainer"/> in its input.
+    /// </summary>
+    public IReadOnlyList<long> SuspectRows { get; }
+
+    /// <summary>What you should know before trusting the fit. Each is also written to the <c>MLContext</c>'s log.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Each of <see cref="Warnings"/>, with its kind and the rows and columns that it names.</summary>
+    public IReadOnlyList<FitWarning> WarningDetails { get; }
+
+    internal BlankPattern? Blanks { get; }
+
+    /// <summary>ML.NET's own linear predictor, with these coefficients rounded to Single. It loads with Microsoft.ML alone.</summary>
+    public RegressionPredictionTransformer<LinearRegressionModelParameters> ToTransformer() =>
+        StockPredictor.Create(_featureColumnName, Weights, Bias);
+
+    /// <summary>Predicts in double precision, with an interval for the label of one new row of weight 1.</summary>
+    /// <remarks>The interval assumes noise that is roughly normal and of the same size everywhere, which the fit itself does not.</remarks>
+    /// <param name="features">One value for each of <see cref="Weights"/>.</param>
+    /// <param name="confidence">Between 0 and 1.</param>
+    public PredictionInterval Predict(ReadOnlySpan<double> features, double confidence = 0.95)
+    {
+        if (features.Length != Weights.Count)
+        {
+            string message = Invariant($"The row has {features.Length} features, and the fit has {Weights.Count}.");
+            throw new ArgumentException(message, nameof(features));
+        }
+
+        if (confidence is not (> 0 and < 1))
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(confidence), confidence, "The confidence must be between 0 and 1; write 0.95 for 95%.");
+        }
+
+        Basis basis = _fit.Basis;
+        var row = new Matrix(1, basis.Layout.Width);
+        row[0, 0] = 1;
+        for (int slot = 0, j = basis.Layout.FirstFeature; slot < features.Length; slot++, j++)
+        {
+            row[0, j] = double.IsFinite(features[slot])
+                ? features[slot] - basis.Shift[j]
+                : throw new ArgumentException(
+                    Invariant($"Slot {slot} is {features[slot]}. Fill it in as the pool's gaps were."), nameof(features));
+        }
+
+        double score = Vectors.Dot(row.PaddedRow(0), _fit.Coefficients);
+        double? reach = _uncertainty?.Reach(confidence) * Math.Sqrt(_uncertainty?.PredictionVariance(row) ?? 0);
+        return new PredictionInterval(score, score - reach, score + reach);
+    }
+
+    /// <inheritdoc cref="Predict(ReadOnlySpan{double}, double)"/>
+    public PredictionInterval Predict(ReadOnlySpan<float> features, double confidence = 0.95) =>
+        Predict(Array.ConvertAll(features.ToArray(), value => (double)value), confidence);
+
+    /// <summary>The certificate, any warnings, and a table of <see cref="Coefficients"/>.</summary>
+    public override string ToString() => ((ITabular)this).Table().ToString();
+
+    TextTable ITabular.Table()
+    {
+        string intervals = IntervalTarget switch
+        {
+            ML.IntervalTarget.AllLabelsFit => " Intervals are for the all-labels coefficients.",
+            ML.IntervalTarget.Population => " Intervals are for the coefficients of a true linear model.",
+            _ => "",
+        };
+        string penalty = L2Regularization > 0 ? Invariant($", penalty {L2Regularization:G3}") : "";
+        string error = RSquared is null ? "" : Invariant($" Root mean squared error {RootMeanSquaredError:G4}, R² {RSquared:0.000}.");
+        string excess = ExcessLoss?.ToString() ?? "unknown";
+        string summary = Invariant($"{LabelsUsed:N0} labels, rank {Rank}{penalty}.{error} Excess loss: {excess}.{intervals}");
+        return new TextTable(
+            string.Join(Environment.NewLine, Warnings.Prepend(summary)),
+            ["Feature", "Estimate", "Standard error", "95% from", "95% to"],
+            Coefficients.Select(row => new object?[] { row.Name, row.Estimate, row.StandardError, row.Lower, row.Upper }));
+    }
+
+    private Coefficient[] Describe(FitReview review, Cores cores)
+    {
+        bool hasIntercept = _fit.Basis.Layout.HasIntercept;
+        string[] names = hasIntercept ? ["(Intercept)", .. review.Features.SlotNames()] : review.Features.SlotNames();
+        double[] estimates = hasIntercept ? [Bias, .. Weights] : [.. Weights];
+        double[]? errors = _uncertainty?.StandardErrors(cores);
+        double? reach = _uncertainty?.Reach(0.95);
+        var coefficients = new Coefficient[names.Length];
+        for (int j = 0; j < names.Length; j++)
+        {
+            double? error = review.Unknown?[j] == true ? null : errors?[j];
+            double? margin = reach * error;
+            coefficients[j] = new Coefficient(names[j], estimates[j], error, estimates[j] - margin, estimates[j] + margin);
+        }
+
+        return coefficients;
+    }
+}
