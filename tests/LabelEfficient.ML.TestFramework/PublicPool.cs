@@ -77,6 +77,13 @@ public sealed class PublicPool
 
     public TestView View() => new(Rows, Labels);
 
+    /// <summary>The rows without one column of numbers, and that column.</summary>
+    public (double[][] Rows, double[] Column) Without(string column)
+    {
+        int slot = Array.IndexOf(SlotNames, column);
+        return ([.. Rows.Select(row => (double[])[.. row[..slot], .. row[(slot + 1)..]])], [.. Rows.Select(row => row[slot])]);
+    }
+
     // Every other piece between quotes is quoted, and its commas separate nothing.
     private static string[] Cells(string line) =>
         string.Concat(line.Split('"').Select((piece, i) => i % 2 == 0 ? piece : piece.Replace(',', ';'))).Split(',');

@@ -6,6 +6,18 @@ if (args is ["score", var model, var data])
 {
     Runners.Scoring.Print(model, data);
 }
+else if (args is ["buy", var pool, var checkpoint])
+{
+    // Prints each batch as it is asked for, until it is killed.
+    var ml = new MLContext();
+    var options = new LabellingOptions { Selection = new() { Budget = LabelBudget.Fraction(1), Seed = 1 }, BatchSize = 2, CheckpointPath = checkpoint };
+    await ml.Data.CreateLabellingRun(ml.Data.LoadFromBinary(pool), options).RunAsync(async (rows, token) =>
+    {
+        Console.WriteLine(string.Join(' ', rows));
+        await Task.Delay(rows[0] % 4 == 0 ? 10 : 0, token);
+        return [.. rows.Select(row => (double)row)];
+    });
+}
 else
 {
     WorkOnShard(args[1], int.Parse(args[2], CultureInfo.InvariantCulture), args[3], args[0] == "process" ? args[4] : null);

@@ -16,18 +16,48 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
     // A guess that was trained on these labels is on their scale, so a much larger share could only be luck.
     private const double LargestShareOfGuess = 1.25;
 
+    // Tuning flatters a guess, so it gets no share until the square of its best one is this many times that one's variance.
+    private const double LeastEvidence = 3;
+
     public double[] Coefficients => [.. Solver.Fit.Coefficients.Zip(Offset, (own, offset) => own + offset)];
 
     public static CorrectedFit Plain(Sample sample, Solver solver) => new(sample, solver, new double[solver.Fit.Coefficients.Length], null);
 
     /// <summary>With the shares that minimize the estimated excess, of either sign.</summary>
-    public CorrectedFit WithEstimates(IReadOnlyList<Control> estimates) => With(estimates, Shares(estimates));
+    public CorrectedFit WithEstimates(IReadOnlyList<Control> estimates) => With(estimates, Shares(Residuals(estimates)));
 
     /// <summary>With a guess learnt from what this fit misses, if there is a way to learn one.</summary>
-    public CorrectedFit WithGuess(Func<Lesson, Guess>? learn, IRowSource pool, SplitMix random) =>
-        learn is not null && Guess.AsControl(learn, pool, this, random) is { } guess
-            ? With([guess], [Math.Clamp(Shares([guess])[0], 0, LargestShareOfGuess)])
-            : this;
+    public CorrectedFit WithGuess(Func<Lesson, Guess>? learn, IRowSource pool, SplitMix random)
+    {
+        if (learn is null || Guess.AsControl(learn, pool, this, random) is not { } guess)
+        {
+            return this;
+        }
+
+        double[][] residuals = Residuals([guess]);
+        double share = Shares(residuals)[0];
+        double scatter = residuals[0].Zip(residuals[1], (own, label) => Math.Pow(own * (label - (share * own)), 2)).Sum();
+        double variance = scatter / Math.Pow(Vectors.SquaredNorm(residuals[0]), 2);
+        return share > 0 ? With([guess], [Math.Clamp(share - (LeastEvidence * variance / share), 0, LargestShareOfGuess)]) : this;
+    }
+
+    // The excess is about the sum of the squares of the labels' residuals, so the shares are a least-squares fit among those.
+    private static double[] Shares(double[][] residuals)
+    {
+        int count = residuals.Length - 1;
+        var products = new Matrix(count, count);
+        for (int k = 0; k < count; k++)
+        {
+            for (int j = k; j < count; j++)
+            {
+                products[k, j] = Vectors.Dot(residuals[k], residuals[j]);
+            }
+        }
+
+        // A control that the earlier ones explain has only rounding left, and gets no share.
+        Matrix root = Cholesky.Factor(products, (k, pivot, _) => pivot > 1e-10 * products[k, k], Cores.One).Whitener();
+        return root.Times(root.Combine([.. residuals[..^1].Select(own => Vectors.Dot(own, residuals[^1]))]))[..count];
+    }
 
     private CorrectedFit With(IReadOnlyList<Control> controls, double[] shares)
     {
@@ -48,31 +78,19 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
         return new CorrectedFit(corrected, Solver.Refit(corrected.Labelled), offset, error);
     }
 
-    // The excess is about the sum of stake × residual², so the shares are a least-squares fit among the residuals.
-    private double[] Shares(IReadOnlyList<Control> controls)
+    /// <summary>Of each control and then of the labels, times the root of each row's stake in the sampling error.</summary>
+    private double[][] Residuals(IReadOnlyList<Control> controls)
     {
-        int count = controls.Count;
         Solver[] fits = [.. controls.Select(control => Solver.Refit(Sample.With(control.AtChosen).Labelled)), Solver];
-        var products = new Matrix(count, count + 1);
-        double[] residuals = new double[count + 1], sizes = new double[count];
+        double[][] residuals = Array.ConvertAll(fits, _ => new double[Sample.Labels.Length]);
         Solver.ScanWhitened("Weighing the guesses", (block, i, whitened) =>
         {
             double weight = Solver.Rows.FitWeight(block, i), stake = weight * (weight - 1) * Vectors.SquaredNorm(whitened);
-            for (int k = 0; stake > 0 && k <= count; k++)
+            for (int k = 0; stake > 0 && k < fits.Length; k++)
             {
-                residuals[k] = fits[k].Residual(block, i);
-            }
-
-            for (int k = 0; stake > 0 && k < count; k++)
-            {
-                Vectors.AddScaled(products.Row(k), stake * residuals[k], residuals);
-                sizes[k] += stake * Math.Pow(controls[k].AtChosen[block.First + i], 2);
+                residuals[k][block.First + i] = Math.Sqrt(stake) * fits[k].Residual(block, i);
             }
         });
-
-        // A control that the features or the earlier controls explain has only rounding left, and gets no share.
-        var factor = Cholesky.Factor(products.Window(0, 0, count, count), (k, pivot, _) => pivot > 1e-10 * sizes[k], Cores.One);
-        Matrix root = factor.Whitener();
-        return root.Times(root.Combine([.. Enumerable.Range(0, count).Select(k => products[k, count])]))[..count];
+        return residuals;
     }
 }

@@ -217,6 +217,7 @@ public sealed class LabellingRun
             Report();
             if (Solution is not null && (!canExtend || _policy.IsSettled(Solution)))
             {
+                Persist();
                 return Solution;
             }
         }
@@ -224,11 +225,11 @@ public sealed class LabellingRun
         void Report() => progress?.Report(new(Labels.Count, Selection!.RowIndices.Count, Solution?.ExcessLoss));
     }
 
-    private void Persist(Action change)
+    private void Persist(Action? change = null)
     {
         lock (_saving)
         {
-            change();
+            change?.Invoke();
             _checkpoint?.Replace(Saved);
         }
     }

@@ -15,7 +15,7 @@ internal sealed record BlankPattern(int? Slot, double Chance);
 internal static class BlankTest
 {
     /// <summary>How often, at most, blanks that are by chance lose their bound.</summary>
-    private const double Level = 0.03;
+    private const double Level = 0.02;
 
     private const int MostValues = 1 << 21;
 

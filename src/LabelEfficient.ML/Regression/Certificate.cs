@@ -16,6 +16,9 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
     private const int MostValuesOrdered = 1 << 21;
     private const double Confidence = 0.95;
 
+    // Chosen by measurement: a half left the bound short on heavy-tailed labels, and the whole was needlessly wide.
+    private const double OutliersShare = 2.0 / 3;
+
     // The weight of a row that was sure to be labelled. Draws with replacement have none.
     private readonly double _certain = design == SelectionMethod.Leverage ? 0 : answered;
 
@@ -102,7 +105,7 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
         // The bound takes no credit for the competition: that is its allowance for rare, large errors that no bought label shows.
         bool competed = design == SelectionMethod.Pivotal && solver.Fit.Labels.Missing == 0;
         double share = competed && sampled * Matrix.Pad(unit.Rows) <= MostValuesOrdered ? ShareLeftByCompetition() : 1;
-        return new ExcessLoss(mean * Math.Min(share, reach), Math.Max(mean * reach, CostOfHiddenOutlier()));
+        return new ExcessLoss(mean * Math.Min(share, reach), Math.Max(mean * reach, OutliersShare * CostOfHiddenOutlier()));
     }
 
     /// <summary>

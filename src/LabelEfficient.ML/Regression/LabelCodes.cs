@@ -10,6 +10,8 @@ internal sealed class LabelCodes
     private readonly double _spread;
     private readonly double _lowest;
     private readonly double _highest;
+    private readonly double _mean;
+    private readonly bool _hasManyZeros;
 
     /// <param name="labels">A fair sample of them.</param>
     public LabelCodes(double[] labels)
@@ -20,14 +22,14 @@ internal sealed class LabelCodes
         double[] tame = Array.FindAll(plain, label => !IsFar(label));
         (_lowest, _highest) = (tame.Min(), tame.Max());
         bool oneSign = _lowest > 0 || _highest < 0;
-        HasStrayZeros = oneSign && labels.Count(label => label == 0) >= 2;
-        ZerosStandApart = oneSign && Math.Min(Math.Abs(_lowest), Math.Abs(_highest)) >= 0.05 * Math.Abs(_median);
+        int zeros = labels.Count(label => label == 0);
+        HasStrayZeros = oneSign && zeros >= 2;
+        _hasManyZeros = zeros >= Math.Max(5, 0.03 * labels.Length);
+        _mean = tame.Average();
     }
 
     /// <summary>Whether several labels are 0, and all the others lie to one side.</summary>
     public bool HasStrayZeros { get; }
-
-    public bool ZerosStandApart { get; }
 
     public static double Quantile(IEnumerable<double> values, double share)
     {
@@ -43,6 +45,16 @@ internal sealed class LabelCodes
     {
         double beyond = Math.Max(_lowest - label, label - _highest);
         return beyond > 0 && IsNines(label) && ((label < 0 && _lowest >= 0) || beyond > Math.Max(2 * _spread, Math.Abs(label) / 4));
+    }
+
+    /// <summary>True zeros fall where the fit is low, or next to other small labels. Blanks fall anywhere.</summary>
+    /// <param name="predicted">What a fit on the other rows predicts for the stray zeros, on average and in size.</param>
+    /// <param name="noise">That fit's usual error.</param>
+    public bool ZerosAreBlanks(double predicted, double noise)
+    {
+        bool standApart = Math.Min(Math.Abs(_lowest), Math.Abs(_highest)) >= 0.05 * Math.Abs(_median);
+        bool fallAnywhere = _hasManyZeros && predicted >= 0.7 * Math.Abs(_mean);
+        return predicted > noise * (fallAnywhere ? 1 : standApart ? 1.5 : 3);
     }
 
     private static bool IsNines(double label) =>

@@ -14,8 +14,11 @@ internal sealed class Suspects
 
     // In robust standard deviations of the residuals.
     private const double SetAside = 4;
-    private const double Wild = 8;
+    private const double Wild = 10;
     private const double NormalNinetieth = 1.645;
+
+    // In multiples of the residuals' 97th percentile.
+    private const double BeyondTail = 4;
 
     private readonly List<Row> _rows;
     private readonly Matrix _whitened;
@@ -137,12 +140,16 @@ internal sealed class Suspects
             aside = next;
         }
 
+        // Where large errors are common they are the labels' own tail, and a wrong label must stand clear of that too.
+        IEnumerable<double> sizes = all.Except(odd).Where(i => _rows[i].IsTypical).Select(i => Math.Abs(verdicts[i].Error));
+        double wild = Math.Max(Wild * scale, BeyondTail * LabelCodes.Quantile(sizes.DefaultIfEmpty(), 0.97));
+
         // Moving the fit is moving some prediction by more than its own standard error.
         bool IsWrong(int i) => verdicts[i].Freedom <= 0.01
             ? _codes.IsFar(_rows[i].Label)
-            : Math.Abs(verdicts[i].Error) > scale * Math.Max(Wild, Math.Sqrt(verdicts[i].Freedom / (1 - verdicts[i].Freedom)));
-        double zerosOut = zeros.Length == 0 || scale == 0 ? 0 : Math.Abs(zeros.Average(i => verdicts[i].Error)) / scale;
-        return (all.Where(IsWrong).Select(i => _rows[i].Position), zerosOut > (_codes.ZerosStandApart ? 1.5 : 3));
+            : Math.Abs(verdicts[i].Error) > Math.Max(wild, scale * Math.Sqrt(verdicts[i].Freedom / (1 - verdicts[i].Freedom)));
+        bool zerosAreCodes = zeros.Length > 0 && _codes.ZerosAreBlanks(Math.Abs(zeros.Average(i => verdicts[i].Error)), scale);
+        return (all.Where(IsWrong).Select(i => _rows[i].Position), zerosAreCodes);
     }
 
     /// <summary>Each row's residual in the fit without some, in units that are alike for rows in it and out of it.</summary>

@@ -57,8 +57,49 @@ public class CertificateTests
             var random = new Random(seed);
             RowSelection selection = Choose(new TestView(Rows), Budget(600, seed));
             LeastSquaresSolution solution = selection.Solve(selection.LabelsOf(Labels).Where(_ => random.Next(2) == 0).ToDictionary());
-            return excess(solution) <= solution.ExcessLoss.UpperBound ? 1.0 : 0;
+            return excess(solution) <= solution.ExcessLoss?.UpperBound ? 1.0 : 0;
         }).Average().Should().BeGreaterThanOrEqualTo(0.92);
+    }
+
+    [Fact]
+    public void The_bound_holds_with_most_of_a_small_pool_bought_and_heavy_tailed_labels()
+    {
+        var random = new Random(3);
+        double[] labels = Synthetic.Rounded(Labels.Select(label => label + Math.Exp(1.5 * random.Gauss())));
+        Mishaps.SmallPoolBoundHolds(Rows, labels, samples: 150, drawsOfEach: 4).Should().BeGreaterThanOrEqualTo(0.92);
+    }
+
+    [PublicDataTheory]
+    [InlineData("deliveries")]
+    [InlineData("diamonds")]
+    [InlineData("flights")]
+    [InlineData("taxi")]
+    public void The_bound_holds_on_small_samples_of_heavy_tailed_public_pools(string name) =>
+        Mishaps.SmallPoolBoundHolds(PublicPool.Load(name).Rows, PublicPool.Load(name).Labels, 150, 4).Should().BeGreaterThanOrEqualTo(0.92);
+
+    [Fact]
+    public void The_error_is_for_the_pool_and_not_for_the_rows_that_were_fitted()
+    {
+        // With four labels a feature, the fitted rows' own error is under half of the pool's.
+        double[][] rows = Synthetic.Gaussian(3000, 19);
+        double[] labels = Synthetic.Labels(rows);
+        new Mishaps(rows, labels, new Oracle(rows), 80).ErrorOverTruth(100).Should().BeApproximately(1, 0.05);
+
+        double meanSquare = new Oracle(rows).BestLoss(labels) / 3000, mean = labels.Average();
+        foreach (LinearTrainer trainer in new LinearTrainer[] { Ml.Regression.Trainers.LeastSquares(), Ml.Regression.Trainers.LabelEfficient(Budget(3000)) })
+        {
+            LeastSquaresSolution all = trainer.Solve(new TestView(rows, labels));
+            all.RootMeanSquaredError.Should().BeApproximately(Math.Sqrt(meanSquare), 1e-9);
+            all.RSquared.Should().BeApproximately(1 - (meanSquare / labels.Average(label => Math.Pow(label - mean, 2))), 1e-9);
+        }
+    }
+
+    [Fact]
+    public void Labels_that_are_noise_have_no_share_explained_and_too_few_have_no_error()
+    {
+        double[] noise = Synthetic.NoiseOn(Enumerable.Range(0, Rows.Length), Rows.Length, 4);
+        Measurements.OverSeeds(50, seed => Choose(new TestView(Rows, noise), Budget(50, seed)).Solve("Label").RSquared.Value).Average().Should().BeNegative();
+        Choose(new TestView(Rows, Labels), Budget(5)).Solve("Label").RootMeanSquaredError.Should().BeNull();
     }
 
     [Fact]

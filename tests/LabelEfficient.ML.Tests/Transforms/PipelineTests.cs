@@ -15,6 +15,11 @@ public class PipelineTests
         ["steps after selection"] = ml => Featurize(ml).Append(ml.Transforms.SelectRowsToLabel(Budget(200)))
             .Append(ml.Transforms.NormalizeMinMax("Features")).AppendCacheCheckpoint(ml).Append(Weighted(ml)),
         ["nested with its trainer"] = ml => Featurize(ml).Append(ml.Transforms.SelectRowsToLabel(Budget(200)).Append(Weighted(ml))),
+        ["nested before its trainer"] = ml => Selecting(ml).Append(Weighted(ml)),
+        ["nested twice, with a cache"] = ml => ((IEstimator<ITransformer>)Selecting(ml).AppendCacheCheckpoint(ml)).Append(Weighted(ml)),
+        ["nested, and previewed on fitting"] = ml => Selecting(ml).WithOnFitDelegate(fitted => fitted.Preview(new TestView(Rows, Labels), 5)).Append(Weighted(ml)),
+        ["applied on fitting"] = ml => Featurize(ml).Append(ml.Transforms.SelectRowsToLabel(Budget(200))
+            .WithOnFitDelegate(fitted => fitted.Transform(new TestView(Rows)))).Append(Weighted(ml)),
         ["wrapped Sdca"] = ml => Featurize(ml).Append(
             ml.Regression.Trainers.Sdca(exampleWeightColumnName: "SelectionWeight", l2Regularization: 1, l1Regularization: 0, maximumNumberOfIterations: 50).OnSelectedRows(ml, Budget(200))),
         ["wrapped FastTree"] = ml => Featurize(ml).Append(
@@ -84,24 +89,56 @@ public class PipelineTests
     }
 
     [Theory]
-    [InlineData("least squares")]
-    [InlineData("weighted")]
-    [InlineData("stock")]
-    [InlineData("normalizer inside")]
-    public void A_chain_that_would_train_on_all_rows_is_refused_before_a_label_is_read(string shape)
+    [InlineData(false, false)]
+    [InlineData(true, false)]
+    [InlineData(false, true)]
+    public void A_nested_chain_gives_any_trainer_the_chosen_rows_alone(bool stock, bool transformsOnFit)
     {
         MLContext ml = Ml;
         var data = new TestView(Rows, Labels);
-        IEstimator<ITransformer> inner = Featurize(ml).Append(ml.Transforms.SelectRowsToLabel(Budget(200)));
-        inner = shape == "normalizer inside" ? inner.Append(ml.Transforms.NormalizeMinMax("Features")) : inner;
-        IEstimator<ITransformer> trainer = shape switch
-        {
-            "weighted" => Weighted(ml),
-            "stock" => ml.Regression.Trainers.OnlineGradientDescent(),
-            _ => ml.Regression.Trainers.LeastSquares(),
-        };
-        Assert.ThrowsAny<Exception>(() => new EstimatorChain<ITransformer>().Append(inner).Append(trainer).Fit(data)).Message.Should().Match("*same chain*OnSelectedRows*");
+        int rowsSeenOnFit = 0;
+        IEstimator<ITransformer> inner = transformsOnFit
+            ? Selecting(ml).WithOnFitDelegate(fitted => rowsSeenOnFit = fitted.Transform(data).GetColumn<long>("Row").Count())
+            : Selecting(ml);
+        IEstimator<ITransformer> trainer = stock ? ml.Regression.Trainers.OnlineGradientDescent() : ml.Regression.Trainers.LeastSquares();
+        ITransformer model = inner.Append(trainer).Fit(data);
+        data.LabelReads.Should().HaveCount(200).And.OnlyHaveUniqueItems();
+        rowsSeenOnFit.Should().Be(transformsOnFit ? 3000 : 0);
+        model.Transform(data).Singles("Score").Should().HaveCount(3000);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_chain_that_would_train_on_all_rows_is_refused_before_a_label_is_read(bool stock)
+    {
+        MLContext ml = Ml;
+        var data = new TestView(Rows, Labels);
+        IDataView everyRow = Selecting(ml).Fit(data).Transform(data);
+        IEstimator<ITransformer> trainer = stock ? ml.Regression.Trainers.OnlineGradientDescent() : ml.Regression.Trainers.LeastSquares();
+        Assert.ThrowsAny<Exception>(() => trainer.Fit(everyRow)).Message.Should().Match("*same chain*OnSelectedRows*");
         data.LabelReads.Should().BeEmpty();
+    }
+
+    [Fact]
+    public void Previewing_evaluating_and_stacking_are_not_refused()
+    {
+        MLContext ml = Ml;
+        var data = new TestView(Rows, Labels);
+        Featurize(ml).Append(ml.Transforms.SelectRowsToLabel(Budget(20))).Preview(data).RowView.Should().HaveCount(100);
+        IDataView scored = ml.Transforms.SelectRowsToLabel(Budget(200)).AppendCacheCheckpoint(ml)
+            .Append(ml.Transforms.NormalizeMinMax("Features")).Append(Weighted(ml)).Fit(data).Transform(data);
+        ml.Regression.Evaluate(scored).RSquared.Should().BeGreaterThan(0.2);
+        ml.Regression.Trainers.LeastSquares().Solve(scored).LabelsUsed.Should().Be(3000);
+    }
+
+    [Fact]
+    public void Fitted_alone_the_step_gives_the_chosen_rows_once()
+    {
+        var data = new TestView(Rows, Labels);
+        RowSelectingTransformer step = Ml.Transforms.SelectRowsToLabel(Budget(200)).Fit(data);
+        Weighted(Ml).Solve(step.Transform(data)).LabelsUsed.Should().Be(200);
+        step.Transform(data).Singles("Label").Should().HaveCount(3000);
     }
 
     [Fact]
@@ -131,6 +168,9 @@ public class PipelineTests
     }
 
     private static IEstimator<ITransformer> Featurize(MLContext ml) => ml.Transforms.NormalizeMeanVariance("Scaled", "Features").Append(ml.Transforms.Concatenate("Features", "Scaled"));
+
+    private static IEstimator<ITransformer> Selecting(MLContext ml) => Featurize(ml).Append(ml.Transforms.SelectRowsToLabel(Budget(200)))
+        .Append(ml.Transforms.Concatenate("Features", "Features")).Append(ml.Transforms.NormalizeMinMax("Features"));
 
     private static LeastSquaresTrainer Weighted(MLContext ml) => ml.Regression.Trainers.LeastSquares(exampleWeightColumnName: "SelectionWeight");
 
