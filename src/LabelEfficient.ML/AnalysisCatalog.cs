@@ -23,7 +23,8 @@ public static class AnalysisCatalog
     /// <param name="data">Labelled rows.</param>
     /// <param name="labelColumnName">The label column.</param>
     /// <param name="options">The feature column and the intercept.</param>
-    public static LeaveOutAnalysis AnalyzeLeaveOut(this RegressionCatalog catalog, IDataView data, string labelColumnName = "Label", PoolOptions? options = null)
+    public static LeaveOutAnalysis AnalyzeLeaveOut(
+        this RegressionCatalog catalog, IDataView data, string labelColumnName = "Label", PoolOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(catalog);
         options ??= new();

@@ -15,8 +15,16 @@ public static class LabelEfficientCatalog
     /// <param name="inputColumnName">The feature column.</param>
     /// <param name="fitIntercept">Whether leverage counts a column of ones.</param>
     public static LeverageScoresEstimator LeverageScores(
-        this TransformsCatalog catalog, string outputColumnName = "Leverage", string inputColumnName = "Features", bool fitIntercept = true) =>
-        catalog.LeverageScores(new LeverageScoresEstimator.Options { OutputColumnName = outputColumnName, FeatureColumnName = inputColumnName, FitIntercept = fitIntercept });
+        this TransformsCatalog catalog,
+        string outputColumnName = "Leverage",
+        string inputColumnName = "Features",
+        bool fitIntercept = true) =>
+        catalog.LeverageScores(new LeverageScoresEstimator.Options
+        {
+            OutputColumnName = outputColumnName,
+            FeatureColumnName = inputColumnName,
+            FitIntercept = fitIntercept,
+        });
 
     /// <summary>Creates a <see cref="LeverageScoresEstimator"/> with all its settings.</summary>
     /// <param name="catalog">The transforms catalog.</param>
@@ -27,17 +35,20 @@ public static class LabelEfficientCatalog
     /// <summary>Creates a <see cref="RowSelectingEstimator"/>, which drops rows while a pipeline is fitted and at no other time.</summary>
     /// <param name="catalog">The transforms catalog.</param>
     /// <param name="options">The budget and the method.</param>
-    public static RowSelectingEstimator SelectRowsToLabel(this TransformsCatalog catalog, SelectionOptions? options = null) => new(ContextLink.Of(catalog), options);
+    public static RowSelectingEstimator SelectRowsToLabel(this TransformsCatalog catalog, SelectionOptions? options = null) =>
+        new(ContextLink.Of(catalog), options);
 
     /// <summary>Wraps any estimator so that it is fitted on the chosen rows only. The model is that estimator's own.</summary>
     /// <remarks>The rows are chosen for a linear model; nothing is promised for others.</remarks>
     /// <typeparam name="TTransformer">What the estimator fits.</typeparam>
-    /// <param name="estimator">Give it <see cref="SelectionOptions.WeightColumnName"/> as its weight column, or its fit will be biased.</param>
+    /// <param name="estimator">Give it <see cref="SelectionOptions.WeightColumnName"/> as its weights, or its fit is biased.</param>
     /// <param name="mlContext">The source of the seed, if the options have none.</param>
     /// <param name="options">The budget and the method.</param>
-    public static IEstimator<TTransformer> OnSelectedRows<TTransformer>(this IEstimator<TTransformer> estimator, MLContext mlContext, SelectionOptions? options = null)
+    public static IEstimator<TTransformer> OnSelectedRows<TTransformer>(
+        this IEstimator<TTransformer> estimator, MLContext mlContext, SelectionOptions? options = null)
         where TTransformer : ITransformer =>
-        new SelectedRowsEstimator<TTransformer>(estimator ?? throw new ArgumentNullException(nameof(estimator)), ContextLink.Of(mlContext), options ?? new());
+        new SelectedRowsEstimator<TTransformer>(
+            estimator ?? throw new ArgumentNullException(nameof(estimator)), ContextLink.Of(mlContext), options ?? new());
 
     /// <summary>Creates a <see cref="LabelEfficientTrainer"/>, which chooses rows and fits least squares on them.</summary>
     /// <param name="catalog">The regression trainers catalog.</param>
@@ -49,7 +60,12 @@ public static class LabelEfficientCatalog
         SelectionOptions? selection = null,
         string labelColumnName = "Label",
         Action<LeastSquaresSolution>? onSolved = null) =>
-        catalog.LabelEfficient(new LabelEfficientTrainer.Options { Selection = selection ?? new(), LabelColumnName = labelColumnName, OnSolved = onSolved });
+        catalog.LabelEfficient(new LabelEfficientTrainer.Options
+        {
+            Selection = selection ?? new(),
+            LabelColumnName = labelColumnName,
+            OnSolved = onSolved,
+        });
 
     /// <summary>
     /// Creates a <see cref="LabelEfficientTrainer"/> that gets its labels from a function. The function is called once for
@@ -72,7 +88,8 @@ public static class LabelEfficientCatalog
     /// <summary>Creates a <see cref="LabelEfficientTrainer"/> with all its settings.</summary>
     /// <param name="catalog">The regression trainers catalog.</param>
     /// <param name="options">The settings.</param>
-    public static LabelEfficientTrainer LabelEfficient(this RegressionCatalog.RegressionTrainers catalog, LabelEfficientTrainer.Options options) =>
+    public static LabelEfficientTrainer LabelEfficient(
+        this RegressionCatalog.RegressionTrainers catalog, LabelEfficientTrainer.Options options) =>
         new(ContextLink.Of(catalog), options ?? throw new ArgumentNullException(nameof(options)));
 
     /// <summary>Creates a <see cref="LeastSquaresTrainer"/>, which fits exact least squares on every row that it is given.</summary>
@@ -81,7 +98,10 @@ public static class LabelEfficientCatalog
     /// <param name="featureColumnName">The feature column.</param>
     /// <param name="exampleWeightColumnName">The weight column, if any.</param>
     public static LeastSquaresTrainer LeastSquares(
-        this RegressionCatalog.RegressionTrainers catalog, string labelColumnName = "Label", string featureColumnName = "Features", string? exampleWeightColumnName = null) =>
+        this RegressionCatalog.RegressionTrainers catalog,
+        string labelColumnName = "Label",
+        string featureColumnName = "Features",
+        string? exampleWeightColumnName = null) =>
         catalog.LeastSquares(new LeastSquaresTrainer.Options
         {
             LabelColumnName = labelColumnName,
@@ -92,14 +112,16 @@ public static class LabelEfficientCatalog
     /// <summary>Creates a <see cref="LeastSquaresTrainer"/> with all its settings.</summary>
     /// <param name="catalog">The regression trainers catalog.</param>
     /// <param name="options">The settings.</param>
-    public static LeastSquaresTrainer LeastSquares(this RegressionCatalog.RegressionTrainers catalog, LeastSquaresTrainer.Options options) =>
+    public static LeastSquaresTrainer LeastSquares(
+        this RegressionCatalog.RegressionTrainers catalog, LeastSquaresTrainer.Options options) =>
         new(ContextLink.Of(catalog), options ?? throw new ArgumentNullException(nameof(options)));
 
     /// <summary>Creates a <see cref="KaczmarzTrainer"/>, for labels that are exactly linear.</summary>
     /// <param name="catalog">The regression trainers catalog.</param>
     /// <param name="labelColumnName">The label column, which is read for the drawn rows only.</param>
     /// <param name="featureColumnName">The feature column.</param>
-    public static KaczmarzTrainer Kaczmarz(this RegressionCatalog.RegressionTrainers catalog, string labelColumnName = "Label", string featureColumnName = "Features") =>
+    public static KaczmarzTrainer Kaczmarz(
+        this RegressionCatalog.RegressionTrainers catalog, string labelColumnName = "Label", string featureColumnName = "Features") =>
         catalog.Kaczmarz(new KaczmarzTrainer.Options { LabelColumnName = labelColumnName, FeatureColumnName = featureColumnName });
 
     /// <summary>Creates a <see cref="KaczmarzTrainer"/> with all its settings.</summary>

@@ -50,7 +50,11 @@ public static class PoolCatalog
     /// <exception cref="InvalidDataException">The stream is not a selection, is damaged, or is of a newer version.</exception>
     /// <exception cref="InvalidOperationException">The pool has changed.</exception>
     public static RowSelection LoadRowSelection(
-        this DataOperationsCatalog catalog, IDataView pool, Stream stream, IProgress<PassProgress>? progress = null, CancellationToken cancellationToken = default)
+        this DataOperationsCatalog catalog,
+        IDataView pool,
+        Stream stream,
+        IProgress<PassProgress>? progress = null,
+        CancellationToken cancellationToken = default)
     {
         var context = ContextLink.Of(catalog);
         SelectionState state = StoredFormat.Selection.Read(stream, SelectionState.Read);
@@ -95,7 +99,8 @@ public static class PoolCatalog
     /// <param name="pool">The pool as it was.</param>
     /// <param name="rowIndices">Every chosen row, labelled or not, counting from 0.</param>
     /// <param name="options">The options as they were. The rows replace the budget.</param>
-    public static RowSelection RestoreRowSelection(this DataOperationsCatalog catalog, IDataView pool, IEnumerable<long> rowIndices, SelectionOptions? options = null)
+    public static RowSelection RestoreRowSelection(
+        this DataOperationsCatalog catalog, IDataView pool, IEnumerable<long> rowIndices, SelectionOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(rowIndices);
         var context = ContextLink.Of(catalog);
@@ -117,7 +122,8 @@ public static class PoolCatalog
     /// <param name="pool">The same features in the same order. Rows may have been appended, if the budget has room for them.</param>
     /// <param name="stream">What <see cref="LabellingRun.Save(Stream)"/> wrote. Left open.</param>
     /// <param name="options">If given, these replace the saved ones, but the method, seed and columns stay as they were.</param>
-    public static LabellingRun LoadLabellingRun(this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabellingOptions? options = null) =>
+    public static LabellingRun LoadLabellingRun(
+        this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabellingOptions? options = null) =>
         LabellingRun.Load(ContextLink.Of(catalog), pool, SavedRun.Read(stream), options);
 
     /// <summary>Reads a run from a file, to resume it with the options that it had. A checkpoint goes on being written.</summary>

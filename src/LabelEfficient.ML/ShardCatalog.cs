@@ -11,7 +11,8 @@ public static class ShardCatalog
     /// <param name="shard">The rows, featurized as every other shard is. There may be none.</param>
     /// <param name="shardNumber">Unique to this shard. The pool is the shards in order of these numbers.</param>
     /// <param name="options">The feature column and the intercept.</param>
-    public static PoolSummary SummarizeShard(this DataOperationsCatalog catalog, IDataView shard, int shardNumber, PoolOptions? options = null)
+    public static PoolSummary SummarizeShard(
+        this DataOperationsCatalog catalog, IDataView shard, int shardNumber, PoolOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(catalog);
         ArgumentNullException.ThrowIfNull(shard);
@@ -23,7 +24,8 @@ public static class ShardCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="summary">Of every shard.</param>
     /// <param name="options">The budget, for the whole pool. Progress and cancellation are arguments of each round instead.</param>
-    public static ShardedSelection StartShardedSelection(this DataOperationsCatalog catalog, PoolSummary summary, SelectionOptions? options = null)
+    public static ShardedSelection StartShardedSelection(
+        this DataOperationsCatalog catalog, PoolSummary summary, SelectionOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(summary);
         return new ShardedSelection(summary, SelectionOptions.Seeded(options, ContextLink.Of(catalog)));

@@ -32,7 +32,8 @@ public sealed class LearningCurve : ITabular
         var random = new SplitMix((ulong)seed);
         var replay = Replay.Load(data, options, random.Fork(0));
         (PoolSize, Rank, AllLabelsHeldOutError) = (replay.Pool.Count, replay.Pool.Rank, replay.AllLabelsHeldOutError);
-        var runs = options.Methods.SelectMany(method => (options.Budgets ?? DefaultBudgets(method)).Select(budget => (method, budget))).ToArray();
+        IEnumerable<LabelBudget> BudgetsOf(SelectionMethod method) => options.Budgets ?? DefaultBudgets(method);
+        var runs = options.Methods.SelectMany(BudgetsOf, (method, budget) => (method, budget)).ToArray();
         var points = new List<LearningCurvePoint>();
         var skipped = new List<string>();
         foreach (var (method, budget) in runs)
@@ -48,7 +49,8 @@ public sealed class LearningCurve : ITabular
                 skipped.Add(exception.Message);
             }
 
-            options.Progress?.Report(new("Replaying draws", (long)(points.Count + skipped.Count) * options.Repetitions, (long)runs.Length * options.Repetitions));
+            long done = points.Count + skipped.Count;
+            options.Progress?.Report(new("Replaying draws", done * options.Repetitions, (long)runs.Length * options.Repetitions));
         }
 
         (Points, Skipped) = (points.AsReadOnly(), skipped.AsReadOnly());
@@ -107,7 +109,8 @@ public sealed class LearningCurve : ITabular
     {
         double[] excess = Array.ConvertAll(outcomes, outcome => outcome.Excess);
         double? heldOut = outcomes.Average(outcome => outcome.HeldOutSquaredError) is { } mean ? Math.Sqrt(mean) : null;
-        return new(method, (long)Math.Round(outcomes.Average(outcome => outcome.Labels)), excess.Average(), excess.Median(), excess.Quantile(0.95), heldOut);
+        long labels = (long)Math.Round(outcomes.Average(outcome => outcome.Labels));
+        return new(method, labels, excess.Average(), excess.Median(), excess.Quantile(0.95), heldOut);
     }
 
     private IEnumerable<LabelBudget> DefaultBudgets(SelectionMethod method)

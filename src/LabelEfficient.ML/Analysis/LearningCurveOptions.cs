@@ -21,19 +21,31 @@ public sealed record LearningCurveOptions : PoolOptions
     public IReadOnlyList<SelectionMethod> Methods
     {
         get => _methods;
-        init => _methods = Array.AsReadOnly(Array.ConvertAll(CheckList(value, nameof(Methods)), method => Check.Defined(method, nameof(Methods))));
+        init
+        {
+            SelectionMethod[] listed = CheckList(value, nameof(Methods));
+            _methods = Array.AsReadOnly(Array.ConvertAll(listed, method => Check.Defined(method, nameof(Methods))));
+        }
     }
 
     /// <summary>If unset, budgets double up to the whole pool: from five times the rank, or less on a small pool or for Ridge.</summary>
-    public IReadOnlyList<LabelBudget>? Budgets { get => _budgets; init => _budgets = value is null ? null : Array.AsReadOnly(CheckList(value, nameof(Budgets))); }
+    public IReadOnlyList<LabelBudget>? Budgets
+    {
+        get => _budgets;
+        init => _budgets = value is null ? null : Array.AsReadOnly(CheckList(value, nameof(Budgets)));
+    }
 
-    /// <summary>The draws for each method and budget. The default is 50; the mean of random rows is heavy-tailed and may need far more.</summary>
+    /// <summary>
+    /// The draws for each method and budget. The default is 50; the mean of random rows is heavy-tailed and may need far
+    /// more.
+    /// </summary>
     public int Repetitions
     {
         get => _repetitions;
         init => _repetitions = value is > 0 and <= MostRepetitions
             ? value
-            : throw new ArgumentOutOfRangeException(nameof(Repetitions), value, Invariant($"Repetitions must be from 1 to {MostRepetitions:N0}."));
+            : throw new ArgumentOutOfRangeException(
+                nameof(Repetitions), value, Invariant($"Repetitions must be from 1 to {MostRepetitions:N0}."));
     }
 
     /// <summary>The share of rows kept out of the pool, to measure error on. The default is 0.2; with 0 the pool is all the data.</summary>
@@ -63,7 +75,8 @@ public sealed record LearningCurveOptions : PoolOptions
 
     internal FitOptions Fit { get; private init; } = new();
 
-    private static T[] CheckList<T>(IReadOnlyList<T>? items, string name) => items is null || items.Count == 0 || items.Any(item => item is null)
+    private static T[] CheckList<T>(IReadOnlyList<T>? items, string name) =>
+        items is null || items.Count == 0 || items.Any(item => item is null)
         ? throw new ArgumentException($"{name} must list at least one, and no null.", name)
         : [.. items.Distinct()];
 }

@@ -20,7 +20,8 @@ public sealed class PoolDiagnostics : ITabular
         Coherence = leverage.Sum(score => score > 0 ? 1 / score : 0) / _rows;
         MaxLeverage = Math.Min(1, leverage.Max());
         JointDropCount = JointDesign.DropsFor((double)Rank / _rows, _rows, Rank);
-        JointExpectedTrials = JointDropCount == 0 ? 0 : new JointSampler(pool.Whitened, leverage, (int)JointDropCount).PredictTrials(new SplitMix(0));
+        JointSampler? sampler = JointDropCount == 0 ? null : new JointSampler(pool.Whitened, leverage, (int)JointDropCount);
+        JointExpectedTrials = sampler?.PredictTrials(new SplitMix(0)) ?? 0;
     }
 
     /// <summary>The number of rows.</summary>
@@ -38,7 +39,9 @@ public sealed class PoolDiagnostics : ITabular
     /// <summary>The highest leverage. At 1, some row alone determines a coefficient.</summary>
     public double MaxLeverage { get; }
 
-    /// <summary>The paper's k = ⌊n/(d + √n)⌋: the rows that <see cref="SelectionMethod.JointInfluence"/> drops at an excess of d/n.</summary>
+    /// <summary>
+    /// The paper's k = ⌊n/(d + √n)⌋: the rows that <see cref="SelectionMethod.JointInfluence"/> drops at an excess of d/n.
+    /// </summary>
     public long JointDropCount { get; }
 
     /// <summary>The mean number of proposals that the joint sampler needs to drop that many, estimated from 128 or more of them.</summary>

@@ -15,15 +15,21 @@ internal sealed class TextTable(string? caption, string[]? headings, IEnumerable
 {
     private readonly string[][] _rows = [.. rows.Select(row => Array.ConvertAll(row, Format))];
 
-    public static TextTable OfFacts(params (string Name, object? Value)[] facts) => new(null, null, facts.Select(fact => new[] { fact.Name, fact.Value }));
+    public static TextTable OfFacts(params (string Name, object? Value)[] facts) =>
+        new(null, null, facts.Select(fact => new[] { fact.Name, fact.Value }));
 
-    public static string Percent(double share) => double.IsFinite(share) ? Invariant($"{double.Parse(Invariant($"{100 * share:G3}"), CultureInfo.InvariantCulture):0.######}%") : "no bound";
+    public static string Percent(double share)
+    {
+        double toThreeDigits = double.Parse(Invariant($"{100 * share:G3}"), CultureInfo.InvariantCulture);
+        return double.IsFinite(share) ? Invariant($"{toThreeDigits:0.######}%") : "no bound";
+    }
 
     public override string ToString()
     {
         string[][] lines = headings is null ? _rows : [headings, .. _rows];
         int[] widths = [.. Enumerable.Range(0, lines[0].Length).Select(j => lines.Max(line => line[j].Length))];
-        IEnumerable<string> text = lines.Select(line => string.Join("  ", line.Select((cell, j) => j == 0 ? cell.PadRight(widths[j]) : cell.PadLeft(widths[j]))));
+        string Pad(string cell, int j) => j == 0 ? cell.PadRight(widths[j]) : cell.PadLeft(widths[j]);
+        IEnumerable<string> text = lines.Select(line => string.Join("  ", line.Select(Pad)));
         return string.Join(Environment.NewLine, caption is null ? text : text.Prepend(caption));
     }
 

@@ -12,7 +12,8 @@ internal static class ColumnErrors
     public static ArgumentOutOfRangeException Missing(string role, string name, IEnumerable<string> columns, string remedy) =>
         Mismatch($"The {role} column '{name}' was not found among: {List(columns)}. {remedy}");
 
-    public static IEnumerable<string> Names(DataViewSchema schema) => schema.Where(column => !column.IsHidden).Select(column => column.Name);
+    public static IEnumerable<string> Names(DataViewSchema schema) =>
+        schema.Where(column => !column.IsHidden).Select(column => column.Name);
 
     private static string List(IEnumerable<string> columns) =>
         string.Join(", ", columns.Take(MostNamesListed + 1).Select((name, i) => i < MostNamesListed ? name : "…"));

@@ -18,7 +18,8 @@ internal abstract class ColumnMemory
         _ when type.RawType == typeof(uint) => Plain<uint>(rows),
         _ when type.RawType == typeof(long) => Plain<long>(rows),
         TextDataViewType => Plain<ReadOnlyMemory<char>>(rows),
-        VectorDataViewType { IsKnownSize: true } vector when type.RawType == typeof(VBuffer<float>) && (long)rows * vector.Size <= MostVectorValues =>
+        VectorDataViewType { IsKnownSize: true } vector
+            when type.RawType == typeof(VBuffer<float>) && (long)rows * vector.Size <= MostVectorValues =>
             new ColumnMemory<VBuffer<float>>(rows, (in VBuffer<float> from, ref VBuffer<float> to) => from.CopyTo(ref to)),
         _ => null,
     };

@@ -17,5 +17,7 @@ internal sealed record FactoredPool(DataViewRows Rows, Basis Basis)
 
     public static Basis CheckRank(Basis basis) => basis.Rank > 0
         ? basis
-        : throw new InvalidOperationException("Every feature of every row is zero and there is no intercept, so there is nothing to fit. Check the feature column, or set FitIntercept.");
+        : throw new InvalidOperationException(
+            "Every feature of every row is zero and there is no intercept, so there is nothing to fit. Check the feature column, or "
+            + "set FitIntercept.");
 }

@@ -23,7 +23,8 @@ internal static class KeyJoin
             if (!rows.TryGetValue(text, out long row))
             {
                 throw new InvalidOperationException(Invariant(
-                    $"Row {cursor.Position} (counting from 0) of the labels has the key '{text}', which no chosen row has. Correct the key; to use a row that was not chosen, list it in SelectionOptions.LabelledRows."));
+                    $"Row {cursor.Position} (counting from 0) of the labels has the key '{text}', which no chosen row has. Correct "
+                    + $"the key; to use a row that was not chosen, list it in SelectionOptions.LabelledRows."));
             }
 
             double value = NumberColumn.CheckLabel(readLabel(), row);
@@ -47,7 +48,8 @@ internal static class KeyJoin
             if (read() is var text && !rows.TryAdd(text, chosen.Positions[i]))
             {
                 throw new InvalidOperationException(Invariant(
-                    $"The chosen rows {rows[text]} and {chosen.Positions[i]} (counting from 0) share the key '{text}' in '{key.Name}'. Use a column that is unique, or join by row number."));
+                    $"The chosen rows {rows[text]} and {chosen.Positions[i]} (counting from 0) share the key '{text}' in "
+                    + $"'{key.Name}'. Use a column that is unique, or join by row number."));
             }
         }
 
@@ -86,7 +88,8 @@ internal static class KeyJoin
     private static string Digits<T>(T value)
         where T : IFormattable => value.ToString(null, CultureInfo.InvariantCulture);
 
-    private static string Whole(double value, long exactBelow, DataViewSchema.Column key) => double.IsInteger(value) && Math.Abs(value) < exactBelow
+    private static string Whole(double value, long exactBelow, DataViewSchema.Column key) =>
+        double.IsInteger(value) && Math.Abs(value) < exactBelow
         ? Digits((long)value)
         : throw new InvalidOperationException(Invariant(
             $"The key {value} in '{key.Name}' is not a whole number that {key.Type} holds exactly. Load the column as text or Int64."));

@@ -6,7 +6,8 @@ namespace LabelEfficient.ML.Data;
 internal sealed record Preconditioning(LeverageMethod Method, int? SketchRows, int? SketchColumns)
 {
     public Preconditioning Checked() => Method == LeverageMethod.Exact && (SketchRows ?? SketchColumns) is not null
-        ? throw new ArgumentException("SketchRows and SketchColumns apply only to LeverageMethod.Sketched. Set that method, or leave them unset.")
+        ? throw new ArgumentException(
+            "SketchRows and SketchColumns apply only to LeverageMethod.Sketched. Set that method, or leave them unset.")
         : this;
 
     /// <summary>A basis whose whitener preconditions the rows, and a map whose outputs' squared norms are the scores.</summary>

@@ -29,16 +29,19 @@ internal static class ViewColumns
     {
         if (!row.IsColumnActive(column))
         {
-            throw new ArgumentOutOfRangeException(nameof(column), $"The column '{column.Name}' is not active. Ask for it when opening the cursor.");
+            throw new ArgumentOutOfRangeException(
+                nameof(column), $"The column '{column.Name}' is not active. Ask for it when opening the cursor.");
         }
 
         if (row.Schema[column.Index].Type.RawType != typeof(TValue))
         {
-            throw new InvalidOperationException($"The column '{column.Name}' is {row.Schema[column.Index].Type}, and cannot be read as {typeof(TValue).Name}.");
+            throw new InvalidOperationException(
+                $"The column '{column.Name}' is {row.Schema[column.Index].Type}, and cannot be read as {typeof(TValue).Name}.");
         }
     }
 
     public static ValueGetter<TValue> As<TValue>(ValueGetter<float> getter) => (ValueGetter<TValue>)(Delegate)getter;
 
-    public static InvalidOperationException NoCurrentRow() => new("The cursor is not on a row. Call MoveNext first, and stop when it returns false.");
+    public static InvalidOperationException NoCurrentRow() =>
+        new("The cursor is not on a row. Call MoveNext first, and stop when it returns false.");
 }

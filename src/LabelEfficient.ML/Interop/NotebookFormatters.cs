@@ -2,7 +2,9 @@ using LabelEfficient.ML.Common;
 
 namespace LabelEfficient.ML.Interop;
 
-/// <summary>.NET Interactive finds this attribute and the members below by name, so notebooks show tables with no reference to it.</summary>
+/// <summary>
+/// .NET Interactive finds this attribute and the members below by name, so notebooks show tables with no reference to it.
+/// </summary>
 [AttributeUsage(AttributeTargets.Class)]
 internal sealed class TypeFormatterSourceAttribute(Type formatterSourceType) : Attribute
 {

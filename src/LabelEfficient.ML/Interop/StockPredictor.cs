@@ -17,7 +17,8 @@ internal static class StockPredictor
         float[] singles = [.. weights.Select(weight => (float)weight)];
         if (!float.IsFinite((float)bias) || !Array.TrueForAll(singles, float.IsFinite))
         {
-            throw new InvalidOperationException("A coefficient is too large for the Single that ML.NET's predictor stores. Rescale the features or the label.");
+            throw new InvalidOperationException(
+                "A coefficient is too large for the Single that ML.NET's predictor stores. Rescale the features or the label.");
         }
 
         var ml = new MLContext(0);
@@ -41,7 +42,9 @@ internal static class StockPredictor
 
         return predictor.Model.Bias == (float)bias && predictor.Model.Weights.SequenceEqual(singles)
             ? predictor
-            : throw new InvalidOperationException("This version of ML.NET did not keep the coefficients that it was given. Use Microsoft.ML 5 or 6, or read the coefficients from Solve.");
+            : throw new InvalidOperationException(
+                "This version of ML.NET did not keep the coefficients that it was given. Use Microsoft.ML 5 or 6, or read the "
+                + "coefficients from Solve.");
     }
 
     private static IEnumerable<Step> Steps(float[] weights, float bias)

@@ -23,16 +23,29 @@ public sealed record LabellingOptions
     private readonly IReadOnlyDictionary<long, double> _knownLabels = new Dictionary<long, double>().AsReadOnly();
 
     /// <summary>How rows are chosen. Its budget is the most that the run will label.</summary>
-    public SelectionOptions Selection { get => _selection; init => _selection = value ?? throw new ArgumentNullException(nameof(Selection)); }
+    public SelectionOptions Selection
+    {
+        get => _selection;
+        init => _selection = value ?? throw new ArgumentNullException(nameof(Selection));
+    }
 
-    /// <summary>Buy in rounds, and stop once the certificate's 95% bound is within this. If unset, the whole budget is bought at once.</summary>
-    public double? TargetExcessLoss { get => _targetExcessLoss; init => _targetExcessLoss = value is { } target ? LabelBudget.CheckExcessLoss(target) : null; }
+    /// <summary>
+    /// Buy in rounds, and stop once the certificate's 95% bound is within this. If unset, the whole budget is bought at
+    /// once.
+    /// </summary>
+    public double? TargetExcessLoss
+    {
+        get => _targetExcessLoss;
+        init => _targetExcessLoss = value is { } target ? LabelBudget.CheckExcessLoss(target) : null;
+    }
 
     /// <summary>The most rows in one call to the source, and so the most answers that a failed call can lose. The default is 100.</summary>
     public int BatchSize
     {
         get => _batchSize;
-        init => _batchSize = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(BatchSize), value, "BatchSize must be positive.");
+        init => _batchSize = value > 0
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(BatchSize), value, "BatchSize must be positive.");
     }
 
     /// <summary>

@@ -30,7 +30,8 @@ internal static class PivotedQr
         // A pivot above its own noise can still be below the noise of the columns that it is measured against.
         Matrix inverse = Householder.Invert(pivoted.Window(0, 0, candidates, candidates), cores);
         int rank = 0;
-        double NoiseIn(int pivot) => Enumerable.Range(0, pivot + 1).Sum(i => inverse[i, pivot] * inverse[i, pivot] * scales.Noise[order[i]]);
+        double NoiseIn(int pivot) =>
+            Enumerable.Range(0, pivot + 1).Sum(i => inverse[i, pivot] * inverse[i, pivot] * scales.Noise[order[i]]);
         while (rank < candidates && NoiseIn(rank) < 1)
         {
             rank++;

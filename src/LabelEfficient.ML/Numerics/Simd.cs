@@ -80,7 +80,8 @@ internal readonly unsafe struct Simd128 : ISimd<Vector128<double>>
     public static Vector128<double> Load(double* source) => Vector128.Load(source);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> Load(float* source) => Vector128.WidenLower(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<double>(source)).AsSingle());
+    public static Vector128<double> Load(float* source) =>
+        Vector128.WidenLower(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<double>(source)).AsSingle());
 
     public static void Store(Vector128<double> value, double* destination) => value.Store(destination);
 

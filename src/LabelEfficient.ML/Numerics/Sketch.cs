@@ -28,13 +28,15 @@ internal static class Sketch
         if (size < width)
         {
             throw new ArgumentOutOfRangeException(nameof(sketchRows), Invariant(
-                $"SketchRows is {size}, too few to keep {width} columns apart. Use at least {width}, or leave it unset for {DefaultRows(count, width)}."));
+                $"SketchRows is {size}, too few to keep {width} columns apart. Use at least {width}, or leave it unset for "
+                + $"{DefaultRows(count, width)}."));
         }
 
         if (size * width > MostValues)
         {
             throw new InvalidOperationException(Invariant(
-                $"A sketch of {size:N0} rows by {width:N0} columns is past the limit of {MostValues:N0} values. Set a smaller SketchRows, or use LeverageMethod.Exact."));
+                $"A sketch of {size:N0} rows by {width:N0} columns is past the limit of {MostValues:N0} values. Set a smaller "
+                + $"SketchRows, or use LeverageMethod.Exact."));
         }
 
         Matrix sketch = HadamardSketch.Of(rows, count, (int)size, random);

@@ -86,7 +86,8 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
     private ExcessLoss Excess(Matrix core, long sampled)
     {
         Cores cores = solver.Rows.Cores;
-        Matrix unit = solver.Balance is { } balance ? Product.Of(Product.Of(balance, core, cores), balance.Transpose(), cores) : core.Copy();
+        Matrix? balance = solver.Balance;
+        Matrix unit = balance is null ? core.Copy() : Product.Of(Product.Of(balance, core, cores), balance.Transpose(), cores);
         double trace = unit.Trace();
         if (trace <= 0 || Loss <= 0)
         {

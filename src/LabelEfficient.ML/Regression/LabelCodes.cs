@@ -1,6 +1,8 @@
 namespace LabelEfficient.ML.Regression;
 
-/// <summary>What can be said of labels from their values alone: which are far from the rest, and which look like a code for "none".</summary>
+/// <summary>
+/// What can be said of labels from their values alone: which are far from the rest, and which look like a code for "none".
+/// </summary>
 internal sealed class LabelCodes
 {
     // In distances from the median that take in four labels of five.

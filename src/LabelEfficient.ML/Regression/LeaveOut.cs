@@ -25,7 +25,8 @@ internal static class LeaveOut
         if (factor.Rank < rank)
         {
             throw new InvalidOperationException(Invariant(
-                $"Dropping these rows lowers the rank of the features from {rank} to {factor.Rank}, so the rest would not determine a fit. Keep at least one row of each rare category or direction."));
+                $"Dropping these rows lowers the rank of the features from {rank} to {factor.Rank}, so the rest would not determine "
+                + $"a fit. Keep at least one row of each rare category or direction."));
         }
 
         var gradient = new Matrix(1, whitener.Matrix.Rows);

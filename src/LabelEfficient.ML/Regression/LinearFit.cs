@@ -12,7 +12,10 @@ internal sealed record LinearFit(Basis Basis, double[] Coefficients, double Bias
 {
     public ReadOnlySpan<double> Weights => Coefficients.AsSpan(Basis.Layout.FirstFeature, Basis.Layout.Features);
 
-    /// <summary>The coefficients are <paramref name="start"/> + <paramref name="correction"/>. Apart, they hold the digits that removing the shift cancels.</summary>
+    /// <summary>
+    /// The coefficients are <paramref name="start"/> + <paramref name="correction"/>. Apart, they hold the digits that
+    /// removing the shift cancels.
+    /// </summary>
     public static LinearFit Create(Basis basis, double[] start, double[] correction, ResidualSums labels, double loss)
     {
         var bias = new CompensatedSum(0);
@@ -26,7 +29,8 @@ internal sealed record LinearFit(Basis Basis, double[] Coefficients, double Bias
         Vectors.AddScaled(coefficients, 1, correction);
         return double.IsFinite(bias.Value + loss + coefficients.Sum())
             ? new LinearFit(basis, coefficients, bias.Value, labels, loss)
-            : throw new InvalidOperationException("The fit overflowed double precision. Rescale the features, labels and weights to be nearer 1.");
+            : throw new InvalidOperationException(
+                "The fit overflowed double precision. Rescale the features, labels and weights to be nearer 1.");
     }
 
     /// <summary>The typical error that scoring in float32 adds, if it would show beside the fit's own error.</summary>
@@ -42,7 +46,8 @@ internal sealed record LinearFit(Basis Basis, double[] Coefficients, double Bias
 
         // Visible is 1% more squared error, unless that is still lost beside the labels' spread, or they have none.
         double labelSquare = Labels.Squares / Labels.Weight, variance = Math.Max(0, labelSquare - Math.Pow(Labels.Sum / Labels.Weight, 2));
-        double unseen = (0.01 * Loss / Labels.Weight) + (1e-8 * variance) + (Loss <= 1e-28 * Labels.Squares ? 16 * Rounding * Rounding * labelSquare : 0);
+        double floorOfExactFit = Loss <= 1e-28 * Labels.Squares ? 16 * Rounding * Rounding * labelSquare : 0;
+        double unseen = (0.01 * Loss / Labels.Weight) + (1e-8 * variance) + floorOfExactFit;
         return Rounding * Rounding * terms > unseen ? Rounding * Math.Sqrt(terms) : null;
     }
 }

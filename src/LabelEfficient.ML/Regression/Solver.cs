@@ -137,7 +137,8 @@ internal sealed class Solver
             {
                 throw sums.Missing > 0
                     ? Undetermined(0, sums.Missing, 0, layout.Width)
-                    : new InvalidOperationException("Every row has weight zero, so there is nothing to fit. Give some rows a positive weight.");
+                    : new InvalidOperationException(
+                        "Every row has weight zero, so there is nothing to fit. Give some rows a positive weight.");
             }
 
             double[] gradient = [.. sums.Gradient.Select((sum, j) => sum - (j < layout.FirstFeature ? 0 : ridge * coefficients[j]))];

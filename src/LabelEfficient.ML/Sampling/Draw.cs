@@ -40,7 +40,8 @@ internal sealed record Draw(long[] Rows, double[] Weights, double ExpectedExcess
     public static int CheckSize(long rows) => rows <= WhitenedPool.MostRowsInMemory
         ? (int)rows
         : throw new InvalidOperationException(Invariant(
-            $"The budget comes to {rows:N0} rows, and a selection holds at most {WhitenedPool.MostRowsInMemory:N0}. Set a smaller Budget."));
+            $"The budget comes to {rows:N0} rows, and a selection holds at most {WhitenedPool.MostRowsInMemory:N0}. Set a smaller "
+            + $"Budget."));
 
     /// <summary>0 … count - 1 without the given ascending rows.</summary>
     public static long[] Except(long count, long[] dropped)

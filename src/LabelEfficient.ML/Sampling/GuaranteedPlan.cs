@@ -41,7 +41,9 @@ internal sealed class GuaranteedPlan
             Proven(Margin.Bisect(epsilon => Proven(epsilon, cap, slack, 0).Bound <= target, target), cap, slack, 0);
     }
 
-    /// <summary>A draw of more rows is rejected too, and the bound pays for that. It is infinite if they are too few for the proof.</summary>
+    /// <summary>
+    /// A draw of more rows is rejected too, and the bound pays for that. It is infinite if they are too few for the proof.
+    /// </summary>
     public GuaranteedSetting ForRows(long most)
     {
         GuaranteedSetting best = Caps.SelectMany(cap => Deviations.Select(deviations => Tightest(cap, deviations))).MinBy(s => s.Bound);

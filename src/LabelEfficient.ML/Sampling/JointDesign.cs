@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Numerics;
+
 namespace LabelEfficient.ML.Sampling;
 
 /// <summary>The paper's main result: the budgets that its theorem covers, and the bound on each.</summary>
@@ -29,11 +31,13 @@ internal static class JointDesign
         if (drops > most)
         {
             throw new BudgetOutOfReachException(Invariant(
-                $"JointInfluence can drop fewer than n/d rows: here at most {most:N0} of {rows:N0}, so it needs a budget of at least {rows - most:N0} labels, and {budget} buys {keep:N0}. Raise the budget, or use Pivotal, which takes any."));
+                $"JointInfluence can drop fewer than n/d rows: here at most {most:N0} of {rows:N0}, so it needs a budget of at "
+                + $"least {rows - most:N0} labels, and {budget} buys {keep:N0}. Raise the budget, or use Pivotal, which takes any."));
         }
 
         var sampler = new JointSampler(pool, leverage, (int)drops);
-        return random => Draw.Unweighted(Draw.Except(pool.Count, [.. sampler.Next(random).Concat(zeros).Order()]), Bound(drops, rows, pool.Rank));
+        long[] Dropped(SplitMix random) => [.. sampler.Next(random).Concat(zeros).Order()];
+        return random => Draw.Unweighted(Draw.Except(pool.Count, Dropped(random)), Bound(drops, rows, pool.Rank));
     }
 
     private static long MostDrops(long rows, int rank) => (rows - 1) / rank;

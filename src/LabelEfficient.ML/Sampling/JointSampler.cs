@@ -47,7 +47,9 @@ internal sealed class JointSampler
     private int LargestBatch => Math.Max(1, _pool.BatchRows / _drops);
 
     public static long[] ZeroRows(double[] leverage) =>
-        leverage.AsSpan().Contains(0) ? [.. Enumerable.Range(0, leverage.Length).Where(row => leverage[row] == 0).Select(row => (long)row)] : [];
+        leverage.AsSpan().Contains(0)
+            ? [.. Enumerable.Range(0, leverage.Length).Where(row => leverage[row] == 0).Select(row => (long)row)]
+            : [];
 
     /// <summary>The mean number of proposals that a draw takes, estimated from their acceptance probabilities.</summary>
     public double PredictTrials(SplitMix random)
@@ -80,7 +82,8 @@ internal sealed class JointSampler
         }
 
         throw new InvalidOperationException(Invariant(
-            $"JointInfluence would need about {trials / acceptance:G2} trials for one draw, past the limit of {limit:N0}, because many rows have almost no leverage. Fit an intercept, remove the near-zero rows, or use Pivotal."));
+            $"JointInfluence would need about {trials / acceptance:G2} trials for one draw, past the limit of {limit:N0}, because "
+            + $"many rows have almost no leverage. Fit an intercept, remove the near-zero rows, or use Pivotal."));
     }
 
     private double Accumulate()

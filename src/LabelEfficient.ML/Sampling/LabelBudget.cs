@@ -31,7 +31,8 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
     /// <param name="fraction">Above 0 and at most 1.</param>
     public static LabelBudget Fraction(double fraction) => fraction is > 0 and <= 1
         ? new(BudgetKind.Fraction, fraction)
-        : throw new ArgumentOutOfRangeException(nameof(fraction), fraction, "A budget's fraction must be above 0 and at most 1; write 0.05 for 5%.");
+        : throw new ArgumentOutOfRangeException(
+            nameof(fraction), fraction, "A budget's fraction must be above 0 and at most 1; write 0.05 for 5%.");
 
     /// <summary>
     /// As many rows as keep the mean excess loss at or below a target, whatever the labels are. This is a theorem for
@@ -55,7 +56,8 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
 
     internal static double CheckExcessLoss(double excessLoss) => excessLoss > 0 && double.IsFinite(excessLoss)
         ? excessLoss
-        : throw new ArgumentOutOfRangeException(nameof(excessLoss), excessLoss, "A target excess loss must be a positive number; write 0.01 for 1%.");
+        : throw new ArgumentOutOfRangeException(
+            nameof(excessLoss), excessLoss, "A target excess loss must be a positive number; write 0.01 for 1%.");
 
     /// <summary>The number of rows, or null if the budget is a target.</summary>
     internal long? RowsIn(long poolSize, int rank)

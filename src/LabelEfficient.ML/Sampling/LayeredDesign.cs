@@ -40,12 +40,15 @@ internal sealed class LayeredDesign
         double scale = method == SelectionMethod.Uniform ? OddsHistogram.Of(_pool, HeldRows.FromGiven(held.Given)).Largest : 1;
         total ??= held.Rows.Length + (long)Math.Ceiling(Expected(Margin.EpsilonFor(budget.TargetIn(basis.Count, basis.Rank)) / scale));
         _newRows = held.RowsToAdd(total.Value, basis.Count);
-        double epsilon = total == basis.Count ? 0 : _newRows == 0 ? Unchanged() : Margin.Bisect(e => Expected(e) >= _newRows, double.MaxValue);
+        double epsilon = total == basis.Count ? 0
+            : _newRows == 0 ? Unchanged()
+            : Margin.Bisect(e => Expected(e) >= _newRows, double.PositiveInfinity);
         _stage = _newRows == 0 && total < basis.Count ? held.Stages[^1] : new Stage(basis.Count, epsilon, penalty);
         _expectedExcess = isRidge ? double.PositiveInfinity : Margin.ExcessAt(epsilon * scale);
     }
 
-    public static Sampler Prepare(SelectionMethod method, IFeatureRows rows, Basis basis, LabelBudget budget, HeldRows held, SplitMix random)
+    public static Sampler Prepare(
+        SelectionMethod method, IFeatureRows rows, Basis basis, LabelBudget budget, HeldRows held, SplitMix random)
     {
         var design = new LayeredDesign(method, rows, basis, budget, held);
         MassTree tree = design.LearnTree(random);

@@ -53,7 +53,8 @@ internal sealed class LeverageProfile
                     if (block.Marks[i] > 0)
                     {
                         double multiplicity = 1 / Math.Min(1, Chance(block.Leverage[i]));
-                        profile.Subsample.Add(new(offset + block.First + i, block.Rows.PaddedRow(i).ToArray(), block.Numbers[i], multiplicity));
+                        double[] whitened = block.Rows.PaddedRow(i).ToArray();
+                        profile.Subsample.Add(new(offset + block.First + i, whitened, block.Numbers[i], multiplicity));
                     }
                 }
             });

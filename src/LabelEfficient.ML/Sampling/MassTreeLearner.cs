@@ -164,7 +164,8 @@ internal sealed class MassTreeLearner
             for (int i = 0; i < order.Length; i += stride)
             {
                 double[] row = _rows[order[i]];
-                double pull = _masses[order[i]] * (iteration == 0 ? mixture.UniformAt(order[i]) - 0.5 : Side(Vectors.Dot(row, direction), centre));
+                double side = iteration == 0 ? mixture.UniformAt(order[i]) - 0.5 : Side(Vectors.Dot(row, direction), centre);
+                double pull = _masses[order[i]] * side;
                 Vectors.AddScaled(next, pull, row);
                 total += pull;
                 size += Math.Abs(pull);

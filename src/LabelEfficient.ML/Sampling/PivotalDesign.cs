@@ -85,7 +85,8 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
         return chosen.Count == held.Rows.Length + newRows
             ? Weigh(chosen, held, epsilon)
             : throw new InvalidOperationException(Invariant(
-                $"The draw came to {chosen.Count:N0} rows instead of {held.Rows.Length + newRows:N0}, so the rows' leverage differed between passes. Make sure that every pass reads the same rows."));
+                $"The draw came to {chosen.Count:N0} rows instead of {held.Rows.Length + newRows:N0}, so the rows' leverage "
+                + $"differed between passes. Make sure that every pass reads the same rows."));
     }
 
     private static double Share(double epsilon, HeldRows held) => epsilon == 0 ? 1 : 1 - (epsilon / held.Epsilon);

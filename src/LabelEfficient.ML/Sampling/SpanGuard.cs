@@ -70,7 +70,8 @@ internal static class SpanGuard
     }
 
     private static InvalidOperationException TooFewRows(WhitenedPool pool, Draw draw, Cholesky factor) => new(Invariant(
-        $"The {draw.Rows.Length:N0} chosen rows cover only {factor.Rank} of the features' {pool.Rank} directions, and no row can be spared for the others. Raise the budget by at least {pool.Rank - factor.Rank}."));
+        $"The {draw.Rows.Length:N0} chosen rows cover only {factor.Rank} of the features' {pool.Rank} directions, and no row can be "
+        + $"spared for the others. Raise the budget by at least {pool.Rank - factor.Rank}."));
 
     private sealed class WeightedRows : ScaledRows, IFeatureRows
     {

@@ -12,7 +12,8 @@ internal static class VolumeDesign
     public static Sampler Prepare(WhitenedPool pool, LabelBudget budget)
     {
         int rows = Designs.RowsWithoutTarget(pool, budget, SelectionMethod.Volume);
-        return random => Draw.WithoutBound(UniformDesign.AddTo(SpanningRows(pool, random), rows - pool.Rank, pool.Count, random), pool.Count);
+        long[] Chosen(SplitMix random) => UniformDesign.AddTo(SpanningRows(pool, random), rows - pool.Rank, pool.Count, random);
+        return random => Draw.WithoutBound(Chosen(random), pool.Count);
     }
 
     /// <summary>
@@ -29,7 +30,9 @@ internal static class VolumeDesign
             // A batch accepts a row with probability above one half, unless the rows do not span.
             if (fruitless == 200)
             {
-                throw new InvalidOperationException("No rows could be found that span the features: some columns are collinear almost to rounding. Drop one of them, or pass the features as Double.");
+                throw new InvalidOperationException(
+                    "No rows could be found that span the features: some columns are collinear almost to rounding. Drop one of "
+                    + "them, or pass the features as Double.");
             }
 
             long[] proposals = LeverageDesign.Sequence(pool, batch, rank, random);

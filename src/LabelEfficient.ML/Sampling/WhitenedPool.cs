@@ -62,7 +62,8 @@ internal sealed class WhitenedPool(IFeatureRows rows, LinearMap whitener, long c
         if (count > MostRowsInMemory)
         {
             throw new InvalidOperationException(Invariant(
-                $"{user} keeps every row's leverage in memory, so it takes at most {MostRowsInMemory:N0} rows, and the pool has {count:N0}. Pivotal and PlanLabels have no such limit."));
+                $"{user} keeps every row's leverage in memory, so it takes at most {MostRowsInMemory:N0} rows, and the pool has "
+                + $"{count:N0}. Pivotal and PlanLabels have no such limit."));
         }
 
         double[] leverage = GC.AllocateUninitializedArray<double>((int)count);

@@ -27,7 +27,11 @@ public sealed record SelectionOptions : PoolOptions
     public int? Seed { get; init; }
 
     /// <summary>The column to add, holding each chosen row's weight in the fit. The default is "SelectionWeight".</summary>
-    public string WeightColumnName { get => _weightColumnName; init => _weightColumnName = Check.ColumnName(value, nameof(WeightColumnName)); }
+    public string WeightColumnName
+    {
+        get => _weightColumnName;
+        init => _weightColumnName = Check.ColumnName(value, nameof(WeightColumnName));
+    }
 
     /// <summary>
     /// Rows that already have labels, counting from 0. They join the selection and count toward its budget. Nothing is
@@ -36,13 +40,18 @@ public sealed record SelectionOptions : PoolOptions
     public IReadOnlyCollection<long> LabelledRows
     {
         get => _labelledRows;
-        init => _labelledRows = Array.AsReadOnly((value ?? throw new ArgumentNullException(nameof(LabelledRows))).Distinct().Order().ToArray());
+        init
+        {
+            ArgumentNullException.ThrowIfNull(value, nameof(LabelledRows));
+            _labelledRows = Array.AsReadOnly(value.Distinct().Order().ToArray());
+        }
     }
 
     internal static SelectionOptions Seeded(SelectionOptions? options, ContextLink context) =>
         (options ?? new()) with { Seed = options?.Seed ?? context.NextSeed() };
 
-    internal static long[] CheckRows(long[] ascending, long poolSize, string name) => ascending is [< 0, ..] || (ascending is [.., var last] && last >= poolSize)
+    internal static long[] CheckRows(long[] ascending, long poolSize, string name) =>
+        ascending is [< 0, ..] || (ascending is [.., var last] && last >= poolSize)
         ? throw new ArgumentOutOfRangeException(name, Invariant(
             $"Row {(ascending[0] < 0 ? ascending[0] : ascending[^1])} is not in the pool, whose {poolSize:N0} rows count from 0."))
         : ascending;
@@ -72,7 +81,8 @@ public sealed record SelectionOptions : PoolOptions
         if (columns.Contains(WeightColumnName))
         {
             throw ColumnErrors.Mismatch(
-                $"The pool already has a column '{WeightColumnName}'. WeightColumnName names the column that selection adds, and does not weigh the pool: give it another name, or drop that column.");
+                $"The pool already has a column '{WeightColumnName}'. WeightColumnName names the column that selection adds, and "
+                + $"does not weigh the pool: give it another name, or drop that column.");
         }
     }
 }

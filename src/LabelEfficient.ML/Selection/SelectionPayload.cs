@@ -41,7 +41,8 @@ internal static class SelectionPayload
     {
         long[] rows = reader.ReadRows(poolSize);
         var draw = new Draw(rows, reader.ReadDoubles(rows.Length), reader.ReadDouble()) { Epsilon = reader.ReadFinite() };
-        reader.Require(rows.Length > 0 && Array.TrueForAll(draw.Weights, weight => weight > 0) && draw.ExpectedExcess >= 0 && draw.Epsilon >= 0);
+        reader.Require(rows.Length > 0 && Array.TrueForAll(draw.Weights, weight => weight > 0));
+        reader.Require(draw.ExpectedExcess >= 0 && draw.Epsilon >= 0);
         return draw;
     }
 }

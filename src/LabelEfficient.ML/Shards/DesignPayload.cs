@@ -22,7 +22,8 @@ internal static class DesignPayload
     {
         var profile = new LeverageProfile();
         profile.Histogram.Add(reader.ReadHistogram());
-        profile.Subsample.AddRange(reader.ReadList(() => new ProfileRow(reader.ReadInt64(), reader.ReadDoubles(Matrix.Pad(rank)), reader.ReadFinite(), reader.ReadFinite())));
+        ProfileRow ReadRow() => new(reader.ReadInt64(), reader.ReadDoubles(Matrix.Pad(rank)), reader.ReadFinite(), reader.ReadFinite());
+        profile.Subsample.AddRange(reader.ReadList(ReadRow));
         return profile;
     }
 
@@ -48,7 +49,8 @@ internal static class DesignPayload
         // Children that come after their parent cannot form a cycle.
         bool IsChild(int parent, int child) => child < 0 ? ~child <= splits.Length : child > parent && child < splits.Length;
         reader.Require(Enumerable.Range(0, splits.Length).All(i => IsChild(i, splits[i].Below) && IsChild(i, splits[i].Above)));
-        return new PivotalDesign(histogram, new MassTree(splits, reader.ReadMatrix(splits.Length, rank)), held, reader.ReadFinite(), reader.ReadInt32());
+        var tree = new MassTree(splits, reader.ReadMatrix(splits.Length, rank));
+        return new PivotalDesign(histogram, tree, held, reader.ReadFinite(), reader.ReadInt32());
     }
 
     public static void Write(this PayloadWriter writer, PivotalContest contest)

@@ -53,7 +53,8 @@ public sealed class PoolSummary
     public static PoolSummary Load(Stream stream) => StoredFormat.Summary.Read(stream, reader =>
     {
         RowLayout layout = reader.ReadLayout();
-        return new PoolSummary(layout, ShardList.Read(reader), reader.ReadDoubles(layout.Width), reader.ReadMatrix(layout.Width, layout.Width));
+        var shards = ShardList.Read(reader);
+        return new PoolSummary(layout, shards, reader.ReadDoubles(layout.Width), reader.ReadMatrix(layout.Width, layout.Width));
     });
 
     /// <summary>Writes the summary.</summary>
@@ -71,14 +72,17 @@ public sealed class PoolSummary
     {
         DataViewRows rows = DataViewRows.Of(shard, options) with { MayBeEmpty = true };
         Matrix triangle = Householder.Of(rows, out _);
-        return new PoolSummary(rows.Layout, new ShardList([new Shard(shardNumber, rows.Identity.Fingerprint!.Value)]), rows.Shift, triangle);
+        var shards = new ShardList([new Shard(shardNumber, rows.Identity.Fingerprint!.Value)]);
+        return new PoolSummary(rows.Layout, shards, rows.Shift, triangle);
     }
 
     private PoolSummary With(PoolSummary other)
     {
         if (other.Layout != Layout)
         {
-            throw new ArgumentException($"The shards were summarized differently: {Layout} and {other.Layout}. Use one featurization and one set of options for all.");
+            throw new ArgumentException(
+                $"The shards were summarized differently: {Layout} and {other.Layout}. Use one featurization and one set of options "
+                + $"for all.");
         }
 
         // Moving to our shift adds a multiple of the intercept's column to each other one, and that column is one entry.

@@ -14,7 +14,8 @@ internal sealed class ShardList
         Rows = All.Sum(shard => shard.Fingerprint.Count);
         foreach (Shard repeated in All.Where((shard, i) => i > 0 && shard.Number == All[i - 1].Number).Take(1))
         {
-            throw new ArgumentException(Invariant($"Shard {repeated.Number} occurs twice. Give each shard its own number, and merge each once."));
+            throw new ArgumentException(Invariant(
+                $"Shard {repeated.Number} occurs twice. Give each shard its own number, and merge each once."));
         }
     }
 
@@ -22,7 +23,8 @@ internal sealed class ShardList
 
     public long Rows { get; }
 
-    public static ShardList Read(PayloadReader reader) => new(reader.ReadList(() => new Shard(reader.ReadInt32(), Fingerprint.Read(reader))));
+    public static ShardList Read(PayloadReader reader) =>
+        new(reader.ReadList(() => new Shard(reader.ReadInt32(), Fingerprint.Read(reader))));
 
     public void Write(PayloadWriter writer) => writer.WriteList(All, shard =>
     {
@@ -36,6 +38,8 @@ internal sealed class ShardList
         int index = Array.FindIndex(All, shard => shard.Number == shardNumber);
         return index >= 0
             ? (All[index].Fingerprint, All.Take(index).Sum(shard => shard.Fingerprint.Count))
-            : throw new ArgumentOutOfRangeException(nameof(shardNumber), Invariant($"Shard {shardNumber} is not in the summary. Merge every shard's summary before choosing rows."));
+            : throw new ArgumentOutOfRangeException(
+                nameof(shardNumber),
+                Invariant($"Shard {shardNumber} is not in the summary. Merge every shard's summary before choosing rows."));
     }
 }

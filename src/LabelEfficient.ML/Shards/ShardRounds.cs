@@ -33,7 +33,8 @@ internal sealed record ProfileRound : ShardRound
     public override void Write(PayloadWriter writer) => writer.Write(Tag);
 
     public override void Process(ShardedPool pool, OpenShard shard, PayloadWriter part) =>
-        part.Write(LeverageProfile.Of(shard.Whitened, shard.Offset, pool.Shards.Rows, pool.Options.Budget, pool.Given, pool.Random.Fork(0)));
+        part.Write(LeverageProfile.Of(
+            shard.Whitened, shard.Offset, pool.Shards.Rows, pool.Options.Budget, pool.Given, pool.Random.Fork(0)));
 
     public override ShardRound Combine(ShardedPool pool, IEnumerable<PayloadReader> parts)
     {
@@ -52,7 +53,8 @@ internal sealed record ContestRound(PivotalDesign Design, int Attempt) : ShardRo
 {
     public const int Tag = 2;
 
-    public static new ContestRound Read(PayloadReader reader, ShardedPool pool) => new(reader.ReadDesign(pool.Rank, pool.Given), reader.ReadInt32());
+    public static new ContestRound Read(PayloadReader reader, ShardedPool pool) =>
+        new(reader.ReadDesign(pool.Rank, pool.Given), reader.ReadInt32());
 
     public override void Write(PayloadWriter writer) => Write(writer, Tag);
 
@@ -96,7 +98,8 @@ internal sealed record CheckRound(ContestRound Contest, Draw Draw) : ShardRound
     {
         long[] rows = shard.Local(Draw.Rows);
         double[] weights = Draw.Weights[shard.RangeIn(Draw.Rows)];
-        part.Write(WhitenedGram.Of(shard.Rows.Subset(rows), pool.Whitener, "Checking the chosen rows", (block, i, _) => weights[block.First + i]));
+        IFeatureRows chosen = shard.Rows.Subset(rows);
+        part.Write(WhitenedGram.Of(chosen, pool.Whitener, "Checking the chosen rows", (block, i, _) => weights[block.First + i]));
         part.Write(shard.Rows.Pin(rows).Hashes);
     }
 
@@ -113,7 +116,8 @@ internal sealed record CheckRound(ContestRound Contest, Draw Draw) : ShardRound
         return WhitenedGram.Factor(gram, Cores.All()).Rank == pool.Rank ? new Finished(Draw, [.. hashes])
             : Contest.Attempt < MostAttempts ? Contest with { Attempt = Contest.Attempt + 1 }
             : throw new InvalidOperationException(Invariant(
-                $"None of {MostAttempts} draws of {Draw.Rows.Length:N0} rows covered all {pool.Rank} directions of the features. Raise the budget to several times that rank."));
+                $"None of {MostAttempts} draws of {Draw.Rows.Length:N0} rows covered all {pool.Rank} directions of the features. "
+                + $"Raise the budget to several times that rank."));
     }
 }
 
@@ -140,5 +144,6 @@ internal sealed record Finished(Draw Draw, uint[] Hashes) : ShardRound
 
     public override ShardRound Combine(ShardedPool pool, IEnumerable<PayloadReader> parts) => throw NoRoundLeft();
 
-    private static InvalidOperationException NoRoundLeft() => new("The selection is complete, and has no further round. Loop while IsComplete is false.");
+    private static InvalidOperationException NoRoundLeft() =>
+        new("The selection is complete, and has no further round. Loop while IsComplete is false.");
 }

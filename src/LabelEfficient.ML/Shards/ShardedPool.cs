@@ -16,7 +16,9 @@ internal sealed record OpenShard(int Number, long Offset, DataViewRows Rows, Whi
     public long[] Local(long[] rows) => Array.ConvertAll(rows[RangeIn(rows)], row => row - Offset);
 }
 
-/// <summary>What every round of a sharded selection shares. The whitener travels as it is, so that all machines use the same basis.</summary>
+/// <summary>
+/// What every round of a sharded selection shares. The whitener travels as it is, so that all machines use the same basis.
+/// </summary>
 internal sealed record ShardedPool(RowLayout Layout, ShardList Shards, double[] Shift, LinearMap Whitener, SelectionOptions Options)
 {
     public int Rank => Whitener.Outputs;
@@ -29,7 +31,9 @@ internal sealed record ShardedPool(RowLayout Layout, ShardList Shards, double[] 
     {
         RowLayout layout = reader.ReadLayout();
         var shards = ShardList.Read(reader);
-        return new ShardedPool(layout, shards, reader.ReadDoubles(layout.Width), new LinearMap(reader.ReadMatrix(rows: layout.Width)), reader.ReadOptions(shards.Rows));
+        double[] shift = reader.ReadDoubles(layout.Width);
+        var whitener = new LinearMap(reader.ReadMatrix(rows: layout.Width));
+        return new ShardedPool(layout, shards, shift, whitener, reader.ReadOptions(shards.Rows));
     }
 
     public void Write(PayloadWriter writer)
@@ -52,6 +56,7 @@ internal sealed record ShardedPool(RowLayout Layout, ShardList Shards, double[] 
         };
         return rows.Layout == Layout
             ? new OpenShard(shardNumber, offset, rows, new WhitenedPool(rows, Whitener, fingerprint.Count))
-            : throw ColumnErrors.Mismatch(Invariant($"Shard {shardNumber} has {rows.Layout}, and was summarized with {Layout}. Featurize it as it was then."));
+            : throw ColumnErrors.Mismatch(Invariant(
+                $"Shard {shardNumber} has {rows.Layout}, and was summarized with {Layout}. Featurize it as it was then."));
     }
 }

@@ -22,7 +22,8 @@ public sealed class ShardedSelection
         : this(new ShardedPool(summary.Layout, summary.Shards, summary.Basis.Shift, summary.Basis.Whitener, options), new ProfileRound())
     {
         string? problem = options.Method != SelectionMethod.Pivotal ? $"Only Pivotal runs shard by shard, not {options.Method}."
-            : options.FitIntercept != summary.Layout.HasIntercept ? "FitIntercept differs from that of the summary. Use one set of options for both."
+            : options.FitIntercept != summary.Layout.HasIntercept
+                ? "FitIntercept differs from that of the summary. Use one set of options for both."
             : summary.PoolSize == 0 ? "The shards have no rows: the pool is empty. Check the source."
             : null;
         if (problem is not null)
@@ -53,7 +54,8 @@ public sealed class ShardedSelection
     public double ExpectedExcessLoss => Result.Draw.ExpectedExcess;
 
     private Finished Result => _round as Finished
-        ?? throw new InvalidOperationException("The rows have not been chosen yet. Call Process on every shard, and then Advance, until IsComplete.");
+        ?? throw new InvalidOperationException(
+            "The rows have not been chosen yet. Call Process on every shard, and then Advance, until IsComplete.");
 
     /// <summary>Reads what <see cref="Save"/> wrote.</summary>
     /// <param name="stream">Left open.</param>
@@ -72,7 +74,8 @@ public sealed class ShardedSelection
     /// <param name="shardNumber">The shard's number.</param>
     /// <param name="progress">Told of the pass.</param>
     /// <param name="cancellationToken">Stops the pass.</param>
-    public ShardResult Process(IDataView shard, int shardNumber, IProgress<PassProgress>? progress = null, CancellationToken cancellationToken = default)
+    public ShardResult Process(
+        IDataView shard, int shardNumber, IProgress<PassProgress>? progress = null, CancellationToken cancellationToken = default)
     {
         OpenShard open = _pool.Open(shard, shardNumber, progress, cancellationToken);
         return new ShardResult(_roundId.Value, shardNumber, PayloadWriter.ToBytes(part => _round.Process(_pool, open, part)));
@@ -85,10 +88,14 @@ public sealed class ShardedSelection
         ArgumentNullException.ThrowIfNull(results);
         ILookup<int, ShardResult> byShard = results.ToLookup(result => result.Round == _roundId.Value
             ? result.ShardNumber
-            : throw new ArgumentException(Invariant($"The result of shard {result.ShardNumber} is from another selection or round. Process the shard with this one."), nameof(results)));
+            : throw new ArgumentException(
+                Invariant($"The result of shard {result.ShardNumber} is from another selection or round. Process the shard with this one."),
+                nameof(results)));
         IEnumerable<PayloadReader> parts = _pool.Shards.All.Select(shard => byShard[shard.Number].ToArray() is [var only]
             ? new PayloadReader(new MemoryStream(only.Payload), StoredFormat.ShardResult, version: 1)
-            : throw new ArgumentException(Invariant($"There are {byShard[shard.Number].Count()} results for shard {shard.Number}. Pass exactly one for each shard."), nameof(results)));
+            : throw new ArgumentException(
+                Invariant($"There are {byShard[shard.Number].Count()} results for shard {shard.Number}. Pass exactly one for each shard."),
+                nameof(results)));
         return new ShardedSelection(_pool, _round.Combine(_pool, parts));
     }
 
@@ -101,7 +108,8 @@ public sealed class ShardedSelection
         OpenShard open = _pool.Open(shard, shardNumber, null, default);
         _pool.Options.CheckWeightColumnIsFree(ColumnErrors.Names(shard.Schema));
         Range range = open.RangeIn(draw.Rows);
-        return new ChosenRowsView(new PinnedRows(shard, open.Rows.Column, open.Local(draw.Rows), hashes[range]), new(_pool.Options.WeightColumnName, draw.Weights[range], SelectionMethod.Pivotal));
+        var pinned = new PinnedRows(shard, open.Rows.Column, open.Local(draw.Rows), hashes[range]);
+        return new ChosenRowsView(pinned, new(_pool.Options.WeightColumnName, draw.Weights[range], SelectionMethod.Pivotal));
     }
 
     private void Write(PayloadWriter writer)

@@ -88,7 +88,8 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
         Span<byte> bytes = buffer.GetBuffer().AsSpan(0, (int)buffer.Length);
         if (bytes.Length - HeaderLength > LargestPayload)
         {
-            throw new InvalidOperationException(Invariant($"This {Name} is past the limit of {LargestPayload:N0} bytes for a file. Use a smaller budget."));
+            throw new InvalidOperationException(Invariant(
+                $"This {Name} is past the limit of {LargestPayload:N0} bytes for a file. Use a smaller budget."));
         }
 
         BinaryPrimitives.WriteInt64LittleEndian(bytes[12..], bytes.Length - HeaderLength);
@@ -109,7 +110,8 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
             buffer.Write(Fill(stream, piece.AsSpan(0, (int)Math.Min(left, piece.Length))));
         }
 
-        if (!Fill(stream, piece.AsSpan(0, SHA256.HashSizeInBytes)).SequenceEqual(SHA256.HashData(buffer.GetBuffer().AsSpan(0, (int)buffer.Length))))
+        byte[] checksum = SHA256.HashData(buffer.GetBuffer().AsSpan(0, (int)buffer.Length));
+        if (!Fill(stream, piece.AsSpan(0, checksum.Length)).SequenceEqual(checksum))
         {
             throw Damaged("its checksum does not match");
         }
@@ -135,7 +137,8 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
         int read = stream.ReadAtLeast(header, HeaderLength, throwOnEndOfStream: false);
         if (!Magic.StartsWith(header[..Math.Min(read, Magic.Length)]))
         {
-            throw new InvalidDataException($"This is not a {Name} saved by LabelEfficient.ML. Check the path, and that the stream is at its start.");
+            throw new InvalidDataException(
+                $"This is not a {Name} saved by LabelEfficient.ML. Check the path, and that the stream is at its start.");
         }
 
         Fill(stream, header[read..]);
@@ -151,16 +154,20 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
         if (version > Version)
         {
             throw new InvalidDataException(Invariant(
-                $"This {Name} has format version {version}, which is newer than this library's {Version}. Update the LabelEfficient.ML package."));
+                $"This {Name} has format version {version}, which is newer than this library's {Version}. Update the "
+                + $"LabelEfficient.ML package."));
         }
 
         long length = BinaryPrimitives.ReadInt64LittleEndian(header[12..]);
         buffer.Write(header);
         return version < 1 ? throw Damaged("its version is not valid")
-            : length is < 0 or > LargestPayload ? throw Damaged(Invariant($"it claims {length:N0} bytes, and the limit is {LargestPayload:N0}"))
+            : length is < 0 or > LargestPayload
+                ? throw Damaged(Invariant($"it claims {length:N0} bytes, and the limit is {LargestPayload:N0}"))
             : (version, length);
     }
 
     private Span<byte> Fill(Stream stream, Span<byte> bytes) =>
-        bytes.IsEmpty || stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length ? bytes : throw Damaged("it is truncated");
+        bytes.IsEmpty || stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) == bytes.Length
+            ? bytes
+            : throw Damaged("it is truncated");
 }

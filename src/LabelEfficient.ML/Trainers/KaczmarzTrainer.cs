@@ -78,7 +78,8 @@ public sealed class KaczmarzTrainer : LinearTrainer
         var random = new SplitMix((ulong)_seed);
         var (basis, scorer, count) = _preconditioning.Run(features, random.Fork(0));
         bool sketched = _options.Leverage == LeverageMethod.Sketched;
-        int iterations = _options.Iterations ?? Kaczmarz.DefaultIterations(count, basis.Rank, basis.ConditionNumber(features.Cores), sketched);
+        int iterations = _options.Iterations
+            ?? Kaczmarz.DefaultIterations(count, basis.Rank, basis.ConditionNumber(features.Cores), sketched);
         var scored = new WhitenedPool(features, scorer, count);
         return (basis, LeverageDesign.Sequence(scored, iterations, sketched ? scored.TotalLeverage() : basis.Rank, random.Fork(1)));
     }
@@ -93,7 +94,11 @@ public sealed class KaczmarzTrainer : LinearTrainer
         private readonly int? _sketchColumns;
 
         /// <inheritdoc cref="LeastSquaresTrainer.Options.LabelColumnName"/>
-        public string LabelColumnName { get => _labelColumnName; init => _labelColumnName = Check.ColumnName(value, nameof(LabelColumnName)); }
+        public string LabelColumnName
+        {
+            get => _labelColumnName;
+            init => _labelColumnName = Check.ColumnName(value, nameof(LabelColumnName));
+        }
 
         /// <summary>
         /// The number of steps, and so the most labels read. The default is the theorem's <c>d ln(nκ²/d)</c>, or nine
@@ -103,7 +108,8 @@ public sealed class KaczmarzTrainer : LinearTrainer
         {
             get => _iterations;
             init => _iterations = value is <= 0 or > MostIterations
-                ? throw new ArgumentOutOfRangeException(nameof(Iterations), value, Invariant($"Iterations must be from 1 to {MostIterations:N0}, or unset for the default."))
+                ? throw new ArgumentOutOfRangeException(
+                    nameof(Iterations), value, Invariant($"Iterations must be from 1 to {MostIterations:N0}, or unset for the default."))
                 : value;
         }
 

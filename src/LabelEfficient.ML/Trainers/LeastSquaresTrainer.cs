@@ -22,7 +22,8 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         (_context, _options) = (context, options);
         if (options is { SamplingWeights: true, ExampleWeightColumnName: null })
         {
-            throw new ArgumentException("SamplingWeights is set, but there is no weight column. Set ExampleWeightColumnName.", nameof(options));
+            throw new ArgumentException(
+                "SamplingWeights is set, but there is no weight column. Set ExampleWeightColumnName.", nameof(options));
         }
     }
 
@@ -38,7 +39,8 @@ public sealed class LeastSquaresTrainer : LinearTrainer
     private protected override LeastSquaresSolution SolveChecked(IDataView input)
     {
         var label = NumberColumn.Find(input.Schema, _options.LabelColumnName, NumberColumn.Label);
-        NumberColumn? weight = _options.ExampleWeightColumnName is { } name ? NumberColumn.Find(input.Schema, name, NumberColumn.Weight) : null;
+        string? weightName = _options.ExampleWeightColumnName;
+        NumberColumn? weight = weightName is null ? null : NumberColumn.Find(input.Schema, weightName, NumberColumn.Weight);
         var features = DataViewRows.Spooled(input, ReadingFor(input));
         using Spool? spool = features.Spool;
         var review = new FitReview(_context, features.Column);
@@ -70,7 +72,8 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         // Missing labels count as one more, uniform, stage of sampling.
         ResidualSums labels = solver.Fit.Labels;
         double answered = (double)labels.Used / (labels.Used + labels.Missing);
-        var (uncertainty, excess) = review.CheckBlanks(solver.Rows, solver.Fit, null) ? new Certificate(solver, design, answered).Issue() : default;
+        bool isFair = review.CheckBlanks(solver.Rows, solver.Fit, null);
+        var (uncertainty, excess) = isFair ? new Certificate(solver, design, answered).Issue() : default;
         return new FitOutcome(solver.Fit) { Uncertainty = uncertainty, Excess = excess, Error = PoolError.Estimate(solver, 1 / answered) };
     }
 
@@ -106,7 +109,11 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         private readonly double _l2Regularization;
 
         /// <summary>The default is "Label".</summary>
-        public string LabelColumnName { get => _labelColumnName; init => _labelColumnName = Check.ColumnName(value, nameof(LabelColumnName)); }
+        public string LabelColumnName
+        {
+            get => _labelColumnName;
+            init => _labelColumnName = Check.ColumnName(value, nameof(LabelColumnName));
+        }
 
         /// <summary>A column of weights that are not negative. If unset, every row has weight 1.</summary>
         public string? ExampleWeightColumnName { get; init; }
@@ -119,7 +126,11 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         public bool? SamplingWeights { get; init; }
 
         /// <summary>λ, against the sum of squared errors and not their mean. The intercept is not penalized. The default is 0.</summary>
-        public double L2Regularization { get => _l2Regularization; init => _l2Regularization = Check.Penalty(value, nameof(L2Regularization)); }
+        public double L2Regularization
+        {
+            get => _l2Regularization;
+            init => _l2Regularization = Check.Penalty(value, nameof(L2Regularization));
+        }
 
         /// <summary>Receives each solution, which a pipeline's Fit would otherwise discard.</summary>
         public Action<LeastSquaresSolution>? OnSolved { get; init; }

@@ -16,7 +16,8 @@ internal sealed class LeverageMapper : IRowToRowMapper
         if (Features.Size != model.Layout.Features)
         {
             throw ColumnErrors.Mismatch(Invariant(
-                $"The feature column '{inputColumnName}' has {Features.Size} slots, but the leverage step was fitted on {model.Layout.Features}. Featurize the rows as the pool was."));
+                $"The feature column '{inputColumnName}' has {Features.Size} slots, but the leverage step was fitted on "
+                + $"{model.Layout.Features}. Featurize the rows as the pool was."));
         }
     }
 
@@ -31,7 +32,8 @@ internal sealed class LeverageMapper : IRowToRowMapper
     public int ScoreIndex => InputSchema.Count;
 
     public IEnumerable<DataViewSchema.Column> GetDependencies(IEnumerable<DataViewSchema.Column> dependingColumns) =>
-        [.. dependingColumns.Select(column => column.Index == ScoreIndex ? Features.Column.Index : column.Index).Distinct().Order().Select(index => InputSchema[index])];
+        [.. dependingColumns.Select(column => column.Index == ScoreIndex ? Features.Column.Index : column.Index)
+            .Distinct().Order().Select(index => InputSchema[index])];
 
     public DataViewRow GetRow(DataViewRow input, IEnumerable<DataViewSchema.Column> activeColumns) =>
         new LeverageCursor(this, input, ViewColumns.Active(OutputSchema, activeColumns));

@@ -6,7 +6,7 @@ namespace LabelEfficient.ML.Transforms;
 /// <summary>The fitted state of the leverage step: a row's score is the squared norm of (row - shift) × map.</summary>
 internal sealed record LeverageModel(RowLayout Layout, double[] Shift, LinearMap Map)
 {
-    public static LeverageModel FromBytes(byte[] bytes, int length) => StoredFormat.Leverage.Read(new MemoryStream(bytes, 0, length), reader =>
+    public static LeverageModel FromBytes(byte[] data, int size) => StoredFormat.Leverage.Read(new MemoryStream(data, 0, size), reader =>
     {
         RowLayout layout = reader.ReadLayout();
         return new LeverageModel(layout, reader.ReadDoubles(layout.Width), new LinearMap(reader.ReadMatrix(rows: layout.Width)));

@@ -40,7 +40,8 @@ public sealed class LeverageScoresEstimator : IEstimator<LeverageScoresTransform
         var column = FeatureColumn.Find(input.Schema, _options.FeatureColumnName, allowDouble: false);
 
         // Exact scores seldom take a second pass.
-        DataViewRows rows = _options.Method == LeverageMethod.Exact ? DataViewRows.Of(input, _options) : DataViewRows.Spooled(input, _options);
+        bool isExact = _options.Method == LeverageMethod.Exact;
+        DataViewRows rows = isExact ? DataViewRows.Of(input, _options) : DataViewRows.Spooled(input, _options);
         using Spool? spool = rows.Spool;
         LinearMap scorer = _preconditioning.Run(rows, new SplitMix((ulong)_seed)).Scorer;
         return new LeverageScoresTransformer(new LeverageModel(rows.Layout, rows.Shift, scorer), _options.OutputColumnName, column.Name);
@@ -63,7 +64,11 @@ public sealed class LeverageScoresEstimator : IEstimator<LeverageScoresTransform
         private readonly int? _sketchColumns;
 
         /// <summary>The column to add. The default is "Leverage".</summary>
-        public string OutputColumnName { get => _outputColumnName; init => _outputColumnName = Check.ColumnName(value, nameof(OutputColumnName)); }
+        public string OutputColumnName
+        {
+            get => _outputColumnName;
+            init => _outputColumnName = Check.ColumnName(value, nameof(OutputColumnName));
+        }
 
         /// <summary>The default is <see cref="LeverageMethod.Exact"/>.</summary>
         public LeverageMethod Method { get => _method; init => _method = Check.Defined(value, nameof(Method)); }
@@ -71,7 +76,10 @@ public sealed class LeverageScoresEstimator : IEstimator<LeverageScoresTransform
         /// <summary>The rows of the sketch. The default is the paper's 48 d ln d. A sketch no smaller than the pool is skipped.</summary>
         public int? SketchRows { get => _sketchRows; init => _sketchRows = Check.Size(value, nameof(SketchRows)); }
 
-        /// <summary>The columns of the sign projection. The default is the paper's 72 ln(n + 1). One no smaller than the rank is skipped.</summary>
+        /// <summary>
+        /// The columns of the sign projection. The default is the paper's 72 ln(n + 1). One no smaller than the rank is
+        /// skipped.
+        /// </summary>
         public int? SketchColumns { get => _sketchColumns; init => _sketchColumns = Check.Size(value, nameof(SketchColumns)); }
 
         /// <summary>Fixes the sketch. If unset, the seed comes from the <see cref="MLContext"/>.</summary>

@@ -5,7 +5,10 @@ using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Transforms;
 
-/// <summary>One cursor's scratch space for scoring. A row gets the same bits alone as in a block, and NaN if a feature is not finite.</summary>
+/// <summary>
+/// One cursor's scratch space for scoring. A row gets the same bits alone as in a block, and NaN if a feature is not
+/// finite.
+/// </summary>
 internal sealed class RowScorer(LeverageModel model, int capacity)
 {
     private readonly RowShift _shift = new(model.Shift, model.Layout);

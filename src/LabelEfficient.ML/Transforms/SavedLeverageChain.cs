@@ -24,9 +24,10 @@ internal static class SavedLeverageChain
         var ml = new MLContext(0);
         var schema = SchemaDefinition.Create(typeof(Features));
         schema[0].ColumnName = inputColumnName;
+        string state = Convert.ToBase64String(model.ToBytes());
         return ml.Transforms.CopyColumns(FeaturesColumn, inputColumnName)
             .Append(ml.Transforms.CustomMapping(new KeyFactory().GetMapping(), KeyContract))
-            .Append(ml.Transforms.Conversion.MapValue(StateColumn, [KeyValuePair.Create(Key.Only, Convert.ToBase64String(model.ToBytes()))], KeyColumn))
+            .Append(ml.Transforms.Conversion.MapValue(StateColumn, [KeyValuePair.Create(Key.Only, state)], KeyColumn))
             .Append(ml.Transforms.CustomMapping(new ScoreFactory().GetMapping(), ScoreContract))
             .Append(ml.Transforms.CopyColumns(outputColumnName, ScoreColumn))
             .Append(ml.Transforms.DropColumns(FeaturesColumn, KeyColumn, StateColumn, ScoreColumn))
@@ -90,7 +91,8 @@ internal static class SavedLeverageChain
             var bytes = new byte[state.Length / 4 * 3];
             return Convert.TryFromBase64Chars(state.Span, bytes, out int length)
                 ? LeverageModel.FromBytes(bytes, length)
-                : throw new InvalidDataException("The leverage step of this model is damaged. Restore the file from a copy, or fit the model again.");
+                : throw new InvalidDataException(
+                    "The leverage step of this model is damaged. Restore the file from a copy, or fit the model again.");
         }
     }
 }
