@@ -8,54 +8,23 @@ using static LabelEfficient.ML.Benchmarks.Workload;
 
 namespace LabelEfficient.ML.Benchmarks;
 
-/// <summary>Timings on rows held in memory.</summary>
+/// <summary>Timings of single steps, from one process.</summary>
 internal static class Comparisons
 {
-    public static void LeverageScores()
-    {
-        Begin("Leverage", "Rows × features", "Ours", "BLAS Gram", "LAPACK QR", "MathNet QR", "Draining the cursor twice");
-        foreach (var (count, width) in new[] { (1_000_000, 50), (2_000_000, 10), (100_000, 300) })
-        {
-            Example[] rows = Rows(count, width);
-            IDataView data = Load(rows, width);
-            double ours = Seconds(() => Leverage(data)), drain = Seconds(() => Drain(data));
-            var peers = Peers.InPython(count, width, "gram", "gram_by_rows", "qr");
-            Row(Shape(count, width), ours, Beside(Math.Min(peers["gram"], peers["gram_by_rows"]), ours), Beside(peers["qr"], ours), Beside(BestSeconds(() => Peers.MathNetLeverage(rows)), ours), 2 * drain);
-        }
-    }
-
-    public static void Fits()
-    {
-        const int Count = 1_000_000, Width = 50;
-        IDataView data = Load(Rows(Count, Width), Width);
-        var trainers = Ml.Regression.Trainers;
-        double sklearn = Peers.InPython(Count, Width, "sklearn")["sklearn"], sdca = BestSeconds(() => trainers.Sdca().Fit(data));
-        Begin($"Fit, {Shape(Count, Width)}", "Trainer", "Ours", "scikit-learn, all labels", "Sdca, all labels");
-        Fit("`LabelEfficient`, 50d labels", trainers.LabelEfficient(new SelectionOptions { Budget = LabelBudget.Rows(50 * (Width + 1)) }));
-        Fit("`LabelEfficient`, `Tight`", trainers.LabelEfficient(new SelectionOptions()));
-        Fit("`LeastSquares`, all labels", trainers.LeastSquares());
-
-        void Fit(string name, LinearTrainer trainer)
-        {
-            double ours = Seconds(() => trainer.Fit(data));
-            Row(name, ours, Beside(sklearn, ours), Beside(sdca, ours));
-        }
-    }
-
     public static void Wide()
     {
         const int Count = 20_000, Width = 2000;
         IDataView data = Load(Rows(Count, Width, dependent: Width / 20), Width);
         var rows = DataViewRows.Of(data, new PoolOptions());
-        Matrix triangle = Householder.Of(rows, out _), gram = Product.OfTransposed(triangle, triangle);
-        Basis basis = Factorizer.FromGram(gram, rows.Layout, rows.Shift, Count);
+        Matrix triangle = Householder.Of(rows, out _), gram = Product.OfTransposed(triangle, triangle, rows.Cores);
+        Basis basis = Factorizer.FromGram(gram, rows.Layout, rows.Shift, Count, rows.Cores);
         var peers = Peers.InPython(Count, Width, "gram", "cholesky", "pivoted_qr", "projection", "singular_values");
         Begin($"{Shape(Count, Width)}, of rank {basis.Rank:N0}", "Step", "Ours", "LAPACK", "Its routines");
         Step("Leverage, whole", () => Leverage(data), "gram", "The Gram route, at full rank");
-        Step("Cholesky with rank, and inverse", () => Factorizer.FromGram(gram, rows.Layout, rows.Shift, Count), "cholesky", "`dpstrf`, `dtrtri`");
-        Step("Pivoted QR, and inverse", () => PivotedQr.Factor(triangle, rows.Layout, rows.Shift, Count), "pivoted_qr", "`dgeqp3`, `dtrtri`");
-        Step("Minimum norm", basis.ProjectOutNullSpace, "projection", "`dgeqrf`, `dorgqr`, `dgemm`");
-        Step("Condition number", () => basis.ConditionNumber(), "singular_values", "`dgesdd`, values only");
+        Step("Cholesky with rank, and inverse", () => Factorizer.FromGram(gram, rows.Layout, rows.Shift, Count, rows.Cores), "cholesky", "`dpstrf`, `dtrtri`");
+        Step("Pivoted QR, and inverse", () => PivotedQr.Factor(triangle, rows.Layout, rows.Shift, Count, rows.Cores), "pivoted_qr", "`dgeqp3`, `dtrtri`");
+        Step("Minimum norm", () => basis.ProjectOutNullSpace(rows.Cores), "projection", "`dgeqrf`, `dorgqr`, `dgemm`");
+        Step("Condition number", () => basis.ConditionNumber(rows.Cores), "singular_values", "`dgesdd`, values only");
 
         void Step(string name, Func<object> work, string peer, string routines)
         {

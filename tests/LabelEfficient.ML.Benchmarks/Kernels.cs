@@ -34,16 +34,16 @@ internal static class Kernels
 
         string Blocks(Func<Matrix, Matrix, Product> create) => Rate(1.0 * Repeats * rows * Width * Width, () =>
         {
-            Product product = create(new Matrix(rows, Width), new Matrix(Width, Width)) with { SingleThreaded = true };
+            Product product = create(new Matrix(rows, Width), new Matrix(Width, Width));
             for (int i = 0; i < Repeats; i++)
             {
-                product.Run<TSimd, TVector>();
+                product.Run<TSimd, TVector>(Cores.One);
             }
         });
     }
 
     private static string Rate(double operations, Action work) =>
-        $"{Cores.Count * operations / Timing.Seconds(() => Parallel.For(0, Cores.Count, _ => work())) / 1e9:F0}";
+        $"{Environment.ProcessorCount * operations / Timing.Seconds(() => Parallel.For(0, Environment.ProcessorCount, _ => work())) / 1e9:F0}";
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static double MultiplyAdds<TSimd, TVector>()

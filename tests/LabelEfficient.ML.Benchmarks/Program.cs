@@ -2,8 +2,7 @@ using LabelEfficient.ML.Benchmarks;
 
 Dictionary<string, Action> parts = new()
 {
-    ["leverage"] = Comparisons.LeverageScores,
-    ["fit"] = Comparisons.Fits,
+    ["ratios"] = Ratios.Print,
     ["streaming"] = Streaming.Print,
     ["wide"] = Comparisons.Wide,
     ["kernels"] = Kernels.Print,
@@ -14,6 +13,12 @@ Dictionary<string, Action> parts = new()
 if (args is [Streaming.Command, string rows])
 {
     Streaming.Choose(int.Parse(rows, null));
+    return 0;
+}
+
+if (args is [Ratios.Command, string race, string path])
+{
+    Ratios.RunOne(race, path);
     return 0;
 }
 

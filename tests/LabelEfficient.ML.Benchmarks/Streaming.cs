@@ -19,9 +19,7 @@ internal static class Streaming
         }
 
         using var folder = new ScratchFolder();
-        string[] diamonds = File.ReadAllLines(Repository.PathOf("examples/data/diamonds.csv"));
-        var random = new Random(1);
-        File.WriteAllLines(folder["big.csv"], Enumerable.Range(0, 10_000_001).Select(line => diamonds[line == 0 ? 0 : random.Next(1, diamonds.Length)]));
+        Workload.WriteDiamonds(folder["big.csv"], 10_000_000);
         var tool = Watch("src/LabelEfficient.ML.Tool", "select", folder["big.csv"], "--label", "price", "--labels", "2000", "--output", folder["sheet.csv"]);
         Row($"`labeleff select` on 10,000,000 resampled diamonds, {new FileInfo(folder["big.csv"]).Length / 1e6:0} MB", tool.Seconds, tool.Peak);
     }

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.TestFramework;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
@@ -58,6 +59,13 @@ public static class Workload
         }
     }
 
+    public static void WriteDiamonds(string path, int count)
+    {
+        string[] diamonds = File.ReadAllLines(Repository.PathOf("examples/data/diamonds.csv"));
+        var random = new Random(1);
+        File.WriteAllLines(path, Enumerable.Range(0, count + 1).Select(line => diamonds[line == 0 ? 0 : random.Next(1, diamonds.Length)]));
+    }
+
     public static IDataView OneHotRows(int count, int columns, int levels, bool sparse)
     {
         var random = new Random(1);
@@ -73,9 +81,12 @@ public static class Workload
     }
 
     /// <summary>Fit, and then read the whole column.</summary>
-    public static double Leverage(IDataView data, LeverageScoresEstimator.Options options = null)
+    public static double Leverage(IDataView data, LeverageScoresEstimator.Options options = null) =>
+        Score(Ml.Transforms.LeverageScores(options ?? new()).Fit(data), data);
+
+    public static double Score(ITransformer leverage, IDataView data)
     {
-        IDataView scored = Ml.Transforms.LeverageScores(options ?? new()).Fit(data).Transform(data);
+        IDataView scored = leverage.Transform(data);
         using DataViewRowCursor cursor = scored.GetRowCursor([scored.Schema["Leverage"]]);
         ValueGetter<float> getter = cursor.GetGetter<float>(scored.Schema["Leverage"]);
         double sum = 0;

@@ -50,10 +50,6 @@ def gram_by_rows():
     return gram("C")
 
 
-def qr():
-    return squared_norms(linalg.qr(features.astype(np.float64), mode="economic", check_finite=False)[0])
-
-
 def sklearn():
     return LinearRegression().fit(features.astype(np.float64), labels)
 
