@@ -1,37 +1,37 @@
+using System.Text.RegularExpressions;
 using LabelEfficient.ML.Results;
 
-if (string.IsNullOrEmpty(PublicPool.Folder))
+// Each part rewrites the section of its page that has its heading, and leaves the rest.
+Dictionary<string, (string Page, Func<string> Measure)> parts = new()
+{
+    ["theorem"] = ("results", Designs.Guaranteed),
+    ["savings"] = ("results", Savings.LabelsForOnePercent),
+    ["assisted"] = ("results", Assistance.Guess),
+    ["estimates"] = ("results", Assistance.Estimates),
+    ["ridge"] = ("results", Designs.Ridge),
+    ["mishaps"] = ("results", RealJobs.Table),
+    ["methods"] = ("baselines", Baselines.EveryMethod),
+    ["tight"] = ("baselines", Baselines.Tight),
+    ["targets"] = ("baselines", Promises.Targets),
+    ["certificate"] = ("baselines", Promises.Certificates),
+    ["rounds"] = ("baselines", Promises.Rounds),
+    ["leverage"] = ("baselines", Accuracy.Leverage),
+    ["nist"] = ("baselines", Accuracy.Nist),
+};
+if (string.IsNullOrEmpty(PublicPool.Folder) || !args.All(parts.ContainsKey))
 {
     Console.Error.WriteLine($"Set {PublicPool.Variable} to the folder of public data; see CONTRIBUTING.md.");
+    Console.Error.WriteLine($"Name any of these parts, or none for all: {string.Join(", ", parts.Keys)}.");
     return 2;
 }
 
-var curves = PublicPool.Names.ToDictionary(name => name, name => Savings.Curve(PublicPool.Load(name)));
-string[] sections =
-[
-    $"""
-    # Results
+foreach (var (page, measure) in args.Length > 0 ? args.Select(name => parts[name]) : parts.Values)
+{
+    string section = measure(), path = Repository.PathOf($"docs/{page}.md");
+    List<string> sections = [.. Regex.Split(File.ReadAllText(path).TrimEnd(), @"\n\n(?=## )")];
+    int index = sections.FindIndex(old => old.Split('\n')[0] == section.Split('\n')[0]);
+    sections[index] = section;
+    File.WriteAllText(path, string.Join("\n\n", sections) + "\n");
+}
 
-    Everything on this page is a measurement, and [the method](method.md) says what is proven. **Excess** is the squared
-    error that a fit has over the whole pool, on top of that of the fit on every label. n is the number of rows, and d the
-    rank with the intercept. Text is one-hot encoded, and blanks take the column's mean.
-
-    Given [the public data](../CONTRIBUTING.md#public-data), this writes the page and its plot from fixed seeds, in about twenty
-    minutes on two cores:
-
-    ```sh
-    dotnet run --project tests/LabelEfficient.ML.Results -c Release
-    ```
-    """,
-    Savings.LabelsForOnePercent(curves),
-    Savings.EveryMethod(),
-    Savings.Tight(),
-    Promises.Targets(),
-    Promises.Certificates(),
-    Promises.Rounds(),
-    Accuracy.Leverage(),
-    Accuracy.Nist(),
-];
-CurvePlot.Save(curves, Repository.PathOf("docs/learning-curves.png"));
-File.WriteAllText(Repository.PathOf("docs/results.md"), string.Join("\n\n", sections) + "\n");
 return 0;

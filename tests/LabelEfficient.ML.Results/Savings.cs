@@ -2,94 +2,62 @@ using MathNet.Numerics.Statistics;
 
 namespace LabelEfficient.ML.Results;
 
-/// <summary>What each method is worth.</summary>
+internal sealed record LabelsNeeded(double Random, double RandomAssisted, double Chosen, double ChosenAssisted);
+
+/// <summary>The labels that a mean excess of 1% takes, with each gain credited to its cause.</summary>
 internal static class Savings
 {
+    private const double Target = 0.01;
     private const int Draws = 400;
-    private const int CostlyDraws = 50;
-    private const int Trees = 10;
+    private const int PilotDraws = 6;
+    private const int AssistedDraws = 30;
 
-    public static LearningCurve Curve(PublicPool pool)
+    public static string LabelsForOnePercent()
     {
-        IEnumerable<double> labels = Enumerable.Range(0, 40).Select(step => 10 * pool.Rank * Math.Pow(2, step / 2.0)).Where(count => count < pool.Rows.Length);
-        return Replay(pool, [SelectionMethod.Pivotal, SelectionMethod.Uniform], [.. labels.Select(count => LabelBudget.Rows((int)count)), LabelBudget.Fraction(1)], Draws);
-    }
-
-    public static string LabelsForOnePercent(Dictionary<string, LearningCurve> curves)
-    {
-        long Needed(string pool, SelectionMethod method) => curves[pool].LabelsNeeded(method, 0.01).Value;
-        var ratios = curves.Keys.ToDictionary(pool => pool, pool => (double)Needed(pool, SelectionMethod.Uniform) / Needed(pool, SelectionMethod.Pivotal));
-        string table = PoolTable.Of(["n", "d", "`Uniform`", "`Pivotal`", "Ratio", "`ExcessLoss(0.01)` buys"], pool =>
+        var needed = PoolTable.Measure("Labels for 1%", pool =>
+        {
+            var (random, randomAssisted) = Needed(pool, SelectionMethod.Uniform);
+            var (chosen, chosenAssisted) = Needed(pool, SelectionMethod.Pivotal);
+            return new LabelsNeeded(random, randomAssisted, chosen, chosenAssisted);
+        });
+        SavingsPlot.Save(needed, Repository.PathOf("docs/savings.png"));
+        string table = PoolTable.Of(["n", "d", "Random", "Random, assisted", "Chosen", "Chosen, assisted", "Random ÷ chosen", "Random ÷ chosen, assisted"], needed, (pool, labels) =>
         [
-            $"{pool.Rows.Length:N0}", pool.Rank, $"{Needed(pool.Name, SelectionMethod.Uniform):N0}", $"{Needed(pool.Name, SelectionMethod.Pivotal):N0}",
-            $"{ratios[pool.Name]:0.0}", $"{new MLContext().Data.PlanLabels(pool.View()).LabelsFor(0.01):N0}",
+            $"{pool.Rows.Length:N0}", pool.Rank, $"{labels.Random:N0}", $"{labels.RandomAssisted:N0}", $"{labels.Chosen:N0}", $"{labels.ChosenAssisted:N0}",
+            $"{labels.Random / labels.Chosen:0.0}", $"{labels.Random / labels.ChosenAssisted:0.0}",
         ]);
+        string Gain(Func<LabelsNeeded, double> ratio) => PoolTable.MedianAndRange(needed.Values.Select(ratio), "0.0");
+        double unseen = needed.ExceptBy(PublicPool.DesignNames, pool => pool.Key).Select(pool => pool.Value.Random / pool.Value.Chosen).Median();
         return $"""
-            ## Labels for a mean excess of 1%
-
-            ![Mean excess against labels, for Pivotal and Uniform, on seven pools](learning-curves.png)
+            ## How many labels does 1% take?
 
             {table}
 
-            The geometric mean of the ratios is **{ratios.Values.GeometricMean():0.0}**. **We gain little on {string.Join(" and ", ratios.Where(pool => pool.Value < 2).Select(pool => pool.Key))}**, where leverage is even.
+            As a median with its range, random rows need **{Gain(n => n.Random / n.Chosen)}** times the labels of chosen rows, and
+            **{Gain(n => n.Random / n.ChosenAssisted)}** times those of chosen rows with the assisted fit. Assistance alone is worth
+            {Gain(n => n.Random / n.RandomAssisted)} on random rows, and {Gain(n => n.Chosen / n.ChosenAssisted)} on chosen ones. `Pivotal` was designed on
+            {string.Join(", ", PublicPool.DesignNames.Order())}; on the other thirteen, choosing alone is worth {unseen:0.0}.
 
-            Each point of a curve is {Draws} draws. `Uniform`'s mean is heavy-tailed, so it moves with the seed. A `Uniform` draw
-            that misses a rare category is repaired, and plain random rows can do worse. A target buys more labels than these
-            pools turn out to need, because it is set before any label is seen and must serve the worst.
+            Random is `Uniform` and chosen is `Pivotal`. A plain figure is where a curve of {Draws} draws a point reaches a mean excess of 1%.
+            An assisted one scales that curve by assisted ÷ plain over {AssistedDraws} draws near the crossing. The mean of random rows is
+            heavy-tailed, so both of their columns move with the seed, and a random draw that misses a rare category is repaired.
             """;
     }
 
-    public static string EveryMethod()
+    private static (double Plain, double Assisted) Needed(PublicPool pool, SelectionMethod method)
     {
-        SelectionMethod[] methods = [SelectionMethod.Uniform, SelectionMethod.Leverage, SelectionMethod.Volume, SelectionMethod.ChainedInfluence];
-        string table = PoolTable.Of(["Labels", "`Pivotal`", .. methods.Select(method => $"`{method}`"), "Greedy D-optimal"], pool =>
-        {
-            var budget = LabelBudget.Rows(50 * pool.Rank);
-            IEnumerable<double> means = [
-                new Measurements(pool).MeanExcess(budget, Draws * 2, Trees * 2), .. methods.Select(method => Point(pool, method, budget).MeanExcessLoss),
-                GreedyDesign.Excess(pool, 50 * pool.Rank)];
-            return [$"{50 * pool.Rank:N0}", .. means.Select(mean => mean < 0.1 ? $"{100 * mean:0.00}%" : $"{100 * mean:0}%")];
-        });
-        return $"""
-            ## Every method at 50d labels
+        var options = new LearningCurveOptions { Methods = [method], Repetitions = Draws, HeldOutFraction = 0, Seed = 0 };
+        LearningCurve Curve(IEnumerable<LabelBudget> some, int draws) =>
+            new MLContext().Regression.LearningCurve(pool.View(), options with { Budgets = [.. some], Repetitions = draws });
 
-            Mean excess over {Draws * 2} draws of `Pivotal`, {CostlyDraws} of `ChainedInfluence`, and {Draws} of the others. `JointInfluence` cannot
-            drop so many rows. Greedy D-optimal design is a baseline outside the library: it takes the most extreme rows and fits
-            unweighted, which is biased unless the labels are linear.
+        // A rough curve finds the stretch that is worth many draws.
+        IEnumerable<int> sizes = Enumerable.Range(0, 40).Select(step => (int)(5 * pool.Rank * Math.Pow(2, step / 2.0))).TakeWhile(size => size < pool.Rows.Length);
+        long rough = Curve([.. sizes.Select(LabelBudget.Rows), LabelBudget.Fraction(1)], 20).LabelsNeeded(method, Target).Value;
+        LearningCurve curve = Curve([.. sizes.Where(size => size > rough / 12 && size < 4 * rough).Select(LabelBudget.Rows), LabelBudget.Fraction(1)], Draws);
+        long Crossing(double ratio) => curve.LabelsNeeded(method, Target / ratio).Value;
 
-            {table}
-            """;
+        var assisted = new Measurements(pool) { Fit = new() { Assisted = true } };
+        long near = Crossing(assisted.CorrectedOverPlain((int)(Crossing(1) * 0.7), PilotDraws, method));
+        return (Crossing(1), Crossing(assisted.CorrectedOverPlain((int)near, AssistedDraws, method)));
     }
-
-    public static string Tight()
-    {
-        SelectionMethod[] others = [SelectionMethod.ChainedInfluence, SelectionMethod.Volume, SelectionMethod.Uniform];
-        string table = PoolTable.Of(["`JointInfluence` skips", "Its excess", "`Pivotal` skips", "Its excess", .. others.Select(method => $"`{method}`, half")], pool =>
-        {
-            int count = pool.Rows.Length;
-            string Relative(double excess) => $"{excess * count / pool.Rank:0.00}";
-            var measurements = new Measurements(pool);
-            LearningCurvePoint joint = Point(pool, SelectionMethod.JointInfluence, LabelBudget.Tight);
-            return
-            [
-                $"{100 - (100.0 * joint.Labels / count):0.0}%", Relative(joint.MeanExcessLoss),
-                $"{100 - (100.0 * measurements.Select(LabelBudget.Tight, 0).RowIndices.Count / count):0}%", Relative(measurements.MeanExcess(LabelBudget.Tight, Draws, Trees)),
-                .. others.Select(method => Relative(Point(pool, method, LabelBudget.Fraction(0.5)).MeanExcessLoss)),
-            ];
-        });
-        return $"""
-            ## The paper's regime: an excess of d/n
-
-            `LabelBudget.Tight`, with each mean excess as a multiple of d/n, so at most 1 meets the target. The last three
-            columns keep half the rows. The paper conjectures that `ChainedInfluence` stays near d/n there.
-
-            {table}
-            """;
-    }
-
-    private static LearningCurvePoint Point(PublicPool pool, SelectionMethod method, LabelBudget budget) =>
-        Replay(pool, [method], [budget], method == SelectionMethod.ChainedInfluence ? CostlyDraws : Draws).Points.Single();
-
-    private static LearningCurve Replay(PublicPool pool, SelectionMethod[] methods, LabelBudget[] budgets, int draws) =>
-        new MLContext().Regression.LearningCurve(pool.View(), new() { Methods = methods, Budgets = budgets, Repetitions = draws, HeldOutFraction = 0, Seed = 0 });
 }

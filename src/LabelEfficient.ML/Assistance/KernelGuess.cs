@@ -93,7 +93,7 @@ internal static class KernelGuess
     private sealed class Region(int[] rows) : Node
     {
         // Few enough that their kernel values stay in the cache.
-        private const int RowsAtOnce = 32;
+        private const int RowsAtOnce = 64;
 
         private static readonly ThreadLocal<Matrix> Scratch = new(() => new Matrix(RowsAtOnce, MostRowsInRegion));
 

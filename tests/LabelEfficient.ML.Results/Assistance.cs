@@ -1,0 +1,71 @@
+using MathNet.Numerics.Statistics;
+
+namespace LabelEfficient.ML.Results;
+
+/// <summary>What control variates save, and whether the certificate survives them.</summary>
+internal static class Assistance
+{
+    private const int Seeds = 120;
+    private const int HostileDraws = 30;
+    private const int EstimateSeeds = 400;
+
+    private static readonly FitOptions Assisted = new() { Assisted = true };
+
+    public static string Guess()
+    {
+        var quality = PoolTable.Measure("Assisted", pool => (
+            Plain: new Measurements(pool).Certificate(pool.UsualBudget, Seeds),
+            Assisted: new Measurements(pool) { Fit = Assisted }.Certificate(pool.UsualBudget, Seeds)));
+        var ratios = quality.ToDictionary(pool => pool.Key, pool => pool.Value.Assisted.MeanExcess / pool.Value.Plain.MeanExcess);
+        string table = PoolTable.Of(["Labels", "Plain excess", "Assisted ÷ plain", "The bound holds: plain", "assisted", "Intervals cover: assisted"], quality, (pool, fits) =>
+        [
+            $"{pool.UsualBudget:N0}", $"{fits.Plain.MeanExcess:0.00%}", $"{ratios[pool.Name]:0.00}",
+            $"{fits.Plain.BoundHolds:0%}", $"{fits.Assisted.BoundHolds:0%}", $"{fits.Assisted.Coverage:0%}",
+        ]);
+        double[] hostile = [.. PoolTable.Measure("Hostile", OnHostileLabels, PublicPool.DesignNames).Values.SelectMany(three => three)];
+        double Mean(IEnumerable<string> names) => names.Select(name => ratios[name]).GeometricMean();
+        return $"""
+            ## What does the assisted fit save?
+
+            {Seeds} draws of `Pivotal` at min(40d, n/3, 1,200) labels, each fitted both ways.
+
+            {table}
+
+            The geometric mean of the ratios is **{Mean(PublicPool.Names):0.00}**: {Mean(PublicPool.TuningNames):0.00} on the odd rows of the table, on which the settings were
+            chosen, and {Mean(PublicPool.Names.Except(PublicPool.TuningNames)):0.00} on the even rows. Near 1, what the line misses is noise, and nothing helps. On the
+            [hostile labels](baselines.md#targets-on-hostile-labels) the ratio is {PoolTable.MedianAndRange(hostile, "0.00")}, over {HostileDraws} draws each.
+            """;
+    }
+
+    public static string Estimates()
+    {
+        var flights = PublicPool.Load("flights");
+        var (rows, delay) = flights.Without("dep_delay");
+        var oracle = new Oracle(rows);
+        int budget = Math.Min(1200, 40 * oracle.Rank);
+        double plain = new Measurements(rows, flights.Labels, oracle).Certificate(budget, EstimateSeeds).MeanExcess;
+        (string Name, double[] Values)[] estimates =
+        [
+            ("`dep_delay`", delay),
+            ("The same, blank in every other row", [.. delay.Select((value, row) => row % 2 == 0 ? value : double.NaN)]),
+            ("Noise", Synthetic.NoiseOn(Enumerable.Range(0, rows.Length), rows.Length, 1)),
+        ];
+        IEnumerable<string> lines = estimates.Select(estimate =>
+        {
+            var measurements = new Measurements(rows, flights.Labels, oracle) { Fit = new() { EstimateColumnNames = ["Estimate"] }, Estimate = estimate.Values };
+            CertificateQuality quality = measurements.Certificate(budget, EstimateSeeds);
+            return Markdown.Row(estimate.Name, $"{quality.MeanExcess / plain:0.00}", $"{quality.BoundHolds:0%}", $"{quality.Coverage:0%}");
+        });
+        return $"""
+            ## What does an estimate save?
+
+            The arrival delay of `flights`, with the departure delay taken out of the features. {EstimateSeeds} draws of {budget} labels.
+
+            {Markdown.Header("Estimate", "Excess ÷ plain", "The bound holds", "Intervals cover")}
+            {string.Join('\n', lines)}
+            """;
+    }
+
+    private static double[] OnHostileLabels(PublicPool pool) => [.. Measurements.HostileLabels(pool.Oracle).Select(labels =>
+        new Measurements(pool.Rows, labels, pool.Oracle) { Fit = Assisted }.CorrectedOverPlain(pool.UsualBudget, HostileDraws))];
+}
