@@ -5,7 +5,7 @@ using SqliteLabels;
 
 const double Target = 0.02;
 
-// Give a new folder to keep the database and the selection.
+// Give a new folder to keep the database and the run.
 DirectoryInfo folder = args is [string path] ? Directory.CreateDirectory(path) : Directory.CreateTempSubdirectory();
 try
 {
@@ -17,11 +17,12 @@ try
     IDataView pool = database.LoadPool(ml);
     long[] idOfRow = [.. pool.GetColumn<long>("id")];
 
-    // Buy in rounds, until the certificate meets the target or the budget is spent.
+    // Buy in rounds, until the certificate meets the target or the budget is spent. Each batch goes to the checkpoint.
     LabellingRun run = ml.Data.CreateLabellingRun(pool, new LabellingOptions
     {
         Selection = new SelectionOptions { Budget = LabelBudget.Rows(5000) },
         TargetExcessLoss = Target,
+        CheckpointPath = Path.Combine(folder.FullName, "diamonds.run"),
     });
     LeastSquaresSolution solution = await run.RunAsync(async (rows, cancellationToken) =>
     {
@@ -31,9 +32,7 @@ try
         return prices;
     });
 
-    // The selection holds the weights, without which the appraisals would give a biased fit.
     RowSelection chosen = run.Selection!;
-    chosen.Save(Path.Combine(folder.FullName, "diamonds.selection"));
     Console.WriteLine($"""
         Diamonds in the database: {chosen.PoolSize:N0}
         Rows chosen: {chosen.RowIndices.Count:N0}

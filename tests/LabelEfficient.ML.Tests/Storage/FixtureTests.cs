@@ -44,6 +44,40 @@ public class FixtureTests
         asked.Should().Be(30);
     }
 
+    [Theory]
+    [InlineData("selection-grown", true)]
+    [InlineData("selection-ridge", true)]
+    [InlineData("selection-guaranteed", false)]
+    public void A_selection_of_the_second_version_opens_and_fits_as_it_did(string name, bool extends)
+    {
+        var selection = Stored.Open<RowSelection>($"{name}.v2.bin");
+        selection.RowIndices.Select(row => (double)row).Should().Equal(Numbers[$"{name}.rows"]);
+        selection.Weights.Should().Equal(Numbers[$"{name}.weights"]);
+        selection.Solve("Label").Weights.ShouldBeNear(Numbers[$"{name}.fit"], 1e-8);
+        if (extends)
+        {
+            selection.Extend(LabelBudget.Rows(100)).RowIndices.Should().HaveCount(100).And.Contain(selection.RowIndices);
+        }
+    }
+
+    [Theory]
+    [InlineData("run.v2.bin")]
+    [InlineData("checkpoint.v2.bin")]
+    public async Task A_run_of_the_second_version_resumes_with_its_batches_and_its_assistance(string name)
+    {
+        var run = Ml.Data.LoadLabellingRun(Stored.Pool, new MemoryStream(Stored.Bytes(name)));
+        run.Labels.Keys.Order().Select(row => (double)row).Should().Equal(Numbers["run2.labelled"]);
+        run.Labels.Should().OnlyContain(label => label.Value == Stored.Labels[label.Key]);
+        int asked = 0;
+        LeastSquaresSolution solution = await run.RunAsync((rows, _) =>
+        {
+            asked += rows.Count;
+            return Task.FromResult<IReadOnlyList<double>>(Stored.Labels.At(rows));
+        });
+        asked.Should().Be(30);
+        solution.Weights.Should().Equal(run.Selection.Solve(run.Labels, new FitOptions { Assisted = true }).Weights);
+    }
+
     [Fact]
     public void The_summary_gives_the_pools_probabilities()
     {
