@@ -2,6 +2,9 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Globalization;
+using LabelEfficient.ML.Tool.Commands;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool;
 
@@ -14,10 +17,11 @@ internal static class Cli
 
     public static RootCommand Build()
     {
-        var root = new RootCommand("Choose which rows of a CSV file to label, then fit least squares on those rows alone.");
-        foreach (ToolCommand command in new ToolCommand[] { new PlanCommand(), new SelectCommand(), new FitCommand(), new PredictCommand(), new EvaluateCommand() })
+        var root = new RootCommand("Choose which rows of a table to label, then fit least squares on those rows alone.");
+        ToolCommand[] commands = [new PlanCommand(), new SelectCommand(), new FitCommand(), new PredictCommand(), new EvaluateCommand()];
+        foreach (ToolCommand command in commands)
         {
-            command.SetAction((parsed, cancellation) => Task.Run(() => Execute(command, parsed, cancellation), CancellationToken.None));
+            command.SetAction((parsed, cancellation) => OnOwnThread(() => Execute(command, parsed, cancellation)));
             root.Add(command);
         }
 
@@ -30,7 +34,8 @@ internal static class Cli
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 
         // With response files on, a column called @home could not be named.
-        ParseResult parsed = Build().Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        ParseResult parsed = Build().Parse(args.Length == 0 ? ["--help"] : args, configuration);
         if (parsed.Action is not ParseErrorAction)
         {
             return await parsed.InvokeAsync(new InvocationConfiguration { Output = output, Error = error }, cancellation);
@@ -45,10 +50,14 @@ internal static class Cli
         return BadUsage;
     }
 
+    // A command waits for the pool's threads, so it must not take one of them.
+    private static Task<int> OnOwnThread(Func<int> run) =>
+        Task.Factory.StartNew(run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
     private static int Execute(ToolCommand command, ParseResult parsed, CancellationToken cancellation)
     {
         (TextWriter output, TextWriter error) = (parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
-        var work = new Work(error, error == Console.Error && !Console.IsErrorRedirected, TimeProvider.System, cancellation);
+        using var work = new Work(error, error == Console.Error && !Console.IsErrorRedirected, TimeProvider.System, cancellation);
         var printer = new Printer(output, output == Console.Out && !Console.IsOutputRedirected);
         try
         {
@@ -70,12 +79,29 @@ internal static class Cli
             work.Say("Cancelled. Nothing was written.");
             return Cancelled;
         }
-        catch (Exception e) when (e is InputException or IOException or UnauthorizedAccessException or InvalidDataException or ArgumentException or InvalidOperationException)
+        catch (InputException e)
+        {
+            foreach (string problem in e.Problems)
+            {
+                work.Say($"error: {problem}");
+            }
+
+            return Failed;
+        }
+        catch (OutOfMemoryException)
+        {
+            work.Say("error: There is not enough memory for this file. Use fewer columns, smaller Parquet row groups, or CSV.");
+            return Failed;
+        }
+        catch (Exception e) when (IsAboutInput(e))
         {
             work.Say($"error: {MessageOf(e)}");
             return Failed;
         }
     }
+
+    private static bool IsAboutInput(Exception e) =>
+        e is IOException or UnauthorizedAccessException or InvalidDataException or ArgumentException or InvalidOperationException;
 
     // The name of a library parameter, which .NET appends, means nothing on the command line.
     private static string MessageOf(Exception e) =>

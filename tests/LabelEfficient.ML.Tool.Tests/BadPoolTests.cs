@@ -64,13 +64,13 @@ public sealed class BadPoolTests : ToolTest
     }
 
     [Fact]
-    public void Numbers_with_units_or_among_question_marks_never_become_text()
+    public void Numbers_with_units_or_among_unknown_marks_never_become_text()
     {
         Save("units.csv", _pool.Respelled(cell => $"{cell} m²", "area"));
-        Save("marks.csv", _pool.With("area", (cell, i) => i % 4 == 0 ? cell : "?"));
+        Save("marks.csv", _pool.With("area", (cell, i) => i % 4 == 0 ? cell : "tbd"));
 
-        Run("plan ~units.csv").ShouldFailSaying("line 2", "number with a unit");
-        Run("plan ~marks.csv").ShouldFailSaying("line 3", "'?' in column 'area' is not a number");
+        Run("plan ~units.csv --json").Json["columns"][3]["kind"].ToString().Should().Be("number");
+        Run("plan ~marks.csv").ShouldFailSaying("line 3", "'tbd' in column 'area' is not a number");
     }
 
     [Fact]

@@ -7,17 +7,18 @@ public sealed class CommandLineTests : ToolTest
 {
     // Scripts depend on these. A line may gain options, and must never lose one. A ! marks those that are required.
     [Theory]
-    [InlineData("plan", "pool", "--label --labels --excess --ignore --categorical")]
-    [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical")]
-    [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical")]
+    [InlineData("plan", "pool", "--label --labels --excess --ignore --categorical --features")]
+    [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical --features")]
+    [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical --features")]
     [InlineData("predict", "model rows", "--output!")]
-    [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical")]
+    [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical --features")]
     public void A_command_keeps_its_arguments_and_options(string name, string arguments, string options)
     {
         Command command = Cli.Build().Subcommands.Single(c => c.Name == name);
 
         command.Arguments.Select(a => a.Name).Should().Equal(arguments.Split(' '));
-        command.Options.Select(o => o.Name + (o.Required ? "!" : "")).Should().BeEquivalentTo($"{options} --encoding --decimal --date-order --json".Split(' '));
+        command.Options.Select(o => o.Name + (o.Required ? "!" : "")).Should().BeEquivalentTo(
+            $"{options} --encoding --decimal --date-order --json --missing --no-header --header --worksheet".Split(' '));
         Run($"{name} --help").Succeeded().Output.Should().ContainAll(command.Options.Select(o => o.Description));
     }
 

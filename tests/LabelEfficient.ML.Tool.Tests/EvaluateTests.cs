@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 
@@ -35,8 +34,7 @@ public sealed class EvaluateTests : ToolTest
         charts.Should().HaveCount(3).And.AllSatisfy(chart =>
         {
             chart.Descendants("text").Should().HaveCountGreaterThan(4);
-            string shapes = Encoding.UTF8.GetString(Convert.FromBase64String(chart.Element("image").Attribute("href").Value.Split(',')[1]));
-            shapes.Should().Contain(Reports.ReportCharts.ChosenColor);
+            chart.Elements().Should().Contain(shape => (string)shape.Attribute("fill") == Reports.ReportCharts.ChosenColor);
         });
     }
 

@@ -25,10 +25,14 @@ public sealed class InstalledToolTests : ToolTest
         ((error / 1_276_545) - 1).Should().BeInRange(0, 0.06, "24 coefficients from 1,000 labels cost about 2%");
         ((int)fit.Json["labelsUsed"]).Should().Be(1000);
 
-        // The report needs the native library that the package carries.
         Save("few.csv", diamonds with { Rows = [.. diamonds.Rows.Where((_, i) => i % 50 == 0)] });
         await Execute(labeleff, "evaluate few.csv --label price --repetitions 3 --report report.html".Split(' '));
         File.ReadAllText(PathOf("report.html")).Should().Contain("<svg");
+
+        // Each format needs libraries that the package carries.
+        await Execute(labeleff, "predict model.zip few.csv --output few.parquet".Split(' '));
+        await Execute(labeleff, "select few.parquet --label price --ignore Score --labels 100 --output few.xlsx".Split(' '));
+        new DirectoryInfo(PathOf("bin")).GetFiles("*", SearchOption.AllDirectories).Sum(file => file.Length).Should().BeLessThan(50_000_000);
     }
 
     // A version that no cache can hold, built into the test's folder so that the checkout's bin and obj stay as they are.

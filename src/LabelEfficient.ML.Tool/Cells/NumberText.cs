@@ -1,10 +1,9 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 
 namespace LabelEfficient.ML.Tool.Cells;
 
 /// <summary>Numbers as people write them. .NET accepts a group separator anywhere, and would read 1,5 as 15.</summary>
-internal static partial class NumberText
+internal static class NumberText
 {
     private const NumberStyles Plain = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
     private const string GroupSeparators = ".,' \u00A0\u2009\u202F\u2019";
@@ -24,9 +23,6 @@ internal static partial class NumberText
     }
 
     public static bool IsNumber(ReadOnlySpan<char> cell) => !double.IsNaN(Parse(cell, '.')) || !double.IsNaN(Parse(cell, ','));
-
-    /// <summary>Whether the cell is a number with a unit, a currency or a percent sign.</summary>
-    public static bool IsQuantity(ReadOnlySpan<char> cell) => Quantity().IsMatch(cell);
 
     public static string Format<T>(T value, Spelling spelling)
         where T : IFormattable
@@ -91,7 +87,4 @@ internal static partial class NumberText
 
         return true;
     }
-
-    [GeneratedRegex(@"^[-+(\u2212]?(\p{Sc}\s?-?[0-9][0-9.,\s]*|[0-9][0-9.,\s]*(\p{Sc}|%|[°\p{L}][\p{L}/²³]{0,7}))\)?$")]
-    private static partial Regex Quantity();
 }

@@ -7,16 +7,19 @@ internal enum Spelling
     DecimalComma,
     DayFirst,
     MonthFirst,
+
+    /// <summary>As in 24-01-31. It is never inferred.</summary>
+    YearFirst,
 }
 
 internal static class SpellingExtensions
 {
-    /// <summary>The number, or the date in ticks; NaN if the cell is not written this way.</summary>
-    public static double Read(this Spelling spelling, ReadOnlySpan<char> cell) => spelling switch
+    /// <summary>The plain number, or the date in ticks; NaN if the cell is not written this way.</summary>
+    public static double Read(this Spelling spelling, string cell) => spelling switch
     {
         Spelling.DecimalPoint => NumberText.Parse(cell, '.'),
         Spelling.DecimalComma => NumberText.Parse(cell, ','),
-        _ => DateText.ParseTicks(cell, dayFirst: spelling == Spelling.DayFirst),
+        _ => DateText.ParseTicks(cell, spelling),
     };
 
     /// <summary>The other way of writing the same kind of value.</summary>
@@ -28,5 +31,5 @@ internal static class SpellingExtensions
         _ => Spelling.DayFirst,
     };
 
-    public static bool IsDate(this Spelling spelling) => spelling is Spelling.DayFirst or Spelling.MonthFirst;
+    public static bool IsDate(this Spelling spelling) => spelling >= Spelling.DayFirst;
 }

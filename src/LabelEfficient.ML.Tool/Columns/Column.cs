@@ -21,11 +21,17 @@ internal sealed record Column(string Name, ColumnKind Kind)
     /// <summary>The value that fills a blank number or date. Dates are in ticks.</summary>
     public double Mean { get; init; }
 
-    /// <summary>The value whose feature is 0. It is subtracted in double precision, before the feature becomes a float.</summary>
+    /// <summary>The value whose feature is 0. It is subtracted in double precision, even by the model.</summary>
     public double Origin { get; init; }
 
     /// <summary>The value whose feature is 1.</summary>
     public double Top { get; init; }
+
+    /// <summary>The unit that the numbers are written with, if any.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>Letters such as the K of $100K, if the numbers have any.</summary>
+    public IReadOnlyList<string>? Multipliers { get; init; }
 
     /// <summary>The first is the baseline, and each of the others has a feature.</summary>
     public IReadOnlyList<string> Categories { get; init; } = [];

@@ -1,100 +1,118 @@
 using System.Text;
-using System.Text.RegularExpressions;
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Columns;
 
-/// <summary>Decides what each column of a pool is. A column that is partly numbers is an error, never text.</summary>
-internal sealed partial class ColumnInference(FileProfile profile, ColumnChoices choices, Action<string> note)
+/// <summary>Decides what each column of a pool is, and says so wherever that was a guess.</summary>
+internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices, Action<string> note)
 {
-    public const string StrayRemedy = "Correct or empty the cell, or name the column in --categorical or --ignore.";
+    private const string StrayRemedy =
+        "Correct or empty the cell, give it to --missing if it means a blank, or name the column in --categorical or --ignore.";
 
     private const int MostCategoriesUnasked = 1000;
-
-    // Up to this many values read well as categories, whatever they look like.
-    private const int FewValues = 12;
+    private const int FewestFeaturesToDominate = 5;
 
     // A column this many ranges away from zero would waste more than four of a float's 24 bits.
     private const double FarFromZero = 16;
 
-    public Column[] Infer() => [.. profile.RealColumns.Where(i => !choices.IsLabel(profile.File.Names[i])).Select(Infer)];
+    private readonly TableFile _file = profile.File;
+
+    public Column[] Infer()
+    {
+        int[] indices = [.. profile.RealColumns.Where(i => !choices.IsLabel(_file.Names[i]))];
+        Column[] columns = InputException.Gather(indices, Infer);
+        profile.NoteMarks(indices.Where((_, i) => columns[i].Kind is ColumnKind.Number or ColumnKind.Date), note);
+        int features = columns.Sum(column => column.Width);
+        if (columns.MaxBy(column => column.Width) is { Width: >= FewestFeaturesToDominate } widest && 2 * widest.Width > features)
+        {
+            Note(widest.Name, $"is read as {widest.Categories.Count:N0} categories, which make {widest.Width:N0} of the "
+                + $"{features:N0} features, and each feature takes labels. If that is not meant, group its values or name it in --ignore.");
+        }
+
+        return columns;
+    }
 
     private static Column Unused(string name, string reason) => new(name, ColumnKind.Unused) { Reason = reason };
 
     private static string Likeness(string category) =>
         CellText.WithoutSpace(category.Normalize(NormalizationForm.FormKC)).TrimEnd('.').ToUpperInvariant();
 
+    private void Note(string column, string remark) => note($"{CellText.Quote(column)} {remark}");
+
     private Column Infer(int index)
     {
-        string name = profile.File.Names[index];
+        string name = _file.Names[index];
         if (choices.Skips(name))
         {
-            return Unused(name, "ignored");
+            return Unused(name, choices.IsIgnored(name) ? "ignored" : "not in --features");
         }
 
         ColumnProfile column = profile[index];
-        if (column.Filled == 0)
+        column.RefuseErrorCells();
+        if (column.Filled == 0 && column.Values.Keys.All(CellRules.IsPlainlyMissing))
         {
             return Unused(name, "no values");
         }
 
-        if (choices.Categorical.Contains(name, CsvFile.NameComparer))
+        if (choices.IsCategorical(name) || column.Filled == 0)
         {
-            return column.Overflowed
-                ? throw new InputException($"{CellText.Quote(name)} has more than {ColumnProfile.MostValues:N0} values, which is too many for --categorical. Group them, or --ignore the column.")
-                : AsText(column);
+            return AsText(column);
         }
 
-        (string Text, long Count)[] values = [.. column.Values.Where(value => !CellText.IsMissing(value.Text))];
-        bool allDiffer = values.Length > 2 && values.All(value => value.Count == 1);
-        bool namedLikeId = IdentifierName().IsMatch(name) || (index == 0 && profile.File.IsUnnamed(index));
-        if (allDiffer && namedLikeId && column.Dates == 0 && column[Spelling.DecimalPoint].AllWhole)
+        var content = new ColumnContent(column, _file.Rules);
+        if (content.IsDigitDates)
         {
-            return Identifier(name);
+            Note(name, $"is read as dates, since every value is one, such as {CellText.Quote(content.Values[0].Text)}.");
+            return AsValues(column, content, Spelling.DayFirst);
         }
 
-        if (Mostly(column.Numbers, value => NumberText.IsNumber(value)))
+        return IfNoFeature(column, content)
+            ?? (content.IsNumbers ? AsValues(column, content, Spelling.DecimalPoint)
+            : content.IsDates ? AsValues(column, content, Spelling.DayFirst)
+            : AsTextUnasked(column, content));
+    }
+
+    private bool IsNamedLikeId(ColumnProfile column) => ColumnNames.IsIdentifier(column.Name) || (column.Index == 0 && _file.IsUnnamed(0));
+
+    // Whole numbers that only tell the rows apart.
+    private Column? IfNoFeature(ColumnProfile column, ColumnContent content)
+    {
+        Tally tally = column[Spelling.DecimalPoint];
+        if (choices.IsListed(column.Name) || !content.AllDiffer || column.Tallies.Dates > 0 || !tally.AllWhole)
         {
-            return AsValues(column, Spelling.DecimalPoint, namedLikeId);
+            return null;
         }
 
-        if (Mostly(column.Dates, value => DateText.IsDate(value)))
+        if (IsNamedLikeId(column))
         {
-            return AsValues(column, Spelling.DayFirst, namedLikeId: false);
+            return Identifier(column.Name);
         }
 
-        if (values.Length > FewValues && values.Count(value => NumberText.IsQuantity(value.Text) || NumberText.IsNumber(value.Text)) > 0.9 * values.Length)
+        bool leadsOthers = column.Index == 0 && profile.Columns.Count > 1 && !ColumnNames.IsTimeOrVariable(column.Name);
+        bool isBare = tally.Count == profile.RowCount && column.Tallies.Units.Unit == Units.None;
+        bool countsRows = isBare && tally is { Counts: true, Min: 0 or 1, Count: > ColumnContent.FewValues };
+        bool isCounter = ColumnNames.IsRowNumber(column.Name) || (countsRows && (leadsOthers || ColumnNames.IsObservation(column.Name)));
+        if (!isCounter || _file.Rules.IsVersion1)
         {
-            throw profile.Fault(column, column[Spelling.DecimalPoint].FirstFailure!,
-                "is a number with a unit. Move the unit to the header, or name the column in --categorical or --ignore.");
+            return null;
         }
 
-        if ((allDiffer && column.Filled == profile.RowCount) || (values.Length > 2 * FewValues && 2L * values.Length > values.Sum(value => value.Count)))
-        {
-            return Identifier(name);
-        }
-
-        if (values.Length > MostCategoriesUnasked)
-        {
-            note($"{CellText.Quote(name)} has more than {MostCategoriesUnasked:N0} values and is left out. Name it in --categorical to use it.");
-            return Unused(name, "too many values");
-        }
-
-        return AsText(column);
-
-        // By cells or by values: many numbers among even more question marks are still a column of numbers.
-        bool Mostly(long cells, Func<string, bool> test) =>
-            2 * cells >= column.Filled || (cells > 0 && 2 * values.Count(value => test(value.Text)) > values.Length);
+        Note(column.Name, "only numbers the rows, and is left out of the features. To use it, list it in --features with the others.");
+        return Unused(column.Name, "row counter");
     }
 
     private Column Identifier(string name)
     {
-        note($"{CellText.Quote(name)} looks like an identifier and is left out of the features.");
+        Note(name, "looks like an identifier and is left out of the features.");
         return Unused(name, "identifier");
     }
 
-    private Column AsValues(ColumnProfile column, Spelling either, bool namedLikeId)
+    private Column AsValues(ColumnProfile column, ColumnContent content, Spelling either)
     {
-        Tally tally = column[profile.SpellingOf(column.Index, either, StrayRemedy)];
+        Spelling spelling = profile.Spellings.Of(column, either, StrayRemedy);
+        Tally tally = column[spelling];
         double range = tally.Max - tally.Min;
         if (range == 0)
         {
@@ -103,12 +121,13 @@ internal sealed partial class ColumnInference(FileProfile profile, ColumnChoices
 
         if (range < 1e-150 || Math.Max(-tally.Min, tally.Max) > 1e150)
         {
-            throw new InputException($"{CellText.Quote(column.Name)} runs from {tally.Min:G3} to {tally.Max:G3}, which is too extreme to fit. Rescale the column, or --ignore it.");
+            throw new InputException($"{CellText.Quote(column.Name)} runs from {tally.Min:G3} to {tally.Max:G3}, "
+                + "which is too extreme to fit. Rescale the column, or --ignore it.");
         }
 
-        if (tally.AllWhole && (namedLikeId || (tally.Counts && tally.Min is 0 or 1 && tally.Count > FewValues)))
+        if ((either.IsDate() ? DoubtOfDates(content, spelling) : DoubtOfNumbers(column, content, tally)) is string doubt)
         {
-            note($"{CellText.Quote(column.Name)} is used as a number. If it holds codes or identifiers, name it in --categorical or --ignore.");
+            Note(column.Name, doubt);
         }
 
         double origin = either.IsDate() || Math.Max(tally.Min, -tally.Max) > FarFromZero * range ? tally.Min : 0;
@@ -116,19 +135,78 @@ internal sealed partial class ColumnInference(FileProfile profile, ColumnChoices
         return new Column(column.Name, either.IsDate() ? ColumnKind.Date : ColumnKind.Number)
         {
             Blanks = profile.RowCount - column.Filled,
-            Mean = Math.Clamp(tally.Sum / tally.Count, tally.Min, tally.Max),
+            Mean = tally.Mean,
             Origin = origin,
 
             // A power of two scales numbers without rounding. A date's top must itself be a date.
             Top = either.IsDate() ? tally.Max : origin + Math.ScaleB(1, Math.ILogB(reach) + 1),
+            Unit = column.Tallies.Units.Unit is { Length: > 0 } unit && !either.IsDate() ? unit : null,
+            Multipliers = column.Tallies.Units.Multipliers is { Count: > 0 } letters ? [.. letters] : null,
         };
+    }
+
+    private string? DoubtOfDates(ColumnContent content, Spelling spelling)
+    {
+        if (_file.Options.Dates is not null || !content.Values.All(value => DateText.CouldStartWithShortYear(value.Text)))
+        {
+            return null;
+        }
+
+        string cell = content.Values[0].Text;
+        return $"has {CellText.Quote(cell)}, which is read as {DateText.Format(_file.Rules.Date(cell, spelling))}. "
+            + "If the year comes first, give --date-order ymd.";
+    }
+
+    private string? DoubtOfNumbers(ColumnProfile column, ColumnContent content, Tally tally)
+    {
+        bool countsRows = tally is { Counts: true, Min: 0 or 1, Count: > ColumnContent.FewValues };
+        bool couldBeCodes = IsNamedLikeId(column) || countsRows || column.HasLeadingZeros || _file.IsDeclaredText(column.Index);
+        return column.Tallies.Units.Unit switch
+        {
+            Units.Clock when tally.Max > 24 => "is read as hours:minutes, or as hours:minutes:seconds where a cell has three parts.",
+            _ when tally.Min is -999 or -9999 or -99999 =>
+                $"has {tally.Min}, which is used as a number. If it means a blank, give it to --missing.",
+            _ when content.IsNearlyDigitDates && column[Spelling.DayFirst].FirstFailure is { } other =>
+                $"looks like dates, but is used as a number, because {CellText.Quote(other.Text)} is none. "
+                + "If it means a blank, give it to --missing.",
+            Units.None when tally.AllWhole && couldBeCodes && !choices.IsListed(column.Name) =>
+                "is used as a number. If it holds codes or identifiers, name it in --categorical or --ignore.",
+            _ => null,
+        };
+    }
+
+    private Column AsTextUnasked(ColumnProfile column, ColumnContent content)
+    {
+        int count = content.Values.Length;
+        bool isMostlyUnique = count > 2 * ColumnContent.FewValues && 2L * count > content.Values.Sum(value => value.Count);
+        bool isIdentifier = (content.AllDiffer && column.Filled == profile.RowCount) || isMostlyUnique;
+        bool isKept = choices.IsListed(column.Name) || (!isIdentifier && count <= MostCategoriesUnasked);
+        if (content.Resemblance is (string likeness, string example) && (isKept || !IsNamedLikeId(column)))
+        {
+            Note(column.Name, $"looks like {likeness}, but is read as text because of cells such as {CellText.Quote(example)}. "
+                + $"If it holds {likeness}, write them all in one plain form; if not, --categorical or --ignore ends this note.");
+        }
+
+        if (isKept || isIdentifier)
+        {
+            return isKept ? AsText(column) : Identifier(column.Name);
+        }
+
+        Note(column.Name, $"has more than {MostCategoriesUnasked:N0} values and is left out. Name it in --categorical to use it.");
+        return Unused(column.Name, "too many values");
     }
 
     private Column AsText(ColumnProfile column)
     {
+        if (column.Overflowed)
+        {
+            throw new InputException($"{CellText.Quote(column.Name)} has more than {ColumnProfile.MostValues:N0} values, "
+                + "which is too many for categories. Group them, or leave the column out.");
+        }
+
         Dictionary<string, long> counts = column.Values
-            .GroupBy(value => value.Text.Length == 0 ? Column.BlankCategory : value.Text)
-            .ToDictionary(group => group.Key, group => group.Sum(value => value.Count));
+            .GroupBy(value => value.Key.Length == 0 ? Column.BlankCategory : value.Key)
+            .ToDictionary(group => group.Key, group => group.Sum(value => value.Value));
         if (counts.Count == 1)
         {
             return Unused(column.Name, "one value");
@@ -137,7 +215,8 @@ internal sealed partial class ColumnInference(FileProfile profile, ColumnChoices
         string[] sorted = [.. counts.Keys.Order(StringComparer.Ordinal)];
         if (sorted.GroupBy(Likeness).FirstOrDefault(group => group.Count() > 1) is { } twins)
         {
-            note($"{CellText.Quote(column.Name)} has both {string.Join(" and ", twins.Select(text => CellText.Quote(text)))}, which count as different categories. If they are one, spell them alike.");
+            string both = string.Join(" and ", twins.Select(text => CellText.Quote(text)));
+            Note(column.Name, $"has both {both}, which count as different categories. If they are one, spell them alike.");
         }
 
         // The commonest category makes the best baseline: differences from it have the smallest errors.
@@ -148,7 +227,4 @@ internal sealed partial class ColumnInference(FileProfile profile, ColumnChoices
             Categories = [baseline, .. sorted.Where(text => text != baseline)],
         };
     }
-
-    [GeneratedRegex(@"^(?i:(.*[-_ .])?(id|uuid|guid)|row|index|key|no\.?|nr\.?|#|unnamed: 0)$|[a-z](Id|ID)$", RegexOptions.CultureInvariant)]
-    private static partial Regex IdentifierName();
 }

@@ -1,5 +1,7 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Columns;
 
@@ -8,79 +10,48 @@ internal sealed class ColumnProfile(string name, int index)
 {
     public const int MostValues = 4096;
 
-    private readonly Tally[] _tallies = [new(), new(), new(), new()];
-    private readonly Dictionary<ReadOnlyMemory<char>, long> _values = new(CellText.Comparer);
+    private readonly Dictionary<string, long> _values = [];
 
     public string Name => name;
 
     public int Index => index;
 
-    /// <summary>Cells that are neither empty nor a mark such as NA.</summary>
-    public long Filled { get; private set; }
+    public ColumnTallies Tallies { get; } = new();
 
-    public long Numbers { get; private set; }
-
-    public long Dates { get; private set; }
+    public long Filled => Tallies.Filled;
 
     /// <summary>Whether the column has more than <see cref="MostValues"/> values, so that only the first are kept.</summary>
     public bool Overflowed => _values.Count > MostValues;
 
-    /// <summary>The first cell that means one thing in one spelling and another in its rival.</summary>
-    public CellExample? FirstAmbiguous { get; private set; }
+    /// <summary>Each text with its number of cells. What --missing names is counted as empty.</summary>
+    public IReadOnlyDictionary<string, long> Values => _values;
 
-    public IEnumerable<(string Text, long Count)> Values => _values.Select(pair => (pair.Key.ToString(), pair.Value));
+    /// <summary>Whether a cell such as 02134 suggests codes.</summary>
+    public bool HasLeadingZeros => _values.Keys.Any(text => text is ['0', >= '0' and <= '9', _, ..] && text.All(char.IsAsciiDigit));
 
-    public Tally this[Spelling spelling] => _tallies[(int)spelling];
+    public Tally this[Spelling spelling] => Tallies[spelling];
 
-    /// <summary>Whether every filled cell can be read in this spelling.</summary>
-    public bool Allows(Spelling spelling) => this[spelling].Count == Filled;
+    public bool Allows(Spelling spelling) => Tallies.Allows(spelling);
 
-    public void Add(ReadOnlyMemory<char> cell, long line)
+    /// <param name="counts">How many rows have each of the block's distinct cells.</param>
+    public void Append(CellColumn cells, int[] counts, ColumnTallies tallies, CellRules rules)
     {
-        CountValue(cell);
-        ReadOnlySpan<char> text = cell.Span;
-        if (CellText.IsMissing(text))
+        Tallies.Append(tallies);
+        for (int code = 0; code < counts.Length && !Overflowed; code++)
         {
-            return;
+            string text = cells.Text(code);
+            CollectionsMarshal.GetValueRefOrAddDefault(_values, rules.IsOwnMark(text) ? "" : text, out _) += counts[code];
         }
-
-        Filled++;
-        double point = Spelling.DecimalPoint.Read(text);
-        double comma = text.ContainsAny('.', ',') ? Spelling.DecimalComma.Read(text) : point;
-        bool isNumber = AddReadings(Spelling.DecimalPoint, point, comma, line, text);
-        double dayFirst = isNumber ? double.NaN : Spelling.DayFirst.Read(text);
-        double monthFirst = isNumber ? double.NaN : Spelling.MonthFirst.Read(text);
-        Numbers += isNumber ? 1 : 0;
-        Dates += AddReadings(Spelling.DayFirst, dayFirst, monthFirst, line, text) ? 1 : 0;
     }
 
-    private bool AddReadings(Spelling spelling, double value, double rivalValue, long line, ReadOnlySpan<char> text)
+    public InputException Fault(CellExample cell, string problem) =>
+        InputException.At(cell.Place, $"{CellText.Quote(cell.Text)} in column {CellText.Quote(Name)} {problem}");
+
+    public void RefuseErrorCells()
     {
-        this[spelling].Add(value, line, text);
-        this[spelling.Rival()].Add(rivalValue, line, text);
-        if (Math.Abs(value - rivalValue) > 0)
+        if (Tallies.FirstError is { } error)
         {
-            FirstAmbiguous ??= new CellExample(line, text.ToString());
-        }
-
-        return !double.IsNaN(value) || !double.IsNaN(rivalValue);
-    }
-
-    private void CountValue(ReadOnlyMemory<char> cell)
-    {
-        if (Overflowed)
-        {
-            return;
-        }
-
-        ref long count = ref CollectionsMarshal.GetValueRefOrNullRef(_values, cell);
-        if (Unsafe.IsNullRef(ref count))
-        {
-            _values.Add(cell.ToString().AsMemory(), 1);
-        }
-        else
-        {
-            count++;
+            throw Fault(error, "is not a value. Correct or empty the cell, and save the workbook in a spreadsheet.");
         }
     }
 }

@@ -1,22 +1,21 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Tables;
+
 namespace LabelEfficient.ML.Tool.Columns;
 
 /// <summary>Reads a known column from one file, in the position and the spelling that it has there.</summary>
 internal sealed class ColumnReader
 {
-    private static readonly ReadOnlyMemory<char> Blank = Column.BlankCategory.AsMemory();
+    private const string Remedy = "Correct or empty the cell.";
 
-    private readonly Dictionary<ReadOnlyMemory<char>, int> _categories;
+    private readonly CategoryIndex _categories;
+    private readonly CellRules _rules;
 
-    /// <param name="purpose">Ends the sentence "The file has no column X, ...".</param>
-    public ColumnReader(FileProfile profile, Column column, string purpose, string remedy = "Correct or empty the cell.")
+    private ColumnReader(TableFile file, Column column, int index, Spelling spelling)
     {
-        Column = column;
-        Index = profile.File.Require(column.Name, purpose);
-        _categories = column.Categories.Select((text, i) => (text, i)).ToDictionary(pair => pair.text.AsMemory(), pair => pair.i, CellText.Comparer);
-        if (column.Kind != ColumnKind.Text)
-        {
-            Spelling = profile.SpellingOf(Index, column.Kind == ColumnKind.Date ? Spelling.DayFirst : Spelling.DecimalPoint, remedy);
-        }
+        (Column, Index, Spelling, _rules) = (column, index, spelling, file.Rules);
+        _categories = new CategoryIndex(column.Categories);
     }
 
     public Column Column { get; }
@@ -25,12 +24,61 @@ internal sealed class ColumnReader
 
     public Spelling Spelling { get; }
 
-    public static ColumnReader ForLabel(FileProfile profile, string label) =>
-        new(profile, new Column(label, ColumnKind.Number), "which --label names", "Write a plain number, or leave the cell empty.");
+    /// <param name="purpose">Ends the sentence "The file has no column X, ...".</param>
+    public static ColumnReader[] For(FileProfile profile, IEnumerable<Column> columns, string purpose) =>
+        InputException.Gather(columns, column => For(profile, column, profile[profile.File.Require(column.Name, purpose)]));
+
+    public static ColumnReader ForLabel(FileProfile profile, string label, Action<string> note)
+    {
+        ColumnProfile cells = profile[profile.File.Require(label, "which --label names")];
+        Spelling spelling = profile.Spellings.Of(cells, Spelling.DecimalPoint, "Write a number like the others, or leave the cell empty.");
+        profile.NoteMarks([cells.Index], note);
+        if (cells.Tallies.Units.Uses is [{ Unit.Length: > 0, First.Text: string example }])
+        {
+            double value = profile.File.Rules.Number(example).In(spelling);
+            note($"The labels have a unit: {CellText.Quote(example)} is read as {value}. Scores are plain numbers in that unit.");
+        }
+
+        return new ColumnReader(profile.File, new Column(label, ColumnKind.Number), cells.Index, spelling);
+    }
 
     /// <summary>The number, or the date in ticks; NaN if the cell is blank.</summary>
-    public double Value(RowReader row) => Spelling.Read(row[Index].Span);
+    public double Value(Row row) => Value(row.Block[Index], row.Code(Index));
 
-    /// <summary>The cell's position among the column's categories; -1 if it is none of them.</summary>
-    public int Category(RowReader row) => _categories.GetValueOrDefault(row[Index].IsEmpty ? Blank : row[Index], -1);
+    public double Value(CellColumn cells, int code)
+    {
+        if (!Spelling.IsDate() && ShortDecimal.TryParse(cells.Bytes(code), out double value, out int decimals)
+            && (decimals == 0 || Spelling == Spelling.DecimalPoint))
+        {
+            return _rules.IsOwnMark(value) ? double.NaN : value;
+        }
+
+        return _rules.Read(cells.Text(code), Spelling);
+    }
+
+    /// <summary>The cell's position among the column's categories, or <see cref="CategoryIndex.Unseen"/>.</summary>
+    public int Category(string cell) => _categories.Find(_rules.IsOwnMark(cell) ? "" : cell);
+
+    private static ColumnReader For(FileProfile profile, Column column, ColumnProfile cells)
+    {
+        cells.RefuseErrorCells();
+        Spelling spelling = column.Kind switch
+        {
+            ColumnKind.Date => profile.Spellings.Of(cells, Spelling.DayFirst, Remedy, column.Mean),
+            ColumnKind.Number => profile.Spellings.Of(cells, Spelling.DecimalPoint, Remedy, column.Mean),
+            _ => default,
+        };
+        if (column.Kind == ColumnKind.Number && cells.Tallies.Units.Uses is [UnitUse use] && !Agree(use.Unit, column.Unit ?? Units.None))
+        {
+            string then = column.Unit is null ? "plain numbers" : $"numbers in {CellText.Quote(column.Unit)}";
+            throw cells.Fault(use.First, $"is in another unit than the pool's, which had {then}. Write the column as the pool did.");
+        }
+
+        return new ColumnReader(profile.File, column, cells.Index, spelling);
+    }
+
+    // A unit may be left out, except that 0.05 may or may not mean 5%, and 0.5 may or may not mean 12:00.
+    private static bool Agree(string first, string second) =>
+        Units.Key(first) == Units.Key(second)
+        || ((first == Units.None || second == Units.None) && first + second is not (Units.Percent or Units.Clock));
 }

@@ -1,4 +1,13 @@
 using System.CommandLine;
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Reports;
+using LabelEfficient.ML.Tool.Sheets;
+using LabelEfficient.ML.Tool.Tables;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
@@ -8,13 +17,17 @@ internal sealed class EvaluateCommand : PoolCommand
 {
     private const int DefaultRepetitions = 50;
 
-    private readonly Option<string> _report = OptionFactory.File("--report", "The HTML page to write. Without it, the figures are only printed.", required: false);
+    private readonly Option<string> _report =
+        OptionFactory.File("--report", "The HTML page to write. Without it, the figures are only printed.", required: false);
+
+    private readonly Option<int?> _repetitions =
+        OptionFactory.Count("--repetitions", $"How many times each number of labels is tried. The default is {DefaultRepetitions}.");
+
     private readonly Option<double?> _excess = OptionFactory.Excess("The target at which to compare. The default is 0.01.");
-    private readonly Option<int?> _repetitions = OptionFactory.Count("--repetitions", $"How many times each number of labels is tried. The default is {DefaultRepetitions}.");
     private readonly Option<int?> _seed = OptionFactory.Seed();
 
     public EvaluateCommand()
-        : base("evaluate", "Measure, on rows that already have labels, how many labels choosing would have saved.", "The CSV file of labelled rows.") =>
+        : base("evaluate", "Measure, on rows that already have labels, how many labels choosing would have saved.", "The labelled rows") =>
         AddPoolOptions("The column to predict.", labelRequired: true, _report, _excess, _repetitions, _seed);
 
     public override Result Run(ParseResult parsed, Work work)
@@ -22,15 +35,16 @@ internal sealed class EvaluateCommand : PoolCommand
         string? report = parsed.GetValue(_report);
         if (report is not null)
         {
-            OutputPath.Check(report, PoolPath(parsed));
+            OutputPath.Check(report, PoolPaths(parsed));
             SheetGuard.CheckForOtherOutput(report);
         }
 
-        CsvFile file = OpenPool(parsed, work);
+        TableFile file = OpenPool(parsed, work);
         ColumnChoices choices = Choices(parsed);
         file.Require(choices.Label!, "which --label names");
         Pool pool = Pool.Infer(file, choices, work);
-        IDataView data = LabelledRows(pool, choices.Label!, work);
+        (ColumnReader label, long labelled) = FindLabels(pool, choices.Label!, work);
+        IDataView data = pool.LabelledRows(label, labelled);
 
         var ml = new MLContext();
         var options = new LearningCurveOptions
@@ -41,10 +55,14 @@ internal sealed class EvaluateCommand : PoolCommand
             Progress = work,
             CancellationToken = work.Cancellation,
         };
-        var evaluation = new Evaluation(pool, options, ml.Regression.LearningCurve(data, options), parsed.GetValue(_excess) ?? OptionFactory.DefaultExcess);
+        double target = parsed.GetValue(_excess) ?? OptionFactory.DefaultExcess;
+        var evaluation = new Evaluation(pool, options, ml.Regression.LearningCurve(data, options), target);
         if (report is not null)
         {
-            float[] leverage = [.. ml.Transforms.LeverageScores("Leverage", FeatureLayout.ColumnName).Fit(data).Transform(data).GetColumn<float>("Leverage")];
+            // A transform is a model, and those take only Single.
+            IDataView narrow = (pool with { Precision = FeaturePrecision.Single }).LabelledRows(label, labelled);
+            IDataView scored = ml.Transforms.LeverageScores("Leverage", FeatureLayout.ColumnName).Fit(narrow).Transform(narrow);
+            float[] leverage = [.. scored.GetColumn<float>("Leverage")];
             work.Cancellation.ThrowIfCancellationRequested();
             StagedFile.Write(report, stream => ReportPage.Write(stream, evaluation, leverage, work.Notes));
         }
@@ -52,15 +70,16 @@ internal sealed class EvaluateCommand : PoolCommand
         return evaluation.ToResult(report);
     }
 
-    private static IDataView LabelledRows(Pool pool, string labelName, Work work)
+    private static (ColumnReader Reader, long Count) FindLabels(Pool pool, string labelName, Work work)
     {
         // A pass of its own: the one that infers the features never reads the label.
-        FileProfile profile = FileProfile.Scan(pool.File, _ => true, work);
-        ColumnReader label = ColumnReader.ForLabel(profile, labelName);
+        FileProfile profile = FileProfile.Scan(pool.File, pool.File.Request(pool.File.HasCells), work);
+        ColumnReader label = ColumnReader.ForLabel(profile, labelName, work.Note);
         long labelled = profile[label.Index].Filled;
         if (labelled == 0)
         {
-            throw new InputException($"Column {CellText.Quote(labelName)} of {pool.File.Path} is empty, and evaluate needs labels. labeleff plan needs none.");
+            throw new InputException($"Column {CellText.Quote(labelName)} of {pool.File.Path} is empty, and evaluate needs labels. "
+                + "labeleff plan needs none.");
         }
 
         if (labelled < pool.RowCount)
@@ -68,6 +87,6 @@ internal sealed class EvaluateCommand : PoolCommand
             work.Note($"Left out {Printable.Count(pool.RowCount - labelled, "row")} with no label.");
         }
 
-        return pool.LabelledRows(label, labelled);
+        return (label, labelled);
     }
 }

@@ -21,6 +21,25 @@ internal static class OptionFactory
         return option;
     }
 
+    public static Argument<string[]> Files(string name, string description)
+    {
+        var argument = new Argument<string[]>(name)
+        {
+            Description = $"{description}: a CSV, .csv.gz, Excel or Parquet file, or several with the same columns.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+
+        // A list of files would otherwise swallow a mistyped option.
+        argument.Validators.Add(result =>
+        {
+            foreach (string word in result.Tokens.Select(token => token.Value).Where(word => word.StartsWith('-') && !Path.Exists(word)))
+            {
+                result.AddError($"Unrecognized command or argument '{word}'.");
+            }
+        });
+        return argument;
+    }
+
     public static Option<int?> Count(string name, string description, int least = 1) => new(name)
     {
         Description = description,
@@ -37,7 +56,8 @@ internal static class OptionFactory
         },
     };
 
-    public static Option<int?> Seed() => Count("--seed", "Makes the random choice repeatable. Without it, one is drawn and printed.", least: 0);
+    public static Option<int?> Seed() =>
+        Count("--seed", "Makes the random choice repeatable. Without it, one is drawn and printed.", least: 0);
 
     public static int DrawSeed() => Random.Shared.Next(1_000_000);
 

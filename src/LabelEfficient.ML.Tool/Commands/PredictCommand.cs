@@ -1,12 +1,20 @@
 using System.CommandLine;
+using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Formats;
+using LabelEfficient.ML.Tool.Models;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Sheets;
+using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Commands;
 
 internal sealed class PredictCommand : ToolCommand
 {
     private readonly Argument<string> _model = new("model") { Description = "The model that labeleff fit wrote." };
-    private readonly Argument<string> _rows = new("rows") { Description = "The CSV file of rows to score." };
-    private readonly Option<string> _output = OptionFactory.File("--output", "The CSV file to write: the same rows, with a Score column.");
+    private readonly Argument<string[]> _rows = OptionFactory.Files("rows", "The rows to score");
+
+    private readonly Option<string> _output =
+        OptionFactory.File("--output", "The .csv, .csv.gz, .xlsx or .parquet file to write: the same rows, with a Score column.");
 
     public PredictCommand()
         : base("predict", "Score rows with a model.")
@@ -18,57 +26,20 @@ internal sealed class PredictCommand : ToolCommand
 
     public override Result Run(ParseResult parsed, Work work)
     {
-        (string modelPath, string rowsPath, string output) = (parsed.GetRequiredValue(_model), parsed.GetRequiredValue(_rows), parsed.GetRequiredValue(_output));
-        OutputPath.Check(output, modelPath, rowsPath);
+        string modelPath = parsed.GetRequiredValue(_model);
+        string[] rowsPaths = parsed.GetRequiredValue(_rows);
+        string output = parsed.GetRequiredValue(_output);
+        OutputPath.Check(output, [modelPath, .. rowsPaths]);
         SheetGuard.CheckForOtherOutput(output);
         ModelFile model = ModelFile.Load(modelPath);
-        CsvFile file = CsvFile.Open(rowsPath, Reading(parsed), work.Note);
-        FileProfile profile = FileProfile.Scan(file, _ => true, work);
-        ColumnReader[] readers = [.. model.Columns.Select(column => new ColumnReader(profile, column, "which the model needs"))];
-        string scoreName = FreeScoreName(file, work);
-        var gaps = new ScoringGaps(readers);
+        TableFile file = TableInput.Open(rowsPaths, model.Inputs.Complete(Reading(parsed)), work.Note);
+        var scored = new ScoredTable(model, file, output, work);
+        StagedFile.Write(output, scored.Write);
+        scored.Gaps.Report(scored.Profile, work);
 
-        StagedFile.Write(output, stream =>
-        {
-            int[] columns = [.. profile.RealColumns];
-            Spelling numbers = profile.NumberSpelling;
-            CsvOutput.MarkUnlessAscii(stream, file.Encoding.IsAscii);
-            using var csv = new CsvOutput(stream, CsvOutput.SeparatorFor(output, file));
-            csv.WriteRow([.. columns.Select(i => file.Names[i]), scoreName]);
-            using RowReader row = file.ReadRows();
-            foreach (float score in model.Score(row, readers))
-            {
-                gaps.Inspect(row);
-                foreach (int column in columns)
-                {
-                    csv.Write(row[column].Span);
-                }
-
-                csv.Write(float.IsFinite(score) ? NumberText.Format(score, numbers) : throw row.Fault("the score is too large to hold. Look for a mistyped number in this row."));
-                csv.EndRow();
-                work.Advance("Scoring", row.Index + 1, profile.RowCount);
-            }
-        });
-
-        gaps.Report(profile, work);
+        long rows = scored.Profile.RowCount;
         return new Result(
-            new { Rows = profile.RowCount, Output = output, ScoreColumn = scoreName, UnseenCategories = gaps.Unseen },
-            printer => printer.Line($"Scored {Printable.Count(profile.RowCount, "row")} into {output}."));
-    }
-
-    private static string FreeScoreName(CsvFile file, Work work)
-    {
-        string name = ModelFile.ScoreName;
-        for (int i = 2; file.IndexOf(name) is not null; i++)
-        {
-            name = $"{ModelFile.ScoreName} {i}";
-        }
-
-        if (name != ModelFile.ScoreName)
-        {
-            work.Note($"{file.Path} already has a {ModelFile.ScoreName} column, so the new one is '{name}'.");
-        }
-
-        return name;
+            new { Rows = rows, Output = output, ScoreColumn = scored.ScoreName, UnseenCategories = scored.Gaps.Unseen },
+            printer => printer.Line($"Scored {Printable.Count(rows, "row")} into {output}."));
     }
 }

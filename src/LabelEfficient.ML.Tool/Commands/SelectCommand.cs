@@ -1,4 +1,12 @@
 using System.CommandLine;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Reports;
+using LabelEfficient.ML.Tool.Sheets;
+using LabelEfficient.ML.Tool.Tables;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Tool.Commands;
@@ -6,8 +14,8 @@ namespace LabelEfficient.ML.Tool.Commands;
 internal sealed class SelectCommand : PoolCommand
 {
     private readonly Option<int?> _labels = OptionFactory.Count("--labels", "How many rows the sheet gets, in all.");
-    private readonly Option<double?> _excess = OptionFactory.Excess("Instead of --labels: choose enough rows for this excess, such as 0.01.");
-    private readonly Option<string> _output = OptionFactory.File("--output", "The sheet to write.");
+    private readonly Option<double?> _excess = OptionFactory.Excess("Instead of --labels: enough rows for this excess, such as 0.01.");
+    private readonly Option<string> _output = OptionFactory.File("--output", "The sheet to write: a .csv file or an .xlsx workbook.");
     private readonly Option<int?> _seed = OptionFactory.Seed();
 
     private readonly Option<string> _extend = new("--extend")
@@ -18,9 +26,10 @@ internal sealed class SelectCommand : PoolCommand
     };
 
     public SelectCommand()
-        : base("select", "Choose the rows to label, and write them to a sheet.", "The CSV file of rows that could be labelled.")
+        : base("select", "Choose the rows to label, and write them to a sheet.", "The rows that could be labelled")
     {
-        AddPoolOptions("The name of the sheet's empty column. If the pool has it, it is not read.", labelRequired: true, _labels, _excess, _output, _extend, _seed);
+        const string Label = "The name of the sheet's empty column. If the pool has it, it is not read.";
+        AddPoolOptions(Label, labelRequired: true, _labels, _excess, _output, _extend, _seed);
         Validators.Add(result =>
         {
             if ((result.GetResult(_labels) is null) == (result.GetResult(_excess) is null))
@@ -33,14 +42,17 @@ internal sealed class SelectCommand : PoolCommand
     public override Result Run(ParseResult parsed, Work work)
     {
         string output = parsed.GetRequiredValue(_output);
-        OutputPath.Check(output, PoolPath(parsed));
-        OutputPath.Check(Sidecar.PathFor(output), PoolPath(parsed));
-        LabelBudget budget = parsed.GetValue(_labels) is int labels ? LabelBudget.Rows(labels) : LabelBudget.ExcessLoss(parsed.GetValue(_excess)!.Value);
+        OutputPath.Check(output, PoolPaths(parsed));
+        OutputPath.Check(Sidecar.PathFor(output), PoolPaths(parsed));
+        LabelBudget budget = parsed.GetValue(_labels) is int labels
+            ? LabelBudget.Rows(labels)
+            : LabelBudget.ExcessLoss(parsed.GetValue(_excess)!.Value);
         int seed = parsed.GetValue(_seed) ?? OptionFactory.DrawSeed();
-        return parsed.GetResult(_extend) is null ? Start(parsed, output, budget, seed, work) : Extend(parsed, output, budget, seed, work);
+        bool isNew = parsed.GetResult(_extend) is null;
+        return isNew ? Start(parsed, output, budget, seed, work) : Extend(parsed, output, budget, seed, work);
     }
 
-    private static Result Describe(Pool pool, RowSelection selection, string output, int added, int? seed)
+    private static Result Describe(Pool pool, RowSelection selection, string output, string? sidecar, int added, int? seed)
     {
         int total = selection.RowIndices.Count;
         var json = new
@@ -57,44 +69,51 @@ internal sealed class SelectCommand : PoolCommand
         return new Result(json, printer =>
         {
             ColumnSummary.Print(printer, pool, selection.Rank);
-            printer.Line($"Wrote {Printable.Count(total, "row")} to {output}{(added < total ? $", {added:N0} of them new" : "")}{(seed is null ? "" : $" (seed {seed})")}.");
+            string ofThem = added < total ? $", {added:N0} of them new" : "";
+            printer.Line($"Wrote {Printable.Count(total, "row")} to {output}{ofThem}{(seed is null ? "" : $" (seed {seed})")}.");
             printer.Line($"Expected excess once all are labelled: {Printable.PlannedExcess(selection.ExpectedExcessLoss)}.");
-            printer.Line($"Fill in the label column, then run labeleff fit. Keep {Sidecar.PathFor(output)} beside the sheet.");
+            string keep = sidecar is null ? "" : $" Keep {sidecar} beside the sheet.";
+            printer.Line($"Fill in the label column, then run labeleff fit.{keep}");
         });
     }
 
     private Result Start(ParseResult parsed, string output, LabelBudget budget, int seed, Work work)
     {
-        CsvFile file = OpenPool(parsed, work);
+        TableFile file = OpenPool(parsed, work);
         ColumnChoices choices = Choices(parsed);
         void CheckDestination() => SheetGuard.CheckForSheet(output, file, choices.Label!);
+        SheetFormat.For(output, file);
         CheckDestination();
         Pool pool = InferUnlabelled(file, choices, work);
         var options = new SelectionOptions { Budget = budget, Seed = seed, Progress = work, CancellationToken = work.Cancellation };
         RowSelection selection = new MLContext().Data.SelectRowsToLabel(pool.Features(), options);
-        new SheetWriter(pool, selection, work).WriteNew(output, CheckDestination);
-        return Describe(pool, selection, output, selection.RowIndices.Count, seed);
+        SheetLine[] lines = [.. selection.RowIndices.Select(row => new SheetLine(row))];
+        string? sidecar = new SheetWriter(pool, selection, work).WriteNew(output, lines, CheckDestination);
+        return Describe(pool, selection, output, sidecar, lines.Length, seed);
     }
 
     private Result Extend(ParseResult parsed, string output, LabelBudget budget, int seed, Work work)
     {
         string earlierPath = parsed.GetValue(_extend) ?? output;
-        ReturnedSheet earlier = ReturnedSheet.Open(PoolPath(parsed), earlierPath, Choices(parsed), Reading(parsed), seed, work);
+        ReturnedSheet earlier = ReturnedSheet.Open(PoolPaths(parsed), earlierPath, Choices(parsed), Reading(parsed), seed, work);
         CheckDestination();
         int before = earlier.Selection.RowIndices.Count;
         if (parsed.GetValue(_labels) is int labels && labels <= before)
         {
-            throw new InputException($"{earlierPath} already has {before:N0} rows, and --labels counts them too. To add {labels:N0}, give --labels {(long)before + labels}.");
+            throw new InputException($"{earlierPath} already has {before:N0} rows, and --labels counts them too. "
+                + $"To add {labels:N0}, give --labels {(long)before + labels}.");
         }
 
         RowSelection selection = earlier.Selection.Extend(budget, work.Cancellation);
         if (selection.RowIndices.Count == before)
         {
-            work.Note($"{earlierPath} already has the rows that are planned for this budget. For more, give a larger --labels or a smaller --excess.");
+            work.Note($"{earlierPath} already has the rows that are planned for this budget. "
+                + "For more, give a larger --labels or a smaller --excess.");
         }
 
-        new SheetWriter(earlier.Pool, selection, work).WriteExtended(output, earlier.Sheet, CheckDestination);
-        return Describe(earlier.Pool, selection, output, selection.RowIndices.Count - earlier.Sheet.Rows.Count, earlier.IsRebuilt ? seed : null);
+        SheetLine[] lines = [.. selection.RowIndices.Except(earlier.Sheet.Rows.Keys).Select(row => new SheetLine(row))];
+        string? sidecar = new SheetWriter(earlier.Pool, selection, work).WriteExtended(output, earlier.Sheet, lines, CheckDestination);
+        return Describe(earlier.Pool, selection, output, sidecar, lines.Length, earlier.IsRebuilt ? seed : null);
 
         void CheckDestination()
         {

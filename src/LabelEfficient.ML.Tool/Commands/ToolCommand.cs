@@ -1,8 +1,12 @@
 using System.CommandLine;
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Tables;
+using LabelEfficient.ML.Tool.Workbooks;
 
 namespace LabelEfficient.ML.Tool.Commands;
 
-/// <summary>A command that reads CSV files and has a result.</summary>
+/// <summary>A command that reads tables and has a result.</summary>
 internal abstract class ToolCommand(string name, string description) : Command(name, description)
 {
     private readonly Option<string> _encoding = new("--encoding")
@@ -13,13 +17,32 @@ internal abstract class ToolCommand(string name, string description) : Command(n
 
     private readonly Option<string> _decimal = new Option<string>("--decimal")
     {
-        Description = "The decimal mark, for a file whose numbers all look like 1,234.",
+        Description = "The decimal mark, for a column whose numbers all look like 1,234.",
     }.AcceptOnlyFromAmong("point", "comma");
 
     private readonly Option<string> _dateOrder = new Option<string>("--date-order")
     {
-        Description = "Day or month first, for a file whose dates all look like 01/02/2024.",
-    }.AcceptOnlyFromAmong("dmy", "mdy");
+        Description = "Day, month or year first, for a column whose dates all look like 01/02/24.",
+    }.AcceptOnlyFromAmong("dmy", "mdy", "ymd");
+
+    private readonly Option<string[]> _missing = new("--missing")
+    {
+        Description = "Further marks for a blank, such as -999. Repeat it, or separate marks with commas.",
+        HelpName = "marks",
+    };
+
+    private readonly Option<bool> _noHeader = new("--no-header")
+    {
+        Description = "The first line is data. The columns are called 'column 1' and so on.",
+    };
+
+    private readonly Option<bool> _header = new("--header") { Description = "The first line holds names, even if they look like data." };
+
+    private readonly Option<string> _worksheet = new("--worksheet")
+    {
+        Description = "The worksheet of a workbook. The default is the first that holds anything.",
+        HelpName = "name",
+    };
 
     public Option<bool> Json { get; } = new("--json") { Description = "Print the result as JSON." };
 
@@ -28,14 +51,32 @@ internal abstract class ToolCommand(string name, string description) : Command(n
     /// <summary>Adds the command's own options, then those that all commands share, which is the order of the help.</summary>
     protected void AddOptions(params Option[] own)
     {
-        foreach (Option option in own.Concat([_encoding, _decimal, _dateOrder, Json]))
+        foreach (Option option in own.Concat([_missing, _noHeader, _header, _worksheet, _encoding, _decimal, _dateOrder, Json]))
         {
             Add(option);
         }
+
+        Validators.Add(result =>
+        {
+            if (result.GetValue(_header) && result.GetValue(_noHeader))
+            {
+                result.AddError("Give only one of --header and --no-header.");
+            }
+        });
     }
 
-    protected ReadingOptions Reading(ParseResult parsed) => new(
-        parsed.GetValue(_encoding),
-        parsed.GetValue(_decimal) switch { "point" => Spelling.DecimalPoint, "comma" => Spelling.DecimalComma, _ => null },
-        parsed.GetValue(_dateOrder) switch { "dmy" => Spelling.DayFirst, "mdy" => Spelling.MonthFirst, _ => null });
+    protected ReadingOptions Reading(ParseResult parsed) => new(parsed.GetValue(_encoding))
+    {
+        Numbers = parsed.GetValue(_decimal) switch { "point" => Spelling.DecimalPoint, "comma" => Spelling.DecimalComma, _ => null },
+        Dates = parsed.GetValue(_dateOrder) switch
+        {
+            "dmy" => Spelling.DayFirst,
+            "mdy" => Spelling.MonthFirst,
+            "ymd" => Spelling.YearFirst,
+            _ => null,
+        },
+        Missing = [.. (parsed.GetValue(_missing) ?? []).SelectMany(marks => marks.Split(',')).Select(CellText.Clean).Distinct()],
+        HasHeader = parsed.GetValue(_header) ? true : parsed.GetValue(_noHeader) ? false : null,
+        Worksheet = parsed.GetValue(_worksheet),
+    };
 }

@@ -1,113 +1,98 @@
-using System.Text;
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Csv;
 
-/// <summary>A table on disk whose encoding, separator and header are known. It can be read any number of times.</summary>
-internal sealed class CsvFile
+/// <summary>A text file whose encoding, separator and header are known.</summary>
+internal sealed class CsvFile : TableFile
 {
-    private readonly CsvLayout _layout;
-    private readonly Dictionary<string, int> _indexByName = new(NameComparer);
-    private readonly (long, DateTime) _stamp;
+    private readonly CsvSource _source;
+    private readonly FileEncoding _encoding;
+    private readonly Header _header;
 
-    private CsvFile(string path, FileEncoding encoding, CsvLayout layout, ReadingOptions options)
+    private CsvFile(CsvSource source, FileEncoding encoding, char separator, Header header, ReadingOptions options)
+        : base([source.Path], header.Names, header.Place, options) =>
+        (_source, _encoding, Separator, _header) = (source, encoding, separator, header);
+
+    public override char Separator { get; }
+
+    public override bool IsAscii => _encoding.IsAscii;
+
+    public static CsvFile Open(CsvSource source, ReadingOptions options, Action<string> note)
     {
-        (Path, Encoding, _layout, Options) = (path, encoding, layout, options);
-        _stamp = Stamp(path);
-        Names = [.. layout.Header.Select((name, i) => name.Length > 0 ? name : $"column {i + 1}")];
-        NamedWidth = Array.FindLastIndex(layout.Header, name => name.Length > 0) + 1;
-        for (int i = 0; i < Names.Count; i++)
-        {
-            if (!_indexByName.TryAdd(Names[i], i))
-            {
-                throw InputException.At(path, layout.HeaderLine, $"two columns are named {CellText.Quote(Names[i])}. Rename one of them.");
-            }
-        }
-    }
-
-    public static StringComparer NameComparer => StringComparer.OrdinalIgnoreCase;
-
-    public string Path { get; }
-
-    public FileEncoding Encoding { get; }
-
-    public ReadingOptions Options { get; }
-
-    public char Separator => _layout.Separator;
-
-    public IReadOnlyList<string> Names { get; }
-
-    /// <summary>The number of columns up to the last one that has a name.</summary>
-    public int NamedWidth { get; }
-
-    public static CsvFile Open(string path, ReadingOptions options, Action<string> note)
-    {
-        FileEncoding encoding;
-        using (Stream stream = OpenStream(path))
-        {
-            encoding = FileEncoding.Detect(path, stream, options.Encoding);
-        }
-
-        var file = new CsvFile(path, encoding, CsvLayout.Detect(path, encoding.Encoding), options);
+        FileEncoding encoding = FileEncoding.Detect(source, options.Encoding);
+        CsvLayout layout = CsvLayout.Detect(source, encoding.Encoding, options.Rules);
         if (encoding.IsGuess)
         {
-            note($"{path} is not UTF-8, and was read as Windows-1252. If its accents look wrong, give --encoding.");
+            note($"{source.Path} is not UTF-8, and was read as Windows-1252. If its accents look wrong, give --encoding.");
         }
 
-        if (file._layout.RecordsAbove > 0)
-        {
-            note($"{path}: line {file._layout.HeaderLine} was taken as the header, and the text above it was passed over.");
-        }
-
-        return file;
+        return new CsvFile(source, encoding, layout.Separator, Header.Find(source.Path, layout.Sample, options, note), options);
     }
 
-    public static FileStream OpenStream(string path)
+    public string ReadAllText()
     {
-        if (!File.Exists(path))
-        {
-            throw new InputException(Directory.Exists(path) ? $"{path} is a folder. Name a file." : $"'{path}' does not exist. Check the path.");
-        }
-
-        // Spreadsheets keep a file open for writing while they show it.
-        var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
-        if (!stream.CanSeek)
-        {
-            stream.Dispose();
-            throw new InputException($"{path} is a pipe, and it has to be read more than once. Save it to a file first.");
-        }
-
-        return stream;
+        using var reader = new StreamReader(_source.Open(), _encoding.Encoding);
+        return reader.ReadToEnd();
     }
 
-    public int? IndexOf(string name) => _indexByName.TryGetValue(name.Trim().Normalize(NormalizationForm.FormC), out int index) ? index : null;
-
-    /// <param name="purpose">Ends the sentence "The file has no column X, ...".</param>
-    public int Require(string name, string purpose) =>
-        IndexOf(name) ?? throw new InputException(
-            $"{Path} has no column {CellText.Quote(name)}, {purpose}. Its columns are: {string.Join(", ", Names.Take(30))}{(Names.Count > 30 ? ", ..." : ".")}");
-
-    public bool IsUnnamed(int column) => _layout.Header[column].Length == 0;
-
-    /// <param name="allowShortRows">Whether a row may leave out empty cells at its end.</param>
-    public RowReader ReadRows(bool allowShortRows = false)
+    public override IEnumerable<Func<RowBlock>> BlockJobs(RowRequest request)
     {
-        EnsureUnchanged();
-        var records = new RecordReader(Path, Encoding.Encoding, Separator);
-        for (int i = 0; i <= _layout.RecordsAbove; i++)
+        ConcurrentQueue<RowBlockBuilder> idle = [];
+        foreach (CsvChunk chunk in new CsvChunker(_source, _encoding.Encoding, Separator).Read())
         {
-            records.Read();
+            yield return () =>
+            {
+                RowBlockBuilder builder = idle.TryDequeue(out RowBlockBuilder? used) ? used : new(request.Columns);
+                RowBlock block = Parse(chunk, request, builder);
+                idle.Enqueue(builder);
+                return block;
+            };
         }
-
-        return new RowReader(this, records, allowShortRows ? 0 : NamedWidth);
     }
 
-    public void EnsureUnchanged()
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private RowBlock Parse(CsvChunk chunk, RowRequest request, RowBlockBuilder builder)
     {
-        if (Stamp(Path) != _stamp)
+        using var records = new CsvRecords(chunk, Separator);
+        CellColumnBuilder?[] columns = builder.Columns;
+        int fewestCells = request.AllowShortRows ? 0 : _header.NamedWidth;
+        bool keepPadding = request.KeepPadding;
+        while (records.Read())
         {
-            throw new InputException($"{Path} changed while it was being read. Run the command again.");
+            long line = records.Line;
+            if (line < _header.FirstDataLine)
+            {
+                continue;
+            }
+
+            if (records.HasOpenQuote || records.Count < fewestCells || records.Extent > columns.Length)
+            {
+                throw InputException.At(new Place(Path, line), Misfit(records, fewestCells));
+            }
+
+            for (int i = 0; i < columns.Length; i++)
+            {
+                columns[i]?.Add(keepPadding ? records.Padded(i) : records[i]);
+            }
+
+            builder.EndRow(line);
         }
+
+        return builder.Build(Path, "line");
     }
 
-    private static (long, DateTime) Stamp(string path) => (new FileInfo(path).Length, File.GetLastWriteTimeUtc(path));
+    private string Misfit(CsvRecords records, int fewestCells)
+    {
+        if (records.HasOpenQuote)
+        {
+            return "a quote opens here and is not closed in its cell. Close it, or remove it.";
+        }
+
+        return records.Count < fewestCells
+            ? $"the row has only {records.Count} of the header's {fewestCells} cells. Complete the row, or remove it."
+            : $"the row has {records.Count} cells, but the header has {Names.Count}. Put quotes around a cell that holds the separator.";
+    }
 }

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text;
+using LabelEfficient.ML.Tool.Faults;
 
 namespace LabelEfficient.ML.Tool.Csv;
 
@@ -20,11 +21,15 @@ internal sealed record FileEncoding(Encoding Encoding, bool IsAscii = false, boo
     static FileEncoding() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
     /// <param name="legacyName">The encoding to use if the file is not Unicode.</param>
-    public static FileEncoding Detect(string path, Stream stream, string? legacyName)
+    public static FileEncoding Detect(CsvSource source, string? legacyName)
     {
         Encoding? legacy = legacyName is null ? null : Named(legacyName);
         Span<byte> start = stackalloc byte[4];
-        start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+        using (Stream stream = source.Open())
+        {
+            start = start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+        }
+
         foreach (Encoding encoding in Marked)
         {
             if (start.StartsWith(encoding.Preamble))
@@ -36,14 +41,13 @@ internal sealed record FileEncoding(Encoding Encoding, bool IsAscii = false, boo
         switch (start)
         {
             case [(byte)'P', (byte)'K', 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] or [0x1F, 0x8B, ..]:
-                throw new InputException($"{path} is a workbook or an archive, not CSV text. Save or unpack it as CSV.");
+                throw new InputException($"{source.Path} holds a workbook or an archive, not CSV text. Unpack it first.");
             case [not 0, 0, not 0, 0] or [0, not 0, 0, not 0]:
                 return new(new UnicodeEncoding(bigEndian: start[0] == 0, byteOrderMark: false, throwOnInvalidBytes: true));
         }
 
-        stream.Position = 0;
         var survey = new ByteSurvey();
-        survey.Read(stream);
+        survey.Read(source);
         if (survey.FirstInvalidLine is not long line)
         {
             return new(Encoding.UTF8, IsAscii: !survey.HasUtf8);
@@ -54,9 +58,9 @@ internal sealed record FileEncoding(Encoding Encoding, bool IsAscii = false, boo
             return new(legacy);
         }
 
-        return !survey.HasUtf8 && survey.LongestRun <= LongestWesternRun && legacy is null
-            ? new(Named("windows-1252"), IsGuess: true)
-            : throw InputException.At(path, line, "this text is not UTF-8. Save the file as UTF-8, or name its encoding, as in --encoding windows-1251.");
+        const string NotUtf8 = "this text is not UTF-8. Save the file as UTF-8, or name its encoding, as in --encoding windows-1251.";
+        bool looksWestern = !survey.HasUtf8 && survey.LongestRun <= LongestWesternRun && legacy is null;
+        return looksWestern ? new(Named("windows-1252"), IsGuess: true) : throw InputException.At(new Place(source.Path, line), NotUtf8);
     }
 
     private static Encoding Named(string name)
@@ -67,7 +71,7 @@ internal sealed record FileEncoding(Encoding Encoding, bool IsAscii = false, boo
         }
         catch (Exception e) when (e is ArgumentException or NotSupportedException)
         {
-            throw new InputException($"'{name}' is not a known encoding. Give --encoding a name such as windows-1252, shift_jis or gbk.", e);
+            throw new InputException($"'{name}' is not a known encoding. Give --encoding a name such as windows-1252 or shift_jis.", e);
         }
     }
 
@@ -83,8 +87,9 @@ internal sealed record FileEncoding(Encoding Encoding, bool IsAscii = false, boo
         /// <summary>The most bytes in a row that are neither ASCII nor UTF-8.</summary>
         public int LongestRun { get; private set; }
 
-        public void Read(Stream stream)
+        public void Read(CsvSource source)
         {
+            using Stream stream = source.Open();
             byte[] buffer = new byte[1 << 16];
             int kept = 0;
             int read;

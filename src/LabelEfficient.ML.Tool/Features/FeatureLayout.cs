@@ -1,3 +1,8 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Tables;
+
 namespace LabelEfficient.ML.Tool.Features;
 
 /// <summary>One position in the feature vector.</summary>
@@ -14,18 +19,20 @@ internal sealed class FeatureLayout
     public FeatureLayout(IEnumerable<Column> columns)
     {
         // By name, so that moving a column in the file changes nothing.
-        Columns = [.. columns.Where(c => c.Width > 0).OrderBy(c => c.Kind == ColumnKind.Text).ThenBy(c => c.Name, CsvFile.NameComparer)];
+        IEnumerable<Column> used = columns.Where(column => column.Width > 0);
+        Columns = [.. used.OrderBy(column => column.Kind == ColumnKind.Text).ThenBy(column => column.Name, TableFile.NameComparer)];
         Features = [.. Columns.SelectMany(FeaturesOf)];
         if (Features.Count == 0)
         {
-            throw new InputException("No column can serve as a feature: each is the label, ignored, constant or an identifier. Check --ignore, or name a column in --categorical.");
+            throw new InputException("No column can serve as a feature: each is the label, ignored, constant or an identifier. "
+                + "Check --ignore, or name a column in --features or --categorical.");
         }
 
         if (Features.Count > MostFeatures)
         {
             Column widest = Columns.MaxBy(column => column.Width)!;
-            throw new InputException(
-                $"The columns make {Features.Count:N0} features, and the limit is {MostFeatures:N0}. Leave some out with --ignore: {CellText.Quote(widest.Name)} makes {widest.Width:N0}.");
+            throw new InputException($"The columns make {Features.Count:N0} features, and the limit is {MostFeatures:N0}. "
+                + $"Leave some out with --ignore: {CellText.Quote(widest.Name)} makes {widest.Width:N0}.");
         }
     }
 
@@ -36,7 +43,8 @@ internal sealed class FeatureLayout
     private static IEnumerable<Feature> FeaturesOf(Column column) => column.Kind switch
     {
         ColumnKind.Text => column.Categories.Skip(1).Select(category => new Feature(column, $"{column.Name}={category}", 1)),
-        ColumnKind.Date => [new(column, $"{column.Name} (days since {DateText.Format(column.Origin)})", column.Scale * TimeSpan.TicksPerDay)],
+        ColumnKind.Date =>
+            [new(column, $"{column.Name} (days since {DateText.Format(column.Origin)})", column.Scale * TimeSpan.TicksPerDay)],
         _ => [new(column, column.Origin == 0 ? column.Name : $"{column.Name} (above {column.Origin})", column.Scale)],
     };
 }

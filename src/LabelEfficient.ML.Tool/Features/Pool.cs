@@ -1,23 +1,29 @@
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Tables;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Tool.Features;
 
-/// <summary>A CSV file seen as rows of features. Every pass streams it from disk.</summary>
-internal sealed class Pool
+/// <summary>A table seen as rows of features. It is parsed once, and later passes come from a spool that holds no label.</summary>
+internal sealed record Pool
 {
+    private readonly BlockSpool _spool;
     private readonly ColumnReader[] _readers;
 
-    private Pool(FileProfile profile, ColumnChoices choices, IReadOnlyList<Column> columns)
+    private Pool(FileProfile profile, BlockSpool spool, ColumnChoices choices, IReadOnlyList<Column> columns)
     {
-        (Profile, Choices, Columns) = (profile, choices, columns);
+        (Profile, _spool, Choices, Columns) = (profile, spool, choices, columns);
         Layout = new FeatureLayout(columns);
-        _readers = [.. Layout.Columns.Select(column => new ColumnReader(profile, column, "which it had when the rows were chosen"))];
+        _readers = ColumnReader.For(profile, Layout.Columns, "which it had when the rows were chosen");
     }
 
     public FileProfile Profile { get; }
 
-    public CsvFile File => Profile.File;
+    public TableFile File => Profile.File;
 
     public long RowCount => Profile.RowCount;
 
@@ -30,22 +36,29 @@ internal sealed class Pool
 
     public IReadOnlyList<ColumnReader> Readers => _readers;
 
-    public static Pool Infer(CsvFile file, ColumnChoices choices, Work work)
+    public FeaturePrecision Precision { get; init; } = FeaturePrecision.Double;
+
+    public static Pool Infer(TableFile file, ColumnChoices choices, Work work)
     {
         choices = choices.MatchedTo(file);
-        FileProfile profile = Scan(file, choices, work);
-        return new Pool(profile, choices, new ColumnInference(profile, choices, work.Note).Infer());
+        (FileProfile profile, BlockSpool spool) = Scan(file, choices, name => !choices.Skips(name), work);
+        return new Pool(profile, spool, choices, new ColumnInference(profile, choices, work.Note).Infer());
     }
 
-    /// <summary>Reads the file with the columns that an earlier run inferred.</summary>
-    public static Pool Reopen(CsvFile file, ColumnChoices choices, IReadOnlyList<Column> columns, Work work) =>
-        new(Scan(file, choices, work), choices, columns);
+    /// <summary>Reads the file with the columns that an earlier run inferred. One added since may hold labels, and stays unread.</summary>
+    public static Pool Reopen(TableFile file, ColumnChoices choices, IReadOnlyList<Column> columns, Work work)
+    {
+        HashSet<string> known = new(columns.Select(column => column.Name), TableFile.NameComparer);
+        bool IsRead(string name) => known.Contains(name) && !choices.Skips(name);
+        (FileProfile profile, BlockSpool spool) = Scan(file, choices, IsRead, work);
+        return new Pool(profile, spool, choices, columns);
+    }
 
     /// <summary>A view with a Features column and nothing else, so that selection cannot see a label.</summary>
     public IDataView Features() => new ReaderView(SchemaBuilder().ToSchema(), RowCount, () =>
     {
-        RowReader rows = File.ReadRows();
-        return new RowSource(rows.Read, [FeatureGetter(rows)], rows);
+        FeaturePass pass = Pass([]);
+        return new RowSource(pass.MoveNext, [pass.Getter(Precision)], pass);
     });
 
     /// <summary>A view of the rows that have a label, with Features and Label columns.</summary>
@@ -55,15 +68,15 @@ internal sealed class Pool
         schema.AddColumn("Label", NumberDataViewType.Double);
         return new ReaderView(schema.ToSchema(), count, () =>
         {
-            RowReader rows = File.ReadRows();
-            ValueGetter<double> getLabel = (ref double value) => value = label.Value(rows);
-            return new RowSource(NextLabelled, [FeatureGetter(rows), getLabel], rows);
+            FeaturePass pass = Pass([label.Index]);
+            ValueGetter<double> getLabel = (ref double value) => value = label.Value(pass.Row);
+            return new RowSource(NextLabelled, [pass.Getter(Precision), getLabel], pass);
 
             bool NextLabelled()
             {
-                while (rows.Read())
+                while (pass.MoveNext())
                 {
-                    if (!double.IsNaN(label.Value(rows)))
+                    if (!double.IsNaN(label.Value(pass.Row)))
                     {
                         return true;
                     }
@@ -74,84 +87,52 @@ internal sealed class Pool
         });
     }
 
-    /// <summary>Visits the rows at these positions, which must ascend.</summary>
-    public IEnumerable<RowReader> RowsAt(IEnumerable<long> indices, string step, Work work)
+    /// <summary>Visits these columns of the rows at these positions, which must ascend.</summary>
+    public IEnumerable<Row> RowsAt(IEnumerable<long> indices, IEnumerable<int> columns, string step, Work work)
     {
-        using RowReader rows = File.ReadRows();
+        using IEnumerator<RowBlock> blocks = Read(columns, block => block).GetEnumerator();
+        (long start, long end) = (0, 0);
         foreach (long index in indices)
         {
-            while (rows.Index < index)
+            while (end <= index)
             {
-                if (!rows.Read())
+                if (!blocks.MoveNext())
                 {
                     throw new InputException($"{File.Path} ended before row {index + 1}. Run the command again.");
                 }
 
-                work.Advance(step, rows.Index + 1, RowCount);
+                (start, end) = (end, end + blocks.Current.Count);
+                work.Advance(step, end, RowCount);
             }
 
-            yield return rows;
+            yield return new Row(blocks.Current, (int)(index - start), index);
         }
     }
 
-    private static FileProfile Scan(CsvFile file, ColumnChoices choices, Work work) => FileProfile.Scan(file, i => !choices.Skips(file.Names[i]), work);
+    private static (FileProfile, BlockSpool) Scan(TableFile file, ColumnChoices choices, Func<string, bool> isRead, Work work)
+    {
+        RowRequest request = file.Request(i => isRead(file.Names[i]));
+        BlockSpool spool = work.Own(new BlockSpool(request.Columns, BlockSpool.UsualMemoryBytes, ScratchFile.Create));
+        bool mayReadFirst = !choices.IsLabel(file.Names[0]) && file.HasCells(0);
+        return (FileProfile.Scan(file, request, work, mayReadFirst, spool.Add), spool);
+    }
+
+    private FeaturePass Pass(int[] furtherColumns) =>
+        new(Read(_readers.Select(reader => reader.Index).Concat(furtherColumns), block => new FeatureBlock(block, _readers)));
+
+    private IEnumerable<T> Read<T>(IEnumerable<int> columns, Func<RowBlock, T> work)
+    {
+        RowRequest request = File.Request(columns.ToHashSet().Contains);
+        return _spool.Holds(request) ? _spool.Read(work) : File.Read(request, work);
+    }
 
     private DataViewSchema.Builder SchemaBuilder()
     {
         var annotations = new DataViewSchema.Annotations.Builder();
         annotations.AddTexts("SlotNames", Layout.Features.Select(feature => feature.Name));
+        NumberDataViewType item = Precision == FeaturePrecision.Double ? NumberDataViewType.Double : NumberDataViewType.Single;
         var builder = new DataViewSchema.Builder();
-        builder.AddColumn(FeatureLayout.ColumnName, new VectorDataViewType(NumberDataViewType.Single, Layout.Features.Count), annotations.ToAnnotations());
+        builder.AddColumn(FeatureLayout.ColumnName, new VectorDataViewType(item, Layout.Features.Count), annotations.ToAnnotations());
         return builder;
-    }
-
-    private ValueGetter<VBuffer<float>> FeatureGetter(RowReader row)
-    {
-        float[] values = new float[_readers.Length];
-        int[] slots = new int[_readers.Length];
-        int width = Layout.Features.Count;
-        return (ref VBuffer<float> features) =>
-        {
-            int count = Encode(row, values, slots);
-            VBufferEditor<float> editor = VBufferEditor.Create(ref features, width, count);
-            values.AsSpan(0, count).CopyTo(editor.Values);
-            if (count < width)
-            {
-                slots.AsSpan(0, count).CopyTo(editor.Indices);
-            }
-
-            features = editor.Commit();
-        };
-    }
-
-    // The model's stock transforms must do the same arithmetic; see Featurizer.
-    private int Encode(RowReader row, float[] values, int[] slots)
-    {
-        int count = 0;
-        int slot = 0;
-        foreach (ColumnReader reader in _readers)
-        {
-            Column column = reader.Column;
-            if (column.Kind != ColumnKind.Text)
-            {
-                double value = reader.Value(row);
-                values[count] = (float)(((double.IsNaN(value) ? column.Mean : value) - column.Origin) * column.Scale);
-                slots[count++] = slot;
-            }
-            else if (reader.Category(row) is int category and not 0)
-            {
-                if (category < 0)
-                {
-                    throw row.Fault($"{CellText.Quote(row[reader.Index].Span)} was not in column {CellText.Quote(column.Name)} when the rows were chosen. The pool has changed; use it as it was.");
-                }
-
-                values[count] = 1;
-                slots[count++] = slot + category - 1;
-            }
-
-            slot += column.Width;
-        }
-
-        return count;
     }
 }

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Tool.Columns;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
@@ -15,7 +16,8 @@ internal sealed class ReaderView(DataViewSchema schema, long? rowCount, Func<Row
 
     public long? GetRowCount() => rowCount;
 
-    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null) => new Cursor(schema, open());
+    public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null) =>
+        new Cursor(schema, open());
 
     public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null) =>
         [GetRowCursor(columnsNeeded)];

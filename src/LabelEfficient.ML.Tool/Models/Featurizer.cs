@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Features;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Transforms;
@@ -15,17 +17,19 @@ internal sealed class Featurizer
     private readonly DataViewSchema _schema;
     private readonly List<ITransformer> _steps = [];
 
-    private Featurizer(MLContext ml, FeatureLayout layout) => (_ml, _columns, _schema) = (ml, layout.Columns, InputSchema.Describe(layout.Columns));
+    private Featurizer(MLContext ml, IReadOnlyList<Column> columns, DataViewSchema inputs) =>
+        (_ml, _columns, _schema) = (ml, columns, inputs);
 
-    public static TransformerChain<ITransformer> Build(MLContext ml, FeatureLayout layout)
+    public static TransformerChain<ITransformer> Build(MLContext ml, IReadOnlyList<Column> columns, DataViewSchema inputs)
     {
-        var featurizer = new Featurizer(ml, layout);
+        var featurizer = new Featurizer(ml, columns, inputs);
         string[] parts = [.. featurizer.AddValues(), .. featurizer.AddCategories()];
         featurizer.Add(ml.Transforms.Concatenate(FeatureLayout.ColumnName, parts));
         return new([.. featurizer._steps]);
     }
 
-    private static InputOutputColumnPair[] InPlace(IEnumerable<string> names) => [.. names.Select(name => new InputOutputColumnPair(name))];
+    private static InputOutputColumnPair[] InPlace(IEnumerable<string> names) =>
+        [.. names.Select(name => new InputOutputColumnPair(name))];
 
     private string[] AddValues()
     {
@@ -50,7 +54,8 @@ internal sealed class Featurizer
         }
 
         Add(_ml.Transforms.Concatenate(vector, names));
-        Add(_ml.Transforms.ReplaceMissingValues(vector, replacementMode: MissingValueReplacingEstimator.ReplacementMode.Mean), 1, (column, _) => column.Mean);
+        const MissingValueReplacingEstimator.ReplacementMode ByMean = MissingValueReplacingEstimator.ReplacementMode.Mean;
+        Add(_ml.Transforms.ReplaceMissingValues(vector, replacementMode: ByMean), 1, (column, _) => column.Mean);
         Add(_ml.Transforms.NormalizeMinMax(vector, fixZero: false), 2, (column, row) => row == 0 ? column.Origin : column.Top);
         Add(_ml.Transforms.Conversion.ConvertType(vector, outputKind: DataKind.Single));
         return [vector];
@@ -62,7 +67,8 @@ internal sealed class Featurizer
         foreach (Column column in texts.Where(column => column.Categories.Contains(Column.BlankCategory)))
         {
             // One-hot encoding never gives empty text a slot, so name it first.
-            KeyValuePair<string, string>[] names = [new("", Column.BlankCategory), .. column.Categories.Select(text => KeyValuePair.Create(text, text))];
+            IEnumerable<KeyValuePair<string, string>> unchanged = column.Categories.Select(text => KeyValuePair.Create(text, text));
+            KeyValuePair<string, string>[] names = [new("", Column.BlankCategory), .. unchanged];
             _steps.Add(_ml.Transforms.Conversion.MapValue(column.Name, names).Fit(MadeUpRows(0, null)));
         }
 
@@ -75,8 +81,11 @@ internal sealed class Featurizer
         return parts;
     }
 
-    private void Add(IEstimator<ITransformer> estimator, int rowCount = 0, Func<Column, int, double>? value = null) =>
-        _steps.Add(estimator.Fit(_steps.Aggregate<ITransformer, IDataView>(MadeUpRows(rowCount, value), (view, step) => step.Transform(view))));
+    private void Add(IEstimator<ITransformer> estimator, int rowCount = 0, Func<Column, int, double>? value = null)
+    {
+        IDataView rows = _steps.Aggregate<ITransformer, IDataView>(MadeUpRows(rowCount, value), (view, step) => step.Transform(view));
+        _steps.Add(estimator.Fit(rows));
+    }
 
     // Each text column lists its categories, without the baseline.
     private ReaderView MadeUpRows(int rowCount, Func<Column, int, double>? value) => new(_schema, rowCount, () =>

@@ -1,3 +1,8 @@
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Tables;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Tool.Models;
@@ -10,19 +15,20 @@ internal sealed class ModelFile
     private readonly ITransformer _model;
     private readonly DataViewSchema _schema;
 
-    private ModelFile(ITransformer model, DataViewSchema schema, IReadOnlyList<Column> columns) => (_model, _schema, Columns) = (model, schema, columns);
+    private ModelFile(ITransformer model, DataViewSchema schema, ModelInputs inputs) => (_model, _schema, Inputs) = (model, schema, inputs);
 
-    public IReadOnlyList<Column> Columns { get; }
+    public ModelInputs Inputs { get; }
 
-    public static void Save(Stream stream, FeatureLayout layout, ITransformer predictor)
+    public static void Save(Stream stream, Pool pool, ITransformer predictor)
     {
         var ml = new MLContext();
-        ml.Model.Save(Featurizer.Build(ml, layout).Append(predictor), InputSchema.Describe(layout.Columns), stream);
+        DataViewSchema inputs = InputSchema.Describe(pool.Layout.Columns, pool.File.Options);
+        ml.Model.Save(Featurizer.Build(ml, pool.Layout.Columns, inputs).Append(predictor), inputs, stream);
     }
 
     public static ModelFile Load(string path)
     {
-        using FileStream stream = CsvFile.OpenStream(path);
+        using FileStream stream = InputFile.Open(path);
         try
         {
             ITransformer model = new MLContext().Model.Load(stream, out DataViewSchema schema);
@@ -35,13 +41,13 @@ internal sealed class ModelFile
         }
     }
 
-    /// <summary>Moves the reader through its rows, and yields the score of each.</summary>
-    public IEnumerable<float> Score(RowReader rows, IReadOnlyList<ColumnReader> readers)
+    public IEnumerable<(Row Row, float Score)> Score(IEnumerable<Row> source, IReadOnlyList<ColumnReader> readers)
     {
-        Delegate[] getters = [.. readers.Select(reader => InputSchema.Getter(reader.Column, () => reader.Value(rows), () => rows[reader.Index]))];
-        using DataViewRowCursor input = new ReaderView(_schema, null, () => new RowSource(rows.Read, getters)).GetRowCursor(_schema);
+        using IEnumerator<Row> rows = source.GetEnumerator();
+        Delegate[] getters = [.. readers.Select(GetterFor)];
+        using DataViewRowCursor input = new ReaderView(_schema, null, () => new RowSource(rows.MoveNext, getters)).GetRowCursor(_schema);
 
-        // A row mapper reads no rows ahead, so the reader is still on the row that was scored.
+        // A row mapper reads no rows ahead, so the source is still on the row that was scored.
         var mapper = _model.GetRowToRowMapper(_schema);
         DataViewSchema.Column column = mapper.OutputSchema[ScoreName];
         using DataViewRow output = mapper.GetRow(input, [column]);
@@ -50,7 +56,16 @@ internal sealed class ModelFile
         while (input.MoveNext())
         {
             getScore(ref score);
-            yield return score;
+            yield return float.IsFinite(score)
+                ? (rows.Current, score)
+                : throw rows.Current.Fault("the score is too large to hold. Look for a mistyped number in this row.");
         }
+
+        Delegate GetterFor(ColumnReader reader) =>
+            InputSchema.Getter(reader.Column, () => reader.Value(rows.Current), () => Category(reader, rows.Current).AsMemory());
     }
+
+    // The model knows each category by the pool's spelling alone.
+    private static string Category(ColumnReader reader, Row row) =>
+        reader.Column.Categories[Math.Max(0, reader.Category(row[reader.Index]))];
 }

@@ -1,3 +1,8 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Tables;
+
 namespace LabelEfficient.ML.Tool.Models;
 
 internal sealed record UnseenCategory(string Column, long Rows, long FirstLine, string FirstValue, string ScoredAs);
@@ -6,37 +11,46 @@ internal sealed record UnseenCategory(string Column, long Rows, long FirstLine, 
 internal sealed class ScoringGaps(IReadOnlyList<ColumnReader> readers)
 {
     private readonly ColumnReader[] _texts = [.. readers.Where(reader => reader.Column.Kind == ColumnKind.Text)];
-    private readonly SortedDictionary<int, UnseenCategory> _unseen = [];
+    private readonly SortedDictionary<int, (Row First, long Count)> _unseen = [];
 
-    public IEnumerable<UnseenCategory> Unseen => _unseen.Values;
+    public IEnumerable<UnseenCategory> Unseen => _unseen.Select(pair => Describe(pair.Key));
 
-    public void Inspect(RowReader row)
+    public void Inspect(Row row)
     {
         foreach (ColumnReader reader in _texts)
         {
-            if (reader.Category(row) < 0)
+            if (reader.Category(row[reader.Index]) == CategoryIndex.Unseen)
             {
-                _unseen[reader.Index] = _unseen.TryGetValue(reader.Index, out UnseenCategory? soFar)
-                    ? soFar with { Rows = soFar.Rows + 1 }
-                    : new UnseenCategory(reader.Column.Name, 1, row.Line, row[reader.Index].ToString(), reader.Column.Categories[0]);
+                (Row first, long count) = _unseen.GetValueOrDefault(reader.Index, (row, 0));
+                _unseen[reader.Index] = (first, count + 1);
             }
         }
     }
 
     public void Report(FileProfile profile, Work work)
     {
-        foreach (UnseenCategory unseen in Unseen)
+        foreach ((int index, (Row first, _)) in _unseen)
         {
+            UnseenCategory unseen = Describe(index);
+            string place = profile.File.Paths.Count == 1 ? first.Place.InFile : $"{first.Place.InFile} of {first.Place.File}";
             work.Note($"{CellText.Quote(unseen.Column)} has a value that the model has not seen in {Printable.Count(unseen.Rows, "row")}, "
-                + $"first {CellText.Quote(unseen.FirstValue)} on line {unseen.FirstLine}. Those were scored as {CellText.Quote(unseen.ScoredAs)}.");
+                + $"first {CellText.Quote(unseen.FirstValue)} on {place}. Those were scored as {CellText.Quote(unseen.ScoredAs)}.");
         }
 
         foreach (ColumnReader reader in readers.Except(_texts))
         {
             if (profile.RowCount - profile[reader.Index].Filled is > 0 and long blanks)
             {
-                work.Note($"{CellText.Quote(reader.Column.Name)} is blank in {Printable.Count(blanks, "row")}. Those were scored with the pool's mean.");
+                string name = CellText.Quote(reader.Column.Name);
+                work.Note($"{name} is blank in {Printable.Count(blanks, "row")}. Those were scored with the pool's mean.");
             }
         }
+    }
+
+    private UnseenCategory Describe(int index)
+    {
+        Column column = _texts.Single(reader => reader.Index == index).Column;
+        (Row first, long count) = _unseen[index];
+        return new UnseenCategory(column.Name, count, first.Place.Line, first[index], column.Categories[0]);
     }
 }

@@ -15,7 +15,8 @@ internal static class Printable
     public static string Percent(double fraction) => fraction is >= 1 and < 1e7 ? $"{100 * fraction:N0}%" : $"{100 * fraction:G3}%";
 
     /// <summary>An excess planned before any label is seen. With barely more labels than features, its size means nothing.</summary>
-    public static string PlannedExcess(double excess) => excess <= 1 ? Percent(excess) : "over 100%, as the labels are too few for these features";
+    public static string PlannedExcess(double excess) =>
+        excess <= 1 ? Percent(excess) : "over 100%, as the labels are too few for these features";
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 }

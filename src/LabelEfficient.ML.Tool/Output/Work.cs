@@ -2,15 +2,15 @@ namespace LabelEfficient.ML.Tool.Output;
 
 /// <summary>What a running command says on standard error, and the token that stops it.</summary>
 /// <param name="isTerminal">Whether progress can redraw one line, instead of adding a line each time.</param>
-internal sealed class Work(TextWriter error, bool isTerminal, TimeProvider clock, CancellationToken cancellation) : IProgress<PassProgress>
+internal sealed class Work(TextWriter error, bool isTerminal, TimeProvider clock, CancellationToken cancellation)
+    : IProgress<PassProgress>, IDisposable
 {
-    private const int RowsBetweenChecks = 4096;
-
     private static readonly TimeSpan QuietStart = TimeSpan.FromSeconds(2);
 
     private readonly TimeSpan _interval = TimeSpan.FromSeconds(isTerminal ? 0.2 : 5);
     private readonly long _start = clock.GetTimestamp();
     private readonly List<string> _notes = [];
+    private readonly List<IDisposable> _owned = [];
     private TimeSpan _nextReport = QuietStart;
     private int _drawnLength;
 
@@ -18,10 +18,27 @@ internal sealed class Work(TextWriter error, bool isTerminal, TimeProvider clock
 
     public IReadOnlyList<string> Notes => _notes;
 
+    /// <summary>Work that stops with this, and says nothing.</summary>
+    public Work Quiet() => new(TextWriter.Null, isTerminal: false, clock, cancellation);
+
+    /// <summary>Keeps a resource until the command ends.</summary>
+    public T Own<T>(T resource)
+        where T : IDisposable
+    {
+        _owned.Add(resource);
+        return resource;
+    }
+
+    public void Dispose() => _owned.ForEach(resource => resource.Dispose());
+
+    /// <summary>Says a thing once, however often it is noticed.</summary>
     public void Note(string message)
     {
-        _notes.Add(message);
-        Say($"note: {message}");
+        if (!_notes.Contains(message))
+        {
+            _notes.Add(message);
+            Say($"note: {message}");
+        }
     }
 
     public void Say(string line)
@@ -33,14 +50,10 @@ internal sealed class Work(TextWriter error, bool isTerminal, TimeProvider clock
         }
     }
 
-    /// <summary>Cheap enough to call for every row.</summary>
     public void Advance(string step, long rowsRead, long? totalRows)
     {
-        if (rowsRead % RowsBetweenChecks == 0)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            Report(new PassProgress(step, rowsRead, totalRows));
-        }
+        cancellation.ThrowIfCancellationRequested();
+        Report(new PassProgress(step, rowsRead, totalRows));
     }
 
     public void Report(PassProgress value)

@@ -1,77 +1,62 @@
 using System.Net;
-using System.Text;
-using ScottPlot;
-using ScottPlot.TickGenerators;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
-/// <summary>
-/// A log-log chart as inline SVG. ScottPlot draws the shapes and the browser draws the words,
-/// because Skia can draw none on a machine that has no fonts.
-/// </summary>
-internal sealed class Chart : IDisposable
+/// <summary>A log-log chart as inline SVG.</summary>
+internal sealed class Chart(LogAxis across, LogAxis up)
 {
     private const int Width = 800;
     private const int Height = 380;
+    private const int Left = 96;
+    private const int Right = Width - 24;
+    private const int Top = 12;
+    private const int Bottom = Height - 52;
 
-    private static readonly PixelPadding Margins = new(left: 96, right: 24, bottom: 52, top: 12);
-
-    private readonly Plot _plot = new();
-    private readonly LogAxis _x;
-    private readonly LogAxis _y;
-
-    public Chart(LogAxis x, LogAxis y)
-    {
-        (_x, _y) = (x, y);
-        _plot.Layout.Fixed(Margins);
-        _plot.Axes.Bottom.TickGenerator = Unlabelled(x);
-        _plot.Axes.Left.TickGenerator = Unlabelled(y);
-        _plot.Axes.Color(Colors.Gray);
-    }
+    private readonly List<string> _shapes = [];
 
     /// <summary>Points that are not positive have no place on the axes, and are left out.</summary>
     public void AddLine(IEnumerable<(double X, double Y)> points, string color, bool dashed = false)
     {
-        Coordinates[] positions = [.. points.Select(p => new Coordinates(Math.Log10(p.X), Math.Log10(p.Y))).Where(p => p.AreReal)];
-        if (positions.Length > 0)
-        {
-            var line = _plot.Add.Scatter(positions, Color.FromHex(color));
-            (line.LineWidth, line.MarkerSize, line.LinePattern) = dashed ? (1.5f, 0, LinePattern.Dashed) : (2.5f, 7, LinePattern.Solid);
-        }
+        (double X, double Y)[] pixels = [.. points.Where(p => p.X > 0 && p.Y > 0).Select(p => (X(Math.Log10(p.X)), Y(Math.Log10(p.Y))))];
+        string path = string.Join(' ', pixels.Select(pixel => $"{pixel.X:F1},{pixel.Y:F1}"));
+        string stroke = dashed ? "stroke-width=\"1.5\" stroke-dasharray=\"7 5\"" : "stroke-width=\"2.5\"";
+        _shapes.Add($"""<polyline points="{path}" fill="none" stroke="{color}" {stroke}/>""");
+        _shapes.AddRange(dashed ? [] : pixels.Select(pixel => $"""<circle cx="{pixel.X:F1}" cy="{pixel.Y:F1}" r="3.5" fill="{color}"/>"""));
     }
 
-    public void AddLevel(double y) => _plot.Add.HorizontalLine(Math.Log10(y), 1.5f, Colors.Black, LinePattern.Dotted);
+    public void AddLevel(double y) =>
+        _shapes.Add($"""<path d="M{Left} {Y(Math.Log10(y)):F1}H{Right}" stroke="#000" stroke-width="1.5" stroke-dasharray="2 4"/>""");
 
     public void AddBar(double from, double to, double height, string color)
     {
-        var bar = _plot.Add.Rectangle(Math.Log10(from), Math.Log10(to), _y.Low, Math.Log10(height));
-        (bar.FillColor, bar.LineColor) = (Color.FromHex(color), Colors.White);
+        string outline = $"M{X(Math.Log10(from)):F1} {Bottom}V{Y(Math.Log10(height)):F1}H{X(Math.Log10(to)):F1}V{Bottom}Z";
+        _shapes.Add($"""<path d="{outline}" fill="{color}" stroke="#fff"/>""");
     }
 
     public string ToSvg(string description)
     {
-        _plot.Axes.SetLimits(_x.Low, _x.High, _y.Low, _y.High);
-
-        // As an image of its own, each drawing keeps its clip paths' ids to itself.
-        string shapes = Convert.ToBase64String(Encoding.UTF8.GetBytes(_plot.GetSvgXml(Width, Height)));
-        PixelRect area = _plot.LastRender.DataRect;
         string[] parts =
         [
             $"""<svg viewBox="0 0 {Width} {Height}" role="img" aria-label="{WebUtility.HtmlEncode(description)}">""",
-            $"""<image width="{Width}" height="{Height}" href="data:image/svg+xml;base64,{shapes}"/>""",
-            .. _x.Ticks.Select(tick => Words(tick.Text, _plot.GetPixel(new Coordinates(tick.Position, _y.Low)).X, area.Bottom + 20, "middle")),
-            .. _y.Ticks.Select(tick => Words(tick.Text, area.Left - 8, _plot.GetPixel(new Coordinates(_x.Low, tick.Position)).Y + 4, "end")),
-            Words(_x.Title, area.HorizontalCenter, Height - 8, "middle"),
-            $"""<g transform="rotate(-90)">{Words(_y.Title, -area.VerticalCenter, 14, "middle")}</g>""",
+            .. across.Ticks.Select(tick => GridLine($"M{X(tick.Position):F1} {Top}V{Bottom + 4}")),
+            .. up.Ticks.Select(tick => GridLine($"M{Left - 4} {Y(tick.Position):F1}H{Right}")),
+            .. _shapes,
+            $"""<path d="M{Left} {Top}H{Right}V{Bottom}H{Left}Z" fill="none" stroke="#808080"/>""",
+            .. across.Ticks.Select(tick => Words(tick.Text, X(tick.Position), Bottom + 20, "middle")),
+            .. up.Ticks.Select(tick => Words(tick.Text, Left - 8, Y(tick.Position) + 4, "end")),
+            Words(across.Title, (Left + Right) / 2, Height - 8, "middle"),
+            $"""<g transform="rotate(-90)">{Words(up.Title, -(Top + Bottom) / 2, 14, "middle")}</g>""",
             "</svg>",
         ];
         return string.Join('\n', parts);
     }
 
-    public void Dispose() => _plot.Dispose();
+    private static string GridLine(string path) => $"""<path d="{path}" stroke="#e5e5e5"/>""";
 
-    private static NumericManual Unlabelled(LogAxis axis) => new([.. axis.Ticks.Select(tick => new Tick(tick.Position, "", true))]);
-
-    private static string Words(string text, float x, float y, string anchor) =>
+    private static string Words(string text, double x, double y, string anchor) =>
         $"""<text x="{x:F1}" y="{y:F1}" text-anchor="{anchor}">{WebUtility.HtmlEncode(text)}</text>""";
+
+    private double X(double position) => Left + ((Right - Left) * (position - across.Low) / (across.High - across.Low));
+
+    private double Y(double position) => Bottom - ((Bottom - Top) * (position - up.Low) / (up.High - up.Low));
 }

@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Tool.Output;
+
 namespace LabelEfficient.ML.Tool.Reports;
 
 /// <summary>The report's three charts.</summary>
@@ -13,13 +15,14 @@ internal static class ReportCharts
 
     public static string Excess(Evaluation evaluation)
     {
-        double[] values = [.. evaluation.Curve.Points.SelectMany(p => new[] { p.MeanExcessLoss, p.MedianExcessLoss }).Where(v => v > Negligible), evaluation.Target];
-        using var chart = new Chart(LabelsAxis(evaluation), new LogAxis("Excess squared error", values, Printable.Percent));
+        IEnumerable<double> excesses = evaluation.Curve.Points.SelectMany(p => new[] { p.MeanExcessLoss, p.MedianExcessLoss });
+        double[] values = [.. excesses.Where(excess => excess > Negligible), evaluation.Target];
+        var chart = new Chart(LabelsAxis(evaluation), new LogAxis("Excess squared error", values, Printable.Percent));
         chart.AddLevel(evaluation.Target);
         foreach ((LearningCurvePoint[] points, string color) in Series(evaluation))
         {
-            chart.AddLine(points.Where(p => p.MedianExcessLoss > Negligible).Select(p => ((double)p.Labels, p.MedianExcessLoss)), color, dashed: true);
-            chart.AddLine(points.Where(p => p.MeanExcessLoss > Negligible).Select(p => ((double)p.Labels, p.MeanExcessLoss)), color);
+            chart.AddLine(Visible(points, point => point.MedianExcessLoss), color, dashed: true);
+            chart.AddLine(Visible(points, point => point.MeanExcessLoss), color);
         }
 
         return chart.ToSvg("Excess squared error against the number of labels, for chosen and for random rows");
@@ -28,7 +31,7 @@ internal static class ReportCharts
     public static string HeldOutError(Evaluation evaluation, double withAllLabels)
     {
         double[] values = [.. evaluation.Curve.Points.Select(p => p.HeldOutError ?? 0), withAllLabels];
-        using var chart = new Chart(LabelsAxis(evaluation), new LogAxis("Root mean squared error", values, Tick));
+        var chart = new Chart(LabelsAxis(evaluation), new LogAxis("Root mean squared error", values, Tick));
         chart.AddLevel(withAllLabels);
         foreach ((LearningCurvePoint[] points, string color) in Series(evaluation))
         {
@@ -43,8 +46,10 @@ internal static class ReportCharts
     {
         double low = 0.99 * relative.Min();
         double step = Math.Pow(1.01 * relative.Max() / low, 1.0 / Bins);
-        Dictionary<int, int> counts = relative.GroupBy(value => (int)Math.Log(value / low, step)).ToDictionary(bin => bin.Key, bin => bin.Count());
-        using var chart = new Chart(
+        Dictionary<int, int> counts = relative
+            .GroupBy(value => (int)Math.Log(value / low, step))
+            .ToDictionary(bin => bin.Key, bin => bin.Count());
+        var chart = new Chart(
             new LogAxis("Leverage, as a multiple of the average", [low, low * Math.Pow(step, Bins)], value => Tick(value) + "×"),
             new LogAxis("Rows", [0.7, counts.Values.Max()], Tick));
         foreach ((int bin, int count) in counts)
@@ -55,9 +60,14 @@ internal static class ReportCharts
         return chart.ToSvg("A histogram of the rows' leverage");
     }
 
-    private static (LearningCurvePoint[], string)[] Series(Evaluation evaluation) => [(evaluation.Random, RandomColor), (evaluation.Chosen, ChosenColor)];
+    private static IEnumerable<(double, double)> Visible(LearningCurvePoint[] points, Func<LearningCurvePoint, double> excess) =>
+        points.Where(point => excess(point) > Negligible).Select(point => ((double)point.Labels, excess(point)));
 
-    private static LogAxis LabelsAxis(Evaluation evaluation) => new("Labels", evaluation.Curve.Points.Select(point => (double)point.Labels), Tick);
+    private static (LearningCurvePoint[], string)[] Series(Evaluation evaluation) =>
+        [(evaluation.Random, RandomColor), (evaluation.Chosen, ChosenColor)];
+
+    private static LogAxis LabelsAxis(Evaluation evaluation) =>
+        new("Labels", evaluation.Curve.Points.Select(point => (double)point.Labels), Tick);
 
     private static string Tick(double value) => value is >= 1000 and < 1e8 ? $"{value:N0}" : $"{value:G4}";
 }

@@ -1,5 +1,7 @@
 using System.Net;
 using System.Text;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
@@ -7,18 +9,19 @@ namespace LabelEfficient.ML.Tool.Reports;
 internal static class ReportPage
 {
     private const string Legend =
-        $"""<span style="color:{ReportCharts.ChosenColor}">● Chosen rows</span> <span style="color:{ReportCharts.RandomColor}">● Random rows</span>""";
+        $"""<span style="color:{ReportCharts.ChosenColor}">● Chosen rows</span> """
+        + $"""<span style="color:{ReportCharts.RandomColor}">● Random rows</span>""";
 
     public static void Write(Stream stream, Evaluation evaluation, float[] leverage, IReadOnlyList<string> notes)
     {
-        string subject = Escape($"{evaluation.Pool.Choices.Label} in {Path.GetFileName(evaluation.Pool.File.Path)}");
+        string subject = Escape($"{evaluation.Pool.Choices.Label} in {Path.GetFileName(evaluation.Pool.File.Paths[0])}");
         stream.Write(Encoding.UTF8.GetBytes($"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
             <title>Labels needed for {subject}</title>
             <style>
             {StyleSheet()}</style>
@@ -55,10 +58,11 @@ internal static class ReportPage
         double average = leverage.Average(value => (double)value);
         double[] relative = [.. leverage.Select(value => value / average).OrderDescending()];
         int top = Math.Max(1, relative.Length / 100);
+        string share = Printable.Percent(relative.Take(top).Sum() / relative.Length);
         return $"""
             <h2>Leverage</h2>
             <p>A row's leverage is how much its own label would pull the fit. Choosing gains most when a few rows have much of it.
-            Here the top {Printable.Count(top, "row")} of {relative.Length:N0} {(top == 1 ? "has" : "have")} {Printable.Percent(relative.Take(top).Sum() / relative.Length)} of all leverage.</p>
+            Here the top {Printable.Count(top, "row")} of {relative.Length:N0} {(top == 1 ? "has" : "have")} {share} of all leverage.</p>
             {ReportCharts.Leverage(relative)}
             """;
     }
@@ -66,7 +70,8 @@ internal static class ReportPage
     private static string Table(string cssClass, string[] headings, IEnumerable<string[]> rows) =>
         $"<table class=\"{cssClass}\">\n{Row("th", headings)}{string.Concat(rows.Select(row => Row("td", row)))}</table>";
 
-    private static string Row(string tag, string[] cells) => $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Escape(cell)}</{tag}>"))}</tr>\n";
+    private static string Row(string tag, string[] cells) =>
+        $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Escape(cell)}</{tag}>"))}</tr>\n";
 
     private static string Escape(string text) => WebUtility.HtmlEncode(Printable.Text(text));
 

@@ -1,9 +1,18 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Formats;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Tables;
+using LabelEfficient.ML.Tool.Workbooks;
+
 namespace LabelEfficient.ML.Tool.Sheets;
 
 /// <param name="Label">NaN if the cell is blank.</param>
-internal sealed record SheetRow(long Line, double Label, string[] Cells);
+internal sealed record SheetRow(Place Place, double Label, string[] Cells);
 
-/// <summary>A sheet as it came back: in any order, partly filled, and in any locale.</summary>
+/// <summary>A sheet as it came back: in any format and order, partly filled, and in any locale.</summary>
 internal sealed class Sheet
 {
     public const string RowColumn = "row";
@@ -11,52 +20,70 @@ internal sealed class Sheet
     /// <summary>What a spreadsheet can hold below a header.</summary>
     public const int MostRows = 1_048_575;
 
-    private Sheet(FileProfile profile, SortedDictionary<long, SheetRow> rows) => (Profile, Rows) = (profile, rows);
+    private Sheet(FileProfile profile, int labelColumn, SortedDictionary<long, SheetRow> rows) =>
+        (Profile, LabelColumn, Rows) = (profile, labelColumn, rows);
 
     public FileProfile Profile { get; }
 
-    public CsvFile File => Profile.File;
+    public TableFile File => Profile.File;
+
+    public int LabelColumn { get; }
 
     /// <summary>The rows by their 0-based position in the pool.</summary>
     public SortedDictionary<long, SheetRow> Rows { get; }
 
-    public Dictionary<long, double> Labels => Rows.Where(row => !double.IsNaN(row.Value.Label)).ToDictionary(row => row.Key, row => row.Value.Label);
+    public Dictionary<long, double> Labels =>
+        Rows.Where(row => !double.IsNaN(row.Value.Label)).ToDictionary(row => row.Key, row => row.Value.Label);
+
+    /// <summary>The rows in the sheet's own order.</summary>
+    public IEnumerable<SheetRow> Lines => Rows.Values.OrderBy(row => row.Place.Line);
+
+    public bool IsInPoolOrder => Lines.SequenceEqual(Rows.Values);
 
     /// <summary>The sheet's name for a column of the pool, which may have a column called row of its own.</summary>
-    public static string NameFor(string poolColumn) => CsvFile.NameComparer.Equals(poolColumn, RowColumn) ? $"{poolColumn} (pool)" : poolColumn;
+    public static string NameFor(string poolColumn) => IsRowColumn(poolColumn) ? $"{poolColumn} (pool)" : poolColumn;
+
+    public static bool IsRowColumn(string name) => TableFile.NameComparer.Equals(name, RowColumn);
+
+    /// <summary>A sheet always has a header, and its worksheet is the one with the row numbers, whatever holds for the pool.</summary>
+    public static TableFile Open(string path, ReadingOptions options, Action<string> note) =>
+        TableInput.Open(path, options with { HasHeader = true, Worksheet = null }, note, RowColumn);
 
     public static Sheet Read(string path, string label, ReadingOptions options, Work work)
     {
-        CsvFile file = CsvFile.Open(path, options, work.Note);
+        TableFile file = Open(path, options, work.Note);
         int rowColumn = file.Require(RowColumn, "which every sheet from labeleff select has");
-        FileProfile profile = FileProfile.Scan(file, _ => true, work, allowShortRows: true);
+        RowRequest request = file.Request(_ => true) with { AllowShortRows = true };
+        FileProfile profile = FileProfile.Scan(file, request, work);
         if (profile.RowCount > MostRows)
         {
-            throw new InputException($"{path} has {profile.RowCount:N0} rows, and the limit for a sheet is {MostRows:N0}. Use the library for more.");
+            throw new InputException($"{path} has {profile.RowCount:N0} rows, and the limit for a sheet is {MostRows:N0}. "
+                + "Use the library for more.");
         }
 
-        ColumnReader labels = ColumnReader.ForLabel(profile, label);
+        ColumnReader labels = ColumnReader.ForLabel(profile, label, work.Note);
         SortedDictionary<long, SheetRow> rows = [];
-        using RowReader reader = file.ReadRows(allowShortRows: true);
-        while (reader.Read())
+        foreach (Row row in file.ReadRows(request))
         {
-            long number = RowNumber(reader, reader[rowColumn].Span);
-            if (!rows.TryAdd(number - 1, new SheetRow(reader.Line, labels.Value(reader), reader.ToStrings())))
+            long number = RowNumber(row, row[rowColumn]);
+            string[] cells = [.. Enumerable.Range(0, file.Names.Count).Select(column => row[column])];
+            if (!rows.TryAdd(number - 1, new SheetRow(row.Place, labels.Value(row), cells)))
             {
-                throw reader.Fault($"row {number} is also on line {rows[number - 1].Line}. Keep one of the two.");
+                throw row.Fault($"row {number} is also on {rows[number - 1].Place.InFile}. Keep one of the two.");
             }
         }
 
-        return new Sheet(profile, rows);
+        return new Sheet(profile, labels.Index, rows);
     }
 
-    /// <summary>Checks that each row number still goes with its cells. Only features matter to the fit, so only they are compared.</summary>
+    /// <summary>Checks that each row number still goes with its cells. Only the features matter, and are compared.</summary>
     public void CheckAgainst(Pool pool, Work work)
     {
         (long last, SheetRow lastRow) = Rows.Last();
         if (last >= pool.RowCount)
         {
-            throw InputException.At(File.Path, lastRow.Line, $"there is no row {last + 1}: {pool.File.Path} has {pool.RowCount:N0} rows. Give the pool that the sheet was chosen from.");
+            throw InputException.At(lastRow.Place, $"there is no row {last + 1}: {pool.File.Path} has {pool.RowCount:N0} rows. "
+                + "Give the pool that the sheet was chosen from.");
         }
 
         ILookup<bool, (ColumnReader Reader, int? InSheet)> columns = pool.Readers
@@ -68,28 +95,33 @@ internal sealed class Sheet
             work.Note($"{File.Path} lacks {names}. The pool's values are used, but could not be checked against the sheet.");
         }
 
-        foreach (RowReader poolRow in pool.RowsAt(Rows.Keys, "Checking the sheet", work))
+        foreach (Row poolRow in pool.RowsAt(Rows.Keys, pool.Readers.Select(reader => reader.Index), "Checking the sheet", work))
         {
-            SheetRow row = Rows[poolRow.Index];
             foreach ((ColumnReader reader, int? inSheet) in columns[true])
             {
-                (string expected, string found) = (poolRow[reader.Index].ToString(), row.Cells[inSheet!.Value]);
-                if (!CellComparison.Matches(reader.Column.Kind, reader.Spelling, expected, found))
-                {
-                    throw InputException.At(File.Path, row.Line,
-                        $"row {poolRow.Index + 1} has {CellText.Quote(found)} in column {CellText.Quote(reader.Column.Name)}, but {pool.File.Path} has {CellText.Quote(expected)} there (line {poolRow.Line}). "
-                        + "Either the pool has changed, or the sheet was edited, or sorted without its row column. Undo that change.");
-                }
+                Compare(poolRow, reader, Rows[poolRow.Index], inSheet!.Value, pool.File.Rules);
             }
         }
     }
 
+    private static void Compare(Row poolRow, ColumnReader reader, SheetRow row, int inSheet, CellRules rules)
+    {
+        (string expected, string found) = (poolRow[reader.Index], row.Cells[inSheet]);
+        if (!CellComparison.Matches(reader.Column.Kind, reader.Spelling, expected, found, rules))
+        {
+            string name = CellText.Quote(reader.Column.Name);
+            throw InputException.At(row.Place, $"row {poolRow.Index + 1} has {CellText.Quote(found)} in column {name}, "
+                + $"but {poolRow.Place.File} has {CellText.Quote(expected)} there ({poolRow.Place.InFile}). "
+                + "Either the pool has changed, or the sheet was edited, or sorted without its row column. Undo that change.");
+        }
+    }
+
     // 1.234 and 1,234 can only be row 1234, and 12.000 is read as 12000 for the same reason; the cells then confirm it.
-    private static long RowNumber(RowReader reader, ReadOnlySpan<char> cell)
+    private static long RowNumber(Row row, string cell)
     {
         double number = double.MaxNumber(Spelling.DecimalPoint.Read(cell), Spelling.DecimalComma.Read(cell));
         return double.IsInteger(number) && number is >= 1 and < 1e15
             ? (long)number
-            : throw reader.Fault($"{CellText.Quote(cell)} in column '{RowColumn}' is not a row number. Restore it, or remove the line.");
+            : throw row.Fault($"{CellText.Quote(cell)} in column '{RowColumn}' is not a row number. Restore it, or remove the line.");
     }
 }

@@ -1,3 +1,7 @@
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Tables;
+using LabelEfficient.ML.Tool.Workbooks;
+
 namespace LabelEfficient.ML.Tool.Sheets;
 
 /// <summary>Keeps outputs off sheets, whose labels cost money. When in doubt, it refuses.</summary>
@@ -7,50 +11,59 @@ internal static class SheetGuard
     private static readonly ReadingOptions AnyEncoding = new("latin1");
 
     /// <summary>A new sheet may replace only a sheet of the same columns in which no label has been written.</summary>
-    public static void CheckForSheet(string path, CsvFile pool, string label)
+    public static void CheckForSheet(string path, TableFile pool, string label)
     {
         if (HasContent(path) && !Inspect(path, file => IsUntouched(file, pool, label)))
         {
-            throw new InputException($"{path} exists, and may hold labels. Add --extend to keep them and add rows, or choose another --output.");
+            throw new InputException($"{path} exists, and may hold labels. "
+                + "Add --extend to keep them and add rows, or choose another --output.");
         }
     }
 
     /// <summary>A model, a report or a file of scores may replace anything but a sheet.</summary>
     public static void CheckForOtherOutput(string path)
     {
-        if (HasContent(path) && (File.Exists(Sidecar.PathFor(path)) || Inspect(path, file => file.IndexOf(Sheet.RowColumn) is not null)))
+        if (HasContent(path) && (File.Exists(Sidecar.PathFor(path)) || Inspect(path, IsSheet) || HoldsSidecar(path)))
         {
-            throw new InputException($"{path} looks like a sheet, and may hold labels. Choose another name for the output, or delete the file yourself.");
+            throw new InputException($"{path} looks like a sheet, and may hold labels. "
+                + "Choose another name for the output, or delete the file yourself.");
         }
     }
 
     private static bool HasContent(string path) => new FileInfo(path) is { Exists: true, Length: > 0 };
 
-    private static bool IsUntouched(CsvFile file, CsvFile pool, string label)
-    {
-        HashSet<string> expected = new([Sheet.RowColumn, label, .. pool.Names.Select(Sheet.NameFor)], CsvFile.NameComparer);
-        if (file.IndexOf(Sheet.RowColumn) != 0 || file.IndexOf(label) != file.Names.Count - 1 || !expected.IsSupersetOf(file.Names))
-        {
-            return false;
-        }
+    private static bool IsSheet(TableFile file) => file.IndexOf(Sheet.RowColumn) is not null;
 
-        using RowReader rows = file.ReadRows(allowShortRows: true);
-        while (rows.Read())
-        {
-            if (!rows[file.Names.Count - 1].IsEmpty)
-            {
-                return false;
-            }
-        }
+    private static bool HoldsSidecar(string path) => WorksheetNames(path).Contains(Attachment.WorksheetName);
 
-        return true;
-    }
-
-    private static bool Inspect(string path, Func<CsvFile, bool> test)
+    private static string[] WorksheetNames(string path)
     {
         try
         {
-            return test(CsvFile.Open(path, AnyEncoding, _ => { }));
+            using Workbook? book = Workbook.IsWorkbook(path) ? Workbook.Open(path) : null;
+            return [.. book?.Worksheets.Select(worksheet => worksheet.Name) ?? []];
+        }
+        catch (InputException)
+        {
+            return [];
+        }
+    }
+
+    private static bool IsUntouched(TableFile file, TableFile pool, string label)
+    {
+        HashSet<string> expected = new([Sheet.RowColumn, label, .. pool.Names.Select(Sheet.NameFor)], TableFile.NameComparer);
+        int last = file.Names.Count - 1;
+        bool hasSameColumns = file.IndexOf(Sheet.RowColumn) == 0 && file.IndexOf(label) == last && expected.IsSupersetOf(file.Names);
+        return hasSameColumns
+            && WorksheetNames(file.Path).Count(name => name != Attachment.WorksheetName) <= 1
+            && file.ReadRows(file.Request(i => i == last) with { AllowShortRows = true }).All(row => row[last].Length == 0);
+    }
+
+    private static bool Inspect(string path, Func<TableFile, bool> test)
+    {
+        try
+        {
+            return test(Sheet.Open(path, AnyEncoding, _ => { }));
         }
         catch (InputException)
         {

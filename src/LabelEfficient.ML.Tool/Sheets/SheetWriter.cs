@@ -1,88 +1,140 @@
 using System.Globalization;
-using System.Text;
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Sheets;
 
-/// <summary>Writes a sheet and its sidecar.</summary>
+/// <summary>A row to write into a sheet.</summary>
+/// <param name="Row">Its 0-based position in the pool.</param>
+/// <param name="Label">Its label, if that is known already.</param>
+internal readonly record struct SheetLine(long Row, double? Label = null);
+
+/// <summary>Writes a sheet of any format and its sidecar. The caller gives the rows' order and their labels.</summary>
 internal sealed class SheetWriter(Pool pool, RowSelection selection, Work work)
 {
-    private const string Step = "Writing the sheet";
+    private const int NotInPool = -1;
 
-    /// <summary>The positions of the pool's columns that a sheet shows: all but the label.</summary>
-    private IEnumerable<int> OwnColumns => pool.Profile.RealColumns.Where(i => !pool.Choices.IsLabel(pool.File.Names[i]));
+    /// <summary>The positions of the pool's columns that a sheet shows, by their names there: all but the label.</summary>
+    private readonly Dictionary<string, int> _shown = pool.Profile.RealColumns
+        .Where(i => !pool.Choices.IsLabel(pool.File.Names[i]) && pool.File.HasCells(i))
+        .ToDictionary(i => Sheet.NameFor(pool.File.Names[i]), TableFile.NameComparer);
 
-    public void WriteNew(string path, Action checkDestination) => Write(path, checkDestination, stream =>
+    private readonly Dictionary<int, ColumnReader> _readers = pool.Readers.ToDictionary(reader => reader.Index);
+
+    /// <returns>The sidecar's path, or null if the sheet holds it.</returns>
+    public string? WriteNew(string path, IReadOnlyList<SheetLine> lines, Action checkDestination)
     {
-        string label = pool.Choices.Label!;
-        int[] columns = [.. OwnColumns];
-        CsvOutput.MarkUnlessAscii(stream, pool.File.Encoding.IsAscii && Ascii.IsValid(label));
-        using var output = new CsvOutput(stream, CsvOutput.SeparatorFor(path, pool.File));
-        output.WriteRow([Sheet.RowColumn, .. columns.Select(i => Sheet.NameFor(pool.File.Names[i])), label]);
-        foreach (RowReader row in pool.RowsAt(selection.RowIndices, Step, work))
-        {
-            output.WriteRow([RowNumber(row), .. columns.Select(i => row[i].ToString()), ""]);
-        }
-    });
-
-    /// <summary>Copies the sheet's text as it is, so that nothing typed in it can be lost, and adds the rows that it lacks.</summary>
-    public void WriteExtended(string path, Sheet sheet, Action checkDestination) => Write(path, checkDestination, stream =>
-    {
-        string text = ReadText(sheet.File);
-        string newLine = text.Contains("\r\n", StringComparison.Ordinal) ? "\r\n" : "\n";
-        CsvOutput.MarkUnlessAscii(stream, pool.File.Encoding.IsAscii && Ascii.IsValid(text));
-        stream.Write(Encoding.UTF8.GetBytes(text[^1] is '\n' or '\r' ? text : text + newLine));
-
-        Func<RowReader, string>[] cells = [.. sheet.File.Names.Select(name => CellSource(name, sheet.Profile.NumberSpelling))];
-        using var output = new CsvOutput(stream, sheet.File.Separator, newLine);
-        foreach (RowReader row in pool.RowsAt(selection.RowIndices.Where(index => !sheet.Rows.ContainsKey(index)), Step, work))
-        {
-            output.WriteRow(cells.Select(cell => cell(row)));
-        }
-
-        sheet.File.EnsureUnchanged();
-    });
-
-    private static string RowNumber(RowReader row) => (row.Index + 1).ToString(CultureInfo.InvariantCulture);
-
-    private static string ReadText(CsvFile file)
-    {
-        using var reader = new StreamReader(CsvFile.OpenStream(file.Path), file.Encoding.Encoding);
-        return reader.ReadToEnd();
+        SheetFormat format = SheetFormat.For(path, pool.File);
+        string[] names = [Sheet.RowColumn, .. _shown.OrderBy(column => column.Value).Select(column => column.Key), pool.Choices.Label!];
+        OutputColumn[] columns = Describe(names, names.Length - 1, numbers: null);
+        return Write(path, checkDestination, (stream, sidecar) => format.Write(stream, new(columns, Rows(columns, lines), sidecar)));
     }
 
-    // Numbers follow the sheet's decimal mark, which a spreadsheet may have changed.
-    private Func<RowReader, string> CellSource(string sheetColumn, Spelling numbers)
+    /// <summary>Keeps all that the sheet holds, and adds the lines after it.</summary>
+    /// <returns>The sidecar's path, or null if the sheet holds it.</returns>
+    public string? WriteExtended(string path, Sheet sheet, IReadOnlyList<SheetLine> lines, Action checkDestination)
     {
-        if (CsvFile.NameComparer.Equals(sheetColumn, Sheet.RowColumn))
-        {
-            return RowNumber;
-        }
+        SheetFormat format = SheetFormat.For(path, pool.File, sheet.File);
 
-        int index = OwnColumns.FirstOrDefault(i => CsvFile.NameComparer.Equals(Sheet.NameFor(pool.File.Names[i]), sheetColumn), -1);
-        ColumnReader? reader = pool.Readers.FirstOrDefault(r => r.Index == index && r.Column.Kind == ColumnKind.Number && r.Spelling != numbers);
-        return row =>
-            index < 0 ? ""
-            : reader?.Value(row) is double value and not double.NaN && row[index].Span.ContainsAny('.', ',') ? NumberText.Format(value, numbers)
-            : row[index].ToString();
+        // Numbers follow the sheet's decimal mark, which a spreadsheet may have changed.
+        OutputColumn[] columns = Describe(sheet.File.Names, sheet.LabelColumn, sheet.Profile.Spellings.ForNewNumbers);
+        return Write(path, checkDestination, (stream, sidecar) =>
+        {
+            bool holdsSidecar = format.CanAppendTo(sheet.File)
+                ? format.Append(stream, sheet.File, new(columns, Rows(columns, lines), sidecar))
+                : format.Write(stream, new(columns, Converted(sheet, columns).Concat(Rows(columns, lines)), sidecar));
+            sheet.File.EnsureUnchanged();
+            return holdsSidecar;
+        });
     }
 
-    private void Write(string path, Action checkDestination, Action<Stream> writeSheet)
+    // A label is written as the number that it was read as, since the new file may not show how to read it.
+    private IEnumerable<string[]> Converted(Sheet sheet, OutputColumn[] columns)
+    {
+        work.Note($"Only the values of {sheet.File.Path} are carried into the other format, without its formulas or other worksheets.");
+        bool isPlain = sheet.Profile[sheet.LabelColumn].Tallies.Units.Unit == Units.None;
+        foreach (SheetRow row in sheet.Lines)
+        {
+            string[] cells = [.. row.Cells];
+            if (isPlain && !double.IsNaN(row.Label))
+            {
+                cells[sheet.LabelColumn] = NumberText.Format(row.Label, columns[sheet.LabelColumn].Spelling!.Value);
+            }
+
+            yield return cells;
+        }
+    }
+
+    private int InPool(string name) => _shown.GetValueOrDefault(name, NotInPool);
+
+    private OutputColumn[] Describe(IEnumerable<string> names, int labelColumn, Spelling? numbers)
+    {
+        Spelling usual = numbers ?? pool.Profile.Spellings.ForNewNumbers;
+        return [.. names.Select((name, i) => _readers.GetValueOrDefault(InPool(name)) switch
+        {
+            _ when i == labelColumn || Sheet.IsRowColumn(name) => new OutputColumn(name, usual) { IsLabel = i == labelColumn },
+            null => new OutputColumn(name) { MayHoldNumbers = usual == Spelling.DecimalPoint },
+            { Column.Kind: ColumnKind.Text } => new OutputColumn(name),
+            var reader => new OutputColumn(name, reader.Spelling.IsDate() ? reader.Spelling : numbers ?? reader.Spelling),
+        })];
+    }
+
+    private string[][] Rows(OutputColumn[] columns, IReadOnlyList<SheetLine> lines)
+    {
+        int[] sources = [.. columns.Select(column => column.IsLabel ? NotInPool : InPool(column.Name))];
+        Dictionary<long, int> positions = lines.Select((line, i) => (line.Row, i)).ToDictionary();
+        string[][] rows = new string[lines.Count][];
+        foreach (Row row in pool.RowsAt(positions.Keys.Order(), sources.Where(i => i != NotInPool), "Writing the sheet", work))
+        {
+            int position = positions[row.Index];
+            rows[position] = [.. columns.Select((column, i) => Cell(column, sources[i], row, lines[position]))];
+        }
+
+        return rows;
+    }
+
+    private string Cell(OutputColumn column, int source, Row row, SheetLine line)
+    {
+        if (source == NotInPool)
+        {
+            return Sheet.IsRowColumn(column.Name) ? (row.Index + 1).ToString(CultureInfo.InvariantCulture)
+                : column.IsLabel && line.Label is double label ? NumberText.Format(label, column.Spelling!.Value)
+                : "";
+        }
+
+        string text = row[source];
+        ColumnReader? reader = _readers.GetValueOrDefault(source);
+        bool hasOtherMark = reader is { Column.Kind: ColumnKind.Number } && reader.Spelling != column.Spelling;
+        return hasOtherMark && text.AsSpan().ContainsAny('.', ',') && reader!.Spelling.Read(text) is double value and not double.NaN
+            ? NumberText.Format(value, column.Spelling!.Value)
+            : text;
+    }
+
+    private string? Write(string path, Action checkDestination, Func<Stream, byte[], bool> writeSheet)
     {
         if (selection.RowIndices.Count > Sheet.MostRows)
         {
-            throw new InputException($"That takes {selection.RowIndices.Count:N0} rows, and the limit for a sheet is {Sheet.MostRows:N0}. Ask for fewer labels, or use the library.");
+            throw new InputException($"That takes {selection.RowIndices.Count:N0} rows, and the limit for a sheet is {Sheet.MostRows:N0}. "
+                + "Ask for fewer labels, or use the library.");
         }
 
+        byte[] content = Sidecar.Of(pool, selection).ToBytes();
         using var sheet = new StagedFile(path);
-        using var sidecar = new StagedFile(Sidecar.PathFor(path));
-        writeSheet(sheet.Stream);
-        Sidecar.Write(sidecar.Stream, pool, selection);
+        string? sidecarPath = writeSheet(sheet.Stream, content) ? null : Sidecar.PathFor(path);
+        using StagedFile? sidecar = sidecarPath is null ? null : new StagedFile(sidecarPath);
+        sidecar?.Stream.Write(content);
 
         // Labels may have been saved there while the rows were being chosen.
         checkDestination();
 
         // The sheet goes first: it is the one that a spreadsheet may have locked, and it can do without its sidecar.
         sheet.Commit();
-        sidecar.Commit();
+        sidecar?.Commit();
+        return sidecarPath;
     }
 }

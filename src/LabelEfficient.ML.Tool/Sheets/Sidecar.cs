@@ -1,12 +1,18 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Tables;
+using LabelEfficient.ML.Tool.Workbooks;
 
 namespace LabelEfficient.ML.Tool.Sheets;
 
-/// <summary>The file beside a sheet that records how its rows were chosen. It holds no labels.</summary>
+/// <summary>The record of how a sheet's rows were chosen, kept beside it or in its workbook. It holds no labels.</summary>
 internal sealed record Sidecar
 {
-    private const int FormatVersion = 1;
+    private const int FormatVersion = 2;
 
     private static readonly JsonSerializerOptions JsonOptions = new(JsonSerializerDefaults.Web)
     {
@@ -18,6 +24,9 @@ internal sealed record Sidecar
 
     public required long PoolRows { get; init; }
 
+    /// <summary>Version 1 does not record it, and had Single.</summary>
+    public FeaturePrecision Precision { get; init; } = FeaturePrecision.Single;
+
     public required ColumnChoices Choices { get; init; }
 
     public required ReadingOptions Reading { get; init; }
@@ -27,47 +36,67 @@ internal sealed record Sidecar
     /// <summary>What <see cref="RowSelection.Save"/> wrote.</summary>
     public required byte[] Selection { get; init; }
 
+    /// <summary>Where it was found, as messages name it.</summary>
+    [JsonIgnore]
+    public string Origin { get; private init; } = "";
+
     public static string PathFor(string sheetPath) => sheetPath + ".labeleff";
 
-    public static void Write(Stream stream, Pool pool, RowSelection selection)
+    public static Sidecar Of(Pool pool, RowSelection selection)
     {
         using var saved = new MemoryStream();
         selection.Save(saved);
-        var sidecar = new Sidecar
+        return new Sidecar
         {
             Version = FormatVersion,
             PoolRows = pool.RowCount,
+            Precision = pool.Precision,
             Choices = pool.Choices,
             Reading = pool.File.Options,
             Columns = pool.Columns,
             Selection = saved.ToArray(),
         };
-        JsonSerializer.Serialize(stream, sidecar, JsonOptions);
     }
 
-    public static Sidecar Read(string path)
+    /// <summary>The sheet's sidecar, or null if it is lost.</summary>
+    public static Sidecar? Find(string sheetPath)
     {
+        if (Workbook.IsWorkbook(sheetPath) && Attachment.Read(sheetPath) is byte[] content)
+        {
+            return Read(new MemoryStream(content), $"the hidden worksheet '{Attachment.WorksheetName}' of {sheetPath}");
+        }
+
+        string path = PathFor(sheetPath);
+        return File.Exists(path) ? Read(File.OpenRead(path), path) : null;
+    }
+
+    public static InputException Damaged(string origin, Exception cause) =>
+        new($"{origin} is damaged. Delete it, and the selection will be rebuilt from the sheet.", cause);
+
+    public byte[] ToBytes() => JsonSerializer.SerializeToUtf8Bytes(this, JsonOptions);
+
+    private static Sidecar Read(Stream source, string origin)
+    {
+        using Stream stream = source;
         try
         {
-            using FileStream stream = File.OpenRead(path);
             using JsonDocument json = JsonDocument.Parse(stream);
             int version = json.RootElement.GetProperty("version").GetInt32();
             if (version > FormatVersion)
             {
-                throw new InputException($"{path} has format version {version}, and this labeleff reads up to {FormatVersion}. Update labeleff.");
+                throw new InputException($"{origin} has format version {version}, and this labeleff reads up to {FormatVersion}. "
+                    + "Update labeleff.");
             }
 
-            Sidecar sidecar = json.Deserialize<Sidecar>(JsonOptions)!;
-            return sidecar.IsWhole() ? sidecar : throw new JsonException();
+            Sidecar sidecar = json.Deserialize<Sidecar>(JsonOptions) is { } read && read.IsWhole() ? read : throw new JsonException();
+            ReadingOptions reading = version == 1 ? sidecar.Reading with { Rules = ReadingRules.Version1 } : sidecar.Reading;
+            return sidecar with { Origin = origin, Reading = reading };
         }
         catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
-            throw Damaged(path, e);
+            throw Damaged(origin, e);
         }
     }
-
-    public static InputException Damaged(string path, Exception cause) =>
-        new($"{path} is damaged. Delete it, and the selection will be rebuilt from the sheet.", cause);
 
     private static bool IsWhole(Column? column) =>
         column is { Name: not null, Categories: not null }
@@ -76,5 +105,7 @@ internal sealed record Sidecar
             : column.Top > column.Origin));
 
     private bool IsWhole() =>
-        this is { Choices: { Ignore: not null, Categorical: not null }, Reading: not null, Selection: not null, Columns: not null } && Columns.All(IsWhole);
+        Choices is { Ignore: not null, Categorical: not null, Features: not null }
+        && this is { Reading.Missing: not null, Selection: not null, Columns: not null }
+        && Columns.All(IsWhole);
 }

@@ -1,4 +1,6 @@
-namespace LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Faults;
+
+namespace LabelEfficient.ML.Tool.Files;
 
 /// <summary>Writes beside the destination and renames on commit, so that nobody ever finds half a file.</summary>
 internal sealed class StagedFile : IDisposable

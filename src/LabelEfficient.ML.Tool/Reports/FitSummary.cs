@@ -1,4 +1,7 @@
-namespace LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Output;
+
+namespace LabelEfficient.ML.Tool.Reports;
 
 /// <summary>A fit as it is reported: coefficients in the columns' own units and order, the certificate, and what to do next.</summary>
 internal sealed class FitSummary(Pool pool, RowSelection selection, LeastSquaresSolution solution, double target, string? modelPath)
@@ -36,13 +39,13 @@ internal sealed class FitSummary(Pool pool, RowSelection selection, LeastSquares
     {
         ColumnSummary.Print(printer, pool, selection.Rank);
         printer.Line();
-        printer.Table(["Term", "Coefficient", "Std. error", "95% from", "to"], 1, terms.Select(term =>
-            new[] { term.Name, Printable.Number(term.Estimate), Printable.Number(term.StandardError), Printable.Number(term.Lower), Printable.Number(term.Upper) }));
+        printer.Table(["Term", "Coefficient", "Std. error", "95% from", "to"], 1, terms.Select(term => term.ToCells()));
         printer.Line("The intervals are for the coefficients that a fit on every label would give.");
         printer.Line($"Labels: {solution.LabelsUsed:N0} used, {solution.LabelsMissing:N0} missing.");
-        printer.Line(solution.ExcessLoss is { } excess
-            ? $"Excess over a fit on every label: about {Printable.Percent(excess.Estimate)}, and at most {Printable.Percent(excess.UpperBound)} with 95% confidence."
-            : "Excess over a fit on every label: unknown, because there are too few labels to say.");
+        string excess = solution.ExcessLoss is { } known
+            ? $"about {Printable.Percent(known.Estimate)}, and at most {Printable.Percent(known.UpperBound)} with 95% confidence"
+            : "unknown, because there are too few labels to say";
+        printer.Line($"Excess over a fit on every label: {excess}.");
         printer.Line($"Target of {Printable.Percent(target)}: {Advice(needed)}");
         if (modelPath is not null)
         {
@@ -62,5 +65,7 @@ internal sealed class FitSummary(Pool pool, RowSelection selection, LeastSquares
     {
         public static Term Of(string name, Coefficient c, double perUnit) =>
             new(name, c.Estimate * perUnit, c.StandardError * perUnit, c.Lower * perUnit, c.Upper * perUnit);
+
+        public string[] ToCells() => [Name, .. new[] { Estimate, StandardError, Lower, Upper }.Select(Printable.Number)];
     }
 }

@@ -1,4 +1,6 @@
-namespace LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Faults;
+
+namespace LabelEfficient.ML.Tool.Files;
 
 /// <summary>Checks a destination before the work starts.</summary>
 internal static class OutputPath
@@ -12,8 +14,11 @@ internal static class OutputPath
             : Path.Combine(Resolve(file.DirectoryName), file.Name);
     }
 
-    public static bool AreSame(string first, string second) =>
-        string.Equals(Resolve(first), Resolve(second), OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
+    public static bool AreSame(string first, string second)
+    {
+        StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+        return string.Equals(Resolve(first), Resolve(second), comparison);
+    }
 
     public static void Check(string path, params string[] inputs)
     {
@@ -31,7 +36,7 @@ internal static class OutputPath
 
         if (inputs.Any(input => AreSame(input, path)))
         {
-            throw new InputException($"{path} is an input of this command, and would be overwritten. Choose another name for the output.");
+            throw new InputException($"{path} is an input of this command, and would be overwritten. Choose another output.");
         }
     }
 }

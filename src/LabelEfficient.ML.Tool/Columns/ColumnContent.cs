@@ -1,0 +1,103 @@
+using LabelEfficient.ML.Tool.Cells;
+
+namespace LabelEfficient.ML.Tool.Columns;
+
+/// <summary>Weighs whether a column holds numbers, dates or text. A stray cell among numbers or dates does not make it text.</summary>
+internal sealed class ColumnContent
+{
+    /// <summary>Up to this many values read well as categories, whatever they look like.</summary>
+    public const int FewValues = 12;
+
+    private const double NearlyAll = 0.9;
+
+    // More words than this after the numbers are addresses or the like.
+    private const int MostMixedUnits = 3;
+
+    private readonly ColumnProfile _column;
+    private readonly ColumnTallies _tallies;
+    private readonly CellRules _rules;
+
+    public ColumnContent(ColumnProfile column, CellRules rules)
+    {
+        (_column, _tallies, _rules) = (column, column.Tallies, rules);
+        Values = [.. column.Values.Where(value => !rules.IsMissing(value.Key)).Select(value => (value.Key, value.Value))];
+    }
+
+    /// <summary>The first few thousand texts that are not blank, each with its number of cells.</summary>
+    public (string Text, long Count)[] Values { get; }
+
+    public bool AllDiffer => Values.Length > 2 && Array.TrueForAll(Values, value => value.Count == 1);
+
+    /// <summary>Whether every cell is a date, though some or all are bare digits such as 20231120.</summary>
+    public bool IsDigitDates => _tallies.Numbers > 0 && _column.Allows(Spelling.DayFirst) && (_tallies.Dates > 0 || Values.Length > 2);
+
+    public bool IsNearlyDigitDates => Values.Length > FewValues && _column[Spelling.DayFirst].Count > NearlyAll * _column.Filled;
+
+    public bool IsNumbers
+    {
+        get
+        {
+            UnitUse[] uses = _tallies.Units.Uses;
+            long plain = _tallies.Numbers - uses.Where(use => use.Unit != Units.None).Sum(use => use.Count);
+            if (IsSizeCodes())
+            {
+                return false;
+            }
+
+            if (Mostly(plain, value => NumberText.IsNumber(value)))
+            {
+                return _rules.IsVersion1 || _tallies.Numbers == _column.Filled || !(IsGrades() || IsCodes());
+            }
+
+            bool hasManyValues = Values.Length > FewValues;
+            bool areUnits = uses.Length == 1 || uses.All(use => use.Unit == Units.None || Units.IsKnown(use.Unit))
+                || (hasManyValues && uses.Length <= MostMixedUnits);
+            return areUnits && (_tallies.Numbers == _column.Filled || (hasManyValues && _tallies.Numbers > NearlyAll * _column.Filled));
+        }
+    }
+
+    // The rarer forms of date also occur among codes, as 2010-11 does among seasons, so nearly every cell must have them.
+    public bool IsDates =>
+        Mostly(_tallies.Dates, DateText.IsDate)
+        && (_tallies.Dates > NearlyAll * _column.Filled || 2 * Values.Count(value => IsCommonDate(value.Text)) >= Values.Length);
+
+    /// <summary>What a column that is read as text could be mistaken for, with a cell that shows it.</summary>
+    public (string Likeness, string Example)? Resemblance =>
+        Example(text => DateText.IsDate(text) || DateText.ResemblesDate(text)) is string date ? ("dates or times", date)
+        : Example(IsMostlyDigits) is string number ? ("numbers", number)
+        : null;
+
+    private static bool IsCommonDate(string text) =>
+        new[] { Spelling.DayFirst, Spelling.MonthFirst }.Any(order => DateText.ParseCommon(text, order, DateText.LastShortYear) >= 0);
+
+    private static bool IsMostlyDigits(string text) =>
+        (text.Any(char.IsAsciiDigit) && text.Count(char.IsAsciiDigit) >= text.Count(char.IsLetter)) || QuantityText.Parse(text).Exists;
+
+    // By cells or by values: many numbers among even more question marks are still a column of numbers.
+    private bool Mostly(long cells, Func<string, bool> test) =>
+        2 * cells >= _column.Filled || (cells > 0 && 2 * Values.Count(value => test(value.Text)) > Values.Length);
+
+    // If most values pass the test, one of them, and for choice one that cannot be read.
+    private string? Example(Func<string, bool> test)
+    {
+        string[] passing = [.. Values.Select(value => value.Text).Where(test)];
+        return 2 * passing.Length < Values.Length || passing.Length == 0
+            ? null
+            : Strays().Select(value => value.Text).FirstOrDefault(text => !DateText.IsDate(text), passing[0]);
+    }
+
+    private (string Text, long Count)[] Strays() => [.. Values.Where(value => !_rules.Number(value.Text).Exists)];
+
+    // 1B and 2B are not billions.
+    private bool IsSizeCodes() =>
+        _tallies.Units.Multipliers.SetEquals(["B"]) && _tallies.Units.Unit == Units.None && !Values.Any(value => value.Text.Contains('.'));
+
+    // Such as 0, 1, 2 and 3+. A slip of the pen would not recur.
+    private bool IsGrades() =>
+        Values.Length <= FewValues && _column[Spelling.DecimalPoint].AllWhole && Array.TrueForAll(Strays(), value => value.Count > 2);
+
+    // Such as tickets, of which some have letters.
+    private bool IsCodes() =>
+        _column[Spelling.DecimalPoint].AllWhole
+        && Strays().Count(value => value.Text.Any(char.IsLetter) && value.Text.Any(char.IsAsciiDigit)) > FewValues;
+}

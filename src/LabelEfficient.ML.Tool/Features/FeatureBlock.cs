@@ -1,0 +1,87 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Tables;
+using Microsoft.ML.Data;
+
+namespace LabelEfficient.ML.Tool.Features;
+
+/// <summary>The features of a block's rows. Each distinct cell is encoded once, and a row looks its cells up.</summary>
+internal sealed class FeatureBlock
+{
+    private const int NoSlot = -1;
+
+    private readonly Part[] _parts;
+    private readonly int _width;
+
+    public FeatureBlock(RowBlock rows, IReadOnlyList<ColumnReader> readers)
+    {
+        Rows = rows;
+        _parts = new Part[readers.Count];
+        for (int i = 0; i < _parts.Length; i++)
+        {
+            _parts[i] = Encode(rows, readers[i], _width);
+            _width += readers[i].Column.Width;
+        }
+    }
+
+    public RowBlock Rows { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Get<T>(int row, ref VBuffer<T> features)
+        where T : struct, IFloatingPoint<T>
+    {
+        VBufferEditor<T> editor = VBufferEditor.Create(ref features, _width, _parts.Length, requireIndicesOnDense: true);
+        Span<T> values = editor.Values;
+        Span<int> slots = editor.Indices;
+        int count = 0;
+        foreach (Part part in _parts)
+        {
+            Entry entry = part.Entries[part.Codes[row]];
+            values[count] = T.CreateTruncating(entry.Value);
+            slots[count] = entry.Slot;
+            count += entry.Slot == NoSlot ? 0 : 1;
+        }
+
+        features = editor.CommitTruncated(count);
+    }
+
+    // The model's stock transforms must do the same arithmetic; see Featurizer.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Part Encode(RowBlock rows, ColumnReader reader, int firstSlot)
+    {
+        CellColumn cells = rows[reader.Index];
+        Column column = reader.Column;
+        var entries = new Entry[cells.DistinctCount];
+        for (int code = 0; code < entries.Length; code++)
+        {
+            if (column.Kind == ColumnKind.Text)
+            {
+                int category = reader.Category(cells.Text(code)) is >= 0 and int known ? known : throw Unseen(rows, reader, code);
+                entries[code] = new Entry(1, category == 0 ? NoSlot : firstSlot + category - 1);
+            }
+            else
+            {
+                double value = reader.Value(cells, code);
+                entries[code] = new Entry(((double.IsNaN(value) ? column.Mean : value) - column.Origin) * column.Scale, firstSlot);
+            }
+        }
+
+        return new Part(cells.Codes, entries);
+    }
+
+    private static InputException Unseen(RowBlock rows, ColumnReader reader, int code)
+    {
+        CellColumn cells = rows[reader.Index];
+        return InputException.At(
+            rows.PlaceOf(cells.FirstRowOf(code)),
+            $"{CellText.Quote(cells.Text(code))} was not in column {CellText.Quote(reader.Column.Name)} when the rows were chosen. "
+            + "The pool has changed; use it as it was.");
+    }
+
+    private readonly record struct Entry(double Value, int Slot);
+
+    private readonly record struct Part(ushort[] Codes, Entry[] Entries);
+}

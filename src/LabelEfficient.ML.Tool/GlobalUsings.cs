@@ -1,9 +1,0 @@
-global using LabelEfficient.ML.Tool.Cells;
-global using LabelEfficient.ML.Tool.Columns;
-global using LabelEfficient.ML.Tool.Commands;
-global using LabelEfficient.ML.Tool.Csv;
-global using LabelEfficient.ML.Tool.Features;
-global using LabelEfficient.ML.Tool.Models;
-global using LabelEfficient.ML.Tool.Output;
-global using LabelEfficient.ML.Tool.Reports;
-global using LabelEfficient.ML.Tool.Sheets;

@@ -1,0 +1,120 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Tables;
+using Parquet;
+using Parquet.Data;
+using Parquet.Schema;
+
+namespace LabelEfficient.ML.Tool.ParquetFiles;
+
+/// <summary>Writes Parquet files, one row group at a time.</summary>
+internal static class ParquetOutput
+{
+    private const int CellsPerGroup = 1 << 20;
+
+    /// <summary>Copies every column of the files with its own type, and adds one of scores.</summary>
+    public static void CopyWithScores(Stream stream, IReadOnlyList<ParquetFile> files, string scoreName, IEnumerable<float> scores)
+    {
+        using var first = new ParquetSource(files[0].Path);
+        var scoreField = new DataField<float>(scoreName);
+        DataField[] fields = first.Schema.DataFields;
+        using IEnumerator<float> next = scores.GetEnumerator();
+        Write(stream, new ParquetSchema([.. first.Schema.Fields, scoreField]), writer =>
+        {
+            foreach (ParquetFile file in files)
+            {
+                using var source = new ParquetSource(file.Path);
+                foreach (ParquetRowGroupReader group in source.Groups(source.Schema.DataFields))
+                {
+                    using ParquetRowGroupWriter target = writer.CreateRowGroup();
+                    foreach ((DataField from, DataField to) in source.Schema.DataFields.Zip(fields))
+                    {
+                        source.Read<bool>(group, from, data => Copy((dynamic)data, target, to));
+                    }
+
+                    float[] values = new float[group.RowCount];
+                    for (int i = 0; i < values.Length && next.MoveNext(); i++)
+                    {
+                        values[i] = next.Current;
+                    }
+
+                    target.WriteAsync<float>(scoreField, values).GetAwaiter().GetResult();
+                }
+
+                file.EnsureUnchanged();
+            }
+        });
+    }
+
+    /// <summary>Writes numbers as doubles, dates as timestamps, and all else as text.</summary>
+    public static void Write(Stream stream, IReadOnlyList<OutputColumn> columns, IEnumerable<string[]> rows, CellRules rules)
+    {
+        DataField[] fields = [.. columns.Select(FieldFor)];
+        Write(stream, new ParquetSchema(fields), writer =>
+        {
+            foreach (string[][] group in rows.Chunk(Math.Max(1, CellsPerGroup / columns.Count)))
+            {
+                using ParquetRowGroupWriter target = writer.CreateRowGroup();
+                for (int i = 0; i < fields.Length; i++)
+                {
+                    WriteCells(target, fields[i], columns[i].Spelling, [.. group.Select(row => row[i])], rules).GetAwaiter().GetResult();
+                }
+            }
+        });
+    }
+
+    private static DataField FieldFor(OutputColumn column) => column.Spelling switch
+    {
+        null => new DataField<string>(column.Name),
+        Spelling spelling when spelling.IsDate() =>
+            new DateTimeDataField(column.Name, DateTimeFormat.Timestamp, isAdjustedToUTC: false, DateTimeTimeUnit.Micros, isNullable: true),
+        _ => new DataField<double?>(column.Name),
+    };
+
+    private static Task WriteCells(ParquetRowGroupWriter target, DataField field, Spelling? spelled, string[] cells, CellRules rules)
+    {
+        if (spelled is not Spelling spelling)
+        {
+            return target.WriteAsync(field, Array.ConvertAll(cells, cell => cell.Length == 0 ? null : cell));
+        }
+
+        double?[] values = Array.ConvertAll(cells, ToValue);
+        return spelling.IsDate()
+            ? target.WriteAsync<DateTime>(field, Array.ConvertAll(values, ToDate))
+            : target.WriteAsync<double>(field, values);
+
+        double? ToValue(string cell) => rules.Read(CellText.Clean(cell), spelling) is double value and not double.NaN ? value : null;
+
+        // Ticks in a double are good only to some microseconds.
+        static DateTime? ToDate(double? ticks) => ticks is double value
+            ? new DateTime((long)Math.Round(value / TimeSpan.TicksPerMillisecond) * TimeSpan.TicksPerMillisecond)
+            : null;
+    }
+
+    private static void Write(Stream stream, ParquetSchema schema, Action<ParquetWriter> writeGroups)
+    {
+        ParquetWriter writer = ParquetWriter.CreateAsync(schema, stream).GetAwaiter().GetResult();
+        writeGroups(writer);
+        writer.DisposeAsync().AsTask().GetAwaiter().GetResult();
+    }
+
+    private static bool Copy<T>(RawColumnData<T> data, ParquetRowGroupWriter target, DataField field)
+        where T : struct
+    {
+        ReadOnlyMemory<int>? definitions = null;
+        ReadOnlyMemory<int>? repetitions = null;
+        int count = data.Values.Length;
+        if (field.MaxDefinitionLevel > 0)
+        {
+            definitions = data.DefinitionLevels.ToArray();
+            count = data.DefinitionLevels.Count(field.MaxDefinitionLevel);
+        }
+
+        if (field.MaxRepetitionLevel > 0)
+        {
+            repetitions = data.RepetitionLevels.ToArray();
+        }
+
+        target.WriteAllPartsAsync<T>(field, data.Values[..count].ToArray(), definitions, repetitions, default).GetAwaiter().GetResult();
+        return true;
+    }
+}

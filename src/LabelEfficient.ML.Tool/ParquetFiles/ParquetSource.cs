@@ -1,0 +1,85 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Files;
+using Parquet;
+using Parquet.Data;
+using Parquet.Schema;
+using ColumnMetaData = Parquet.Meta.ColumnMetaData;
+
+namespace LabelEfficient.ML.Tool.ParquetFiles;
+
+/// <summary>An open Parquet file. The library's obscure failures become messages that name the column.</summary>
+internal sealed class ParquetSource : IDisposable
+{
+    private const long MostGroupBytes = 1 << 30;
+    private const long MostGroupCells = 100_000_000;
+
+    private readonly string _path;
+    private readonly FileStream _stream;
+    private readonly ParquetReader _reader;
+
+    public ParquetSource(string path)
+    {
+        (_path, _stream) = (path, InputFile.Open(path));
+        try
+        {
+            _reader = ParquetReader.CreateAsync(_stream).GetAwaiter().GetResult();
+            Schema = _reader.Schema;
+        }
+        catch (Exception e)
+        {
+            _stream.Dispose();
+            string problem = $"{path} is damaged, cut short or encrypted, and cannot be read as Parquet ({e.Message}).";
+            throw new InputException($"{problem} Export it again.", e);
+        }
+    }
+
+    public ParquetSchema Schema { get; }
+
+    /// <summary>The row groups that have rows, each checked against the limits for reading these columns of it.</summary>
+    public IEnumerable<ParquetRowGroupReader> Groups(IReadOnlyList<DataField> fields)
+    {
+        for (int i = 0; i < _reader.RowGroupCount; i++)
+        {
+            using ParquetRowGroupReader group = _reader.OpenRowGroupReader(i);
+            ColumnMetaData[] chunks = [.. fields.Select(field => group.GetMetadata(field)?.MetaData).OfType<ColumnMetaData>()];
+            double cells = Math.Max(group.RowCount, chunks.Sum(chunk => (double)chunk.NumValues));
+            if (cells > MostGroupCells || chunks.Sum(chunk => (double)chunk.TotalUncompressedSize) > MostGroupBytes)
+            {
+                throw new InputException($"{_path}: row group {i + 1} unpacks to more than {MostGroupCells:N0} cells or "
+                    + $"{MostGroupBytes >> 30} GB, which is the limit. Write the file with smaller row groups.");
+            }
+
+            if (group.RowCount > 0)
+            {
+                yield return group;
+            }
+        }
+    }
+
+    public T Read<T>(ParquetRowGroupReader group, DataField field, Func<RawColumnData, T> use)
+    {
+        try
+        {
+            using RawColumnData data = group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
+            return use(data);
+        }
+        catch (Exception e) when (e is not (OutOfMemoryException or OperationCanceledException or InputException))
+        {
+            ColumnMetaData? chunk = group.GetMetadata(field)?.MetaData;
+            string storage = chunk is null
+                ? ""
+                : $" It is stored as {chunk.Type} in {string.Join(", ", chunk.Encodings)} with {chunk.Codec}.";
+            throw new InputException(
+                $"{_path}: column {CellText.Quote(field.Name)} cannot be read ({e.Message.TrimEnd('.')}).{storage} "
+                + "Write the file again without that column, or with the usual encodings.",
+                e);
+        }
+    }
+
+    public void Dispose()
+    {
+        _reader.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        _stream.Dispose();
+    }
+}
