@@ -3,13 +3,7 @@ namespace LabelEfficient.ML.Tool.Tests;
 /// <summary>Files that an earlier labeleff wrote. Never write these again: a new format gets a new folder.</summary>
 public sealed class StoredFormatTests : ToolTest
 {
-    public StoredFormatTests()
-    {
-        foreach (string path in Directory.GetFiles(Path.Combine(Checkout, "tests", "LabelEfficient.ML.Tool.Tests", "Fixtures", "v1")))
-        {
-            File.Copy(path, PathOf(Path.GetFileName(path)));
-        }
-    }
+    public StoredFormatTests() => CopyFixtures("v1");
 
     [Theory]
     [InlineData(true)]

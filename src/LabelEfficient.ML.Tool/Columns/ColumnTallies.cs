@@ -124,7 +124,9 @@ internal sealed class ColumnTallies
         double dayFirst = rules.Date(text, Spelling.DayFirst);
         double monthFirst = DateText.StartsWithYear(text) ? dayFirst : rules.Date(text, Spelling.MonthFirst);
         bool isDate = dayFirst >= 0 || monthFirst >= 0;
-        Quantity number = isDate ? QuantityText.Plain(text) : rules.Number(text);
+
+        // 2024m2 is a month in Stata and an area elsewhere, so it is tallied as both.
+        Quantity number = isDate && text is not [.., 'm' or 'M', _] ? QuantityText.Plain(text) : rules.Number(text);
         if (number.Multiplier is string multiplier)
         {
             Units.Multipliers.Add(multiplier);

@@ -47,7 +47,7 @@ internal static partial class NumberFormats
         {
             case NumberMeaning.Date or NumberMeaning.Time when number is >= 0 and < 1:
             case NumberMeaning.Time when number is >= 0 and < 40:
-                return new(column, Clock(ToMilliseconds(number)));
+                return new(column, Clock(number));
             case NumberMeaning.Date or NumberMeaning.Time when number is > -600_000 and < DaysToYear9999:
                 bool isEarly = epoch == Epoch1900 && number is > 0 and < FirstDayAfterFalseLeapDay;
                 return new(column, DateText.Exact(epoch + ToMilliseconds(isEarly ? number + 1 : number)));
@@ -61,7 +61,11 @@ internal static partial class NumberFormats
         }
     }
 
-    public static string Clock(TimeSpan time) => $"{(int)time.TotalHours}:{time:mm\\:ss\\.FFF}".TrimEnd('.');
+    public static string Clock(double days)
+    {
+        TimeSpan time = ToMilliseconds(days);
+        return $"{(int)time.TotalHours}:{time:mm\\:ss\\.FFF}".TrimEnd('.');
+    }
 
     private static TimeSpan ToMilliseconds(double days) => new((long)Math.Round(days * 86_400_000) * TimeSpan.TicksPerMillisecond);
 

@@ -103,8 +103,9 @@ internal sealed class XlsWorkbook : Workbook
             null => new(column, _errors.GetValueOrDefault((row, column), "")),
             string text => new(column, text),
             bool truth => new(column, truth ? "TRUE" : "FALSE"),
-            TimeSpan time => new(column, NumberFormats.Clock(time)),
-            DateTime date when Meaning() == NumberMeaning.Time && date.Year <= 1904 => new(column, NumberFormats.Clock(date.TimeOfDay)),
+            TimeSpan time => new(column, NumberFormats.Clock(time.TotalDays)),
+            DateTime { Year: <= 1904 } date when Meaning() == NumberMeaning.Time =>
+                new(column, NumberFormats.Clock(date.TimeOfDay.TotalDays)),
             DateTime date => new(column, DateText.Exact(date)),
             var number => NumberFormats.Cell(column, Convert.ToDouble(number, null), Meaning(), NumberFormats.Epoch1900),
         };

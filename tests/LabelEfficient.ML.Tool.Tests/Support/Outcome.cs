@@ -14,6 +14,9 @@ public sealed record Outcome(int ExitCode, string Output, string Error)
         return this;
     }
 
+    /// <summary>An empty text means that there must be no note at all.</summary>
+    public void ShouldNote(string text) => _ = text.Length == 0 ? Error.Should().BeEmpty() : Error.Should().Contain(text);
+
     public void ShouldFailSaying(params string[] parts)
     {
         ExitCode.Should().Be(Cli.Failed, "it should refuse, but it said: {0}{1}", Error, Output);

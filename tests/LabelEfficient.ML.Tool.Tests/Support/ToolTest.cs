@@ -32,6 +32,14 @@ public abstract class ToolTest : IDisposable
         return new Outcome(exitCode, output.ToString(), error.ToString());
     }
 
+    protected void CopyFixtures(string folder)
+    {
+        foreach (string path in Directory.GetFiles(Path.Combine(Checkout, "tests", "LabelEfficient.ML.Tool.Tests", "Fixtures", folder)))
+        {
+            File.Copy(path, PathOf(Path.GetFileName(path)));
+        }
+    }
+
     protected void Save(string name, Table table) => File.WriteAllText(PathOf(name), table.ToText());
 
     protected Table Load(string name, char separator = ',') => Table.Parse(File.ReadAllText(PathOf(name)), separator);

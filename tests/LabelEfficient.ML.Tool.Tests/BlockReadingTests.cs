@@ -1,0 +1,158 @@
+using System.IO.Compression;
+using System.Text;
+using LabelEfficient.ML.Tool.Csv;
+using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Formats;
+using LabelEfficient.ML.Tool.Tables;
+
+namespace LabelEfficient.ML.Tool.Tests;
+
+/// <summary>Where a file is cut, packed or spooled must change nothing.</summary>
+public sealed class BlockReadingTests : ToolTest
+{
+    private readonly Table _pool = Houses.Make();
+
+    [Theory]
+    [InlineData("\n")]
+    [InlineData("\r\n")]
+    [InlineData("\r")]
+    public void A_file_is_cut_only_between_records(string newLine)
+    {
+        (string Written, string Read)[] cells =
+        [
+            ("a", "a"), ("5\" pipe", "5\" pipe"), ("\"x,\ny\"", "x,\ny"), ("\"\"", ""), ("\"a,\"", "a,"), (" \"p\n\"\"q\"\"\"", "p\n\"q\""),
+            ("\"\"\"\n,\"\"\"", "\"\n,\""), ("\"z\n\"", "z"), ("é", "é"),
+        ];
+        var random = new Random(1);
+        var rows = Enumerable.Range(0, 300).Select(i => new[] { ($"{i}", $"{i}"), cells[random.Next(9)], cells[random.Next(9)] }).ToArray();
+        string[] lines = [.. rows.Select(row => string.Join(',', row.Select(cell => cell.Item1)) + newLine)];
+        File.WriteAllText(PathOf("pool.csv"), string.Concat(lines));
+        string[] expected = [.. rows.Select((row, i) =>
+            $"{1 + i + rows.Take(i).SelectMany(r => r).Count(cell => cell.Item1.Contains('\n'))}:{string.Join('|', row.Select(cell => cell.Item2))}")];
+
+        for (int size = 5; size < 80; size++)
+        {
+            List<string> found = [];
+            foreach (CsvChunk chunk in new CsvChunker(new CsvSource(PathOf("pool.csv"), false), Encoding.UTF8, ',').Read(size))
+            {
+                using var records = new CsvRecords(chunk, ',');
+                while (records.Read())
+                {
+                    found.Add($"{records.Line}:{string.Join('|', records.ToStrings())}");
+                }
+            }
+
+            found.Should().Equal(expected);
+        }
+    }
+
+    [Fact]
+    public void A_file_of_many_blocks_keeps_its_rows_lines_and_mean()
+    {
+        string[] lines = ["a,b", .. Enumerable.Range(0, 300_000).Select(i => $"{i % 1000},{i % 7}"), ",1"];
+        File.WriteAllLines(PathOf("pool.csv"), lines);
+
+        Run(Select).Succeeded().Output.Should().Contain("300,001 rows").And.Contain("mean, 499.5");
+        Load("sheet.csv").Rows.Should().OnlyContain(row => lines[int.Parse(row[0], null)] == $"{row[1]},{row[2]}");
+
+        lines[250_000] = "x,1";
+        File.WriteAllLines(PathOf("pool.csv"), lines);
+        Run(Select).ShouldFailSaying("line 250001", "'x'");
+    }
+
+    [Theory]
+    [InlineData(15, true)]
+    [InlineData(17, false)]
+    public void The_limit_on_a_row_is_the_stated_one(int megabytes, bool isRead)
+    {
+        Save("pool.csv", _pool.WithCell(300, "id", new string('x', megabytes << 20)));
+
+        Outcome outcome = Run("plan ~pool.csv --ignore id");
+
+        (outcome.ExitCode == 0, outcome.Error.Contains("line 302: a row is longer than 16 MB")).Should().Be((isRead, !isRead));
+    }
+
+    [Fact]
+    public void A_spool_gives_back_its_columns_from_a_nameless_file_and_never_holds_another()
+    {
+        Save("pool.csv", _pool.WithCell(5, "id", "two\nlines"));
+        TableFile file = TableInput.Open(PathOf("pool.csv"), new ReadingOptions(), _ => { });
+        FileStream scratch = null;
+        using var spool = new BlockSpool(file.Request(i => i < 6).Columns, memoryBytes: 0, () => scratch = ScratchFile.Create());
+
+        file.Read(file.Request(_ => true), block => block).ToList().ForEach(spool.Add);
+
+        RowBlock block = spool.Read(block => block).Single();
+        Row[] rows = [.. Enumerable.Range(0, block.Count).Select(i => new Row(block, i, i))];
+        rows.Select(row => row[3]).Should().Equal(_pool.Column("area"));
+        rows[^1].Place.Line.Should().Be(402);
+        spool.Holds(file.Request(i => i == 6)).Should().BeFalse();
+        new StreamReader(scratch).ReadToEnd().Should().Contain(_pool[0, "area"]).And.NotContainAny(_pool.Column("price").Where(p => p.Length > 7));
+        File.Exists(scratch.Name).Should().Be(OperatingSystem.IsWindows());
+    }
+
+    [Fact]
+    public void A_spool_with_no_room_steps_aside()
+    {
+        Save("pool.csv", _pool);
+        TableFile file = TableInput.Open(PathOf("pool.csv"), new ReadingOptions(), _ => { });
+        RowRequest request = file.Request(_ => true);
+        using var spool = new BlockSpool(request.Columns, memoryBytes: 0, () => throw new IOException("No space left on device"));
+
+        file.Read(request, block => block).ToList().ForEach(spool.Add);
+
+        spool.Holds(request).Should().BeFalse();
+    }
+
+    [Fact]
+    public void Several_files_in_any_form_are_one_pool()
+    {
+        Table sheet = SelectAndFill(_pool);
+        Dictionary<string, double> expected = Run(Fit).Coefficients;
+        Save("a.csv", _pool with { Rows = _pool.Rows[..150] });
+        Pack("b.csv.gz", Encoding.UTF8.GetBytes((_pool with { Rows = _pool.Rows[150..] }).Only([.. Enumerable.Reverse(_pool.Header)]).ToText(';')));
+
+        Run(Fit.Replace("~pool.csv", "~a.csv ~b.csv.gz")).Coefficients.Should().Equal(expected);
+        Run(Select.Replace("~pool.csv", "~a.csv ~b.csv.gz").Replace("sheet.csv", "again.tsv")).Succeeded();
+        Load("again.tsv", '\t').Without("price").Rows.Should().BeEquivalentTo(sheet.Without("price").Rows);
+
+        Save("c.csv", _pool.WithCell(3, "area", "x"));
+        Save("d.csv", _pool.Without("area"));
+        Run("plan ~a.csv ~c.csv").ShouldFailSaying("c.csv, line 5");
+        Run("plan ~a.csv ~d.csv").ShouldFailSaying("d.csv has no column 'area'");
+        Run("plan ~a.csv ~a.csv").ShouldFailSaying("given twice");
+    }
+
+    [Fact]
+    public void Scores_can_be_packed()
+    {
+        SelectAndFill(_pool);
+        Run($"{Fit} --output ~model.zip").Succeeded();
+
+        Run("predict ~model.zip ~pool.csv --output ~scored.csv").Succeeded();
+        Run("predict ~model.zip ~pool.csv --output ~scored.csv.gz").Succeeded();
+
+        using var reader = new StreamReader(new GZipStream(File.OpenRead(PathOf("scored.csv.gz")), CompressionMode.Decompress));
+        reader.ReadToEnd().Should().Be(File.ReadAllText(PathOf("scored.csv")));
+    }
+
+    [Fact]
+    public void A_packed_file_that_is_cut_short_or_unpacks_too_far_is_refused()
+    {
+        Pack("pool.csv.gz", Encoding.UTF8.GetBytes(_pool.ToText()));
+        File.WriteAllBytes(PathOf("cut.csv.gz"), File.ReadAllBytes(PathOf("pool.csv.gz"))[..^500]);
+        Pack("large.csv.gz", Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat("1,2\n", 1 << 18))), times: 260);
+
+        Run("plan ~cut.csv.gz").ShouldFailSaying("cut short");
+        Run("plan ~large.csv.gz").ShouldFailSaying("256 MB", "gunzip");
+    }
+
+    private void Pack(string name, byte[] content, int times = 1)
+    {
+        using var packer = new GZipStream(File.Create(PathOf(name)), CompressionLevel.Optimal);
+        for (int i = 0; i < times; i++)
+        {
+            packer.Write(content);
+        }
+    }
+}
