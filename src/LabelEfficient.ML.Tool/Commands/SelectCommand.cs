@@ -41,6 +41,7 @@ internal sealed class SelectCommand : PoolCommand
 
     public override Result Run(ParseResult parsed, Work work)
     {
+        Sidecar.Prepare();
         string output = parsed.GetRequiredValue(_output);
         OutputPath.Check(output, PoolPaths(parsed));
         OutputPath.Check(Sidecar.PathFor(output), PoolPaths(parsed));

@@ -8,6 +8,8 @@ namespace LabelEfficient.ML.Tool.Csv;
 /// <summary>Reads the records of a chunk that are not blank.</summary>
 internal sealed class CsvRecords : IDisposable
 {
+    private const byte Quote = (byte)'"';
+
     private readonly CsvChunk _chunk;
     private readonly CsvReader _reader;
     private CsvMalformedReason? _fault;
@@ -42,11 +44,22 @@ internal sealed class CsvRecords : IDisposable
         || (_fault == CsvMalformedReason.TextAfterClosingQuote && _reader.RawRecord.IndexOfAny((byte)'\n', (byte)'\r') >= 0);
 
     /// <summary>A cell, valid until the next is asked for. Cells past the end of the record are empty.</summary>
-    public ReadOnlySpan<byte> this[int index] => index < Count ? _reader.GetSpan(index) : default;
+    public ReadOnlySpan<byte> this[int index]
+    {
+        // The library's trimming takes longer than all its other work, and most cells need none.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (index < Count ? _reader.GetRawSpan(index) : default) switch
+        {
+            [] => default,
+            [> Quote, ..] and [.., > Quote] and var bare => bare,
+            [Quote, .. var quoted, Quote] when !quoted.Contains(Quote) => quoted,
+            _ => _reader.GetSpan(index),
+        };
+    }
 
     /// <summary>The same with the spaces around it, unless it is in quotes.</summary>
     public ReadOnlySpan<byte> Padded(int index) =>
-        index < Count && _reader.GetRawSpan(index) is var raw && !raw.Contains((byte)'"') ? raw : this[index];
+        index < Count && _reader.GetRawSpan(index) is var raw && !raw.Contains(Quote) ? raw : this[index];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Read()
@@ -60,7 +73,7 @@ internal sealed class CsvRecords : IDisposable
             }
 
             Extent = Count = _reader.FieldCount;
-            while (Extent > 0 && CellText.IsBlank(_reader.GetSpan(Extent - 1)))
+            while (Extent > 0 && CellText.IsBlank(this[Extent - 1]))
             {
                 Extent--;
             }
@@ -93,14 +106,14 @@ internal sealed class CsvRecords : IDisposable
             bool startsLine = length == 0 || text[length - 1] is (byte)'\n' or (byte)'\r';
             if (!isInside && (hasGap || startsLine))
             {
-                isQuoted = next == '"';
+                isQuoted = next == Quote;
                 if (!startsLine && next is not ((byte)'\n' or (byte)'\r'))
                 {
                     text[length++] = (byte)'\t';
                 }
             }
 
-            isInside ^= isQuoted && next == '"';
+            isInside ^= isQuoted && next == Quote;
             hasGap = false;
             text[length++] = next;
         }

@@ -42,6 +42,17 @@ internal sealed record Sidecar
 
     public static string PathFor(string sheetPath) => sheetPath + ".labeleff";
 
+    /// <summary>Does the serializer's slow first run now, on a core that is idle while a pool is being opened.</summary>
+    public static void Prepare() => Task.Run(() => new Sidecar
+    {
+        Version = FormatVersion,
+        PoolRows = 0,
+        Choices = new ColumnChoices("", [""], []),
+        Reading = new ReadingOptions(),
+        Columns = [new Column("", ColumnKind.Number)],
+        Selection = [],
+    }.ToBytes());
+
     public static Sidecar Of(Pool pool, RowSelection selection)
     {
         using var saved = new MemoryStream();
