@@ -60,6 +60,14 @@ public sealed class BlockReadingTests : ToolTest
         Run(Select).ShouldFailSaying("line 250001", "'x'");
     }
 
+    [Fact]
+    public void A_column_that_starts_with_different_cells_still_counts_its_repeats()
+    {
+        Save("pool.csv", Houses.Make(count: 2000).With("id", (_, i) => i < 300 ? $"kind {i}" : "usual").Only("id", "rooms"));
+
+        Run("plan ~pool.csv").Succeeded().Output.Should().Contain("301 categories, compared with 'usual'");
+    }
+
     [Theory]
     [InlineData(15, true)]
     [InlineData(17, false)]

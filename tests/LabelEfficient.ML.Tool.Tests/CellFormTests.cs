@@ -122,9 +122,13 @@ public sealed class CellFormTests
 
             Assert.True(ShortDecimal.TryParse(Encoding.ASCII.GetBytes(text), out double value, out _), text);
             Assert.Equal(double.Parse(text, CultureInfo.InvariantCulture), value);
+
+            double full = (random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-30, 30));
+            Assert.True(ShortDecimal.TryParse(Encoding.ASCII.GetBytes(Table.Text(full, "e18")), out value, out _));
+            Assert.Equal(full, value);
         }
 
-        foreach (string text in new[] { "", "-", ".", "1.", "1.2.3", "1e3", "1234567890123456" })
+        foreach (string text in new[] { "", "-", ".", "1.", "1.2.3", "1e3", "1.234e5", "1.2345 kg", "1.2345e999", "1234567890123456" })
         {
             ShortDecimal.TryParse(Encoding.ASCII.GetBytes(text), out _, out _).Should().BeFalse();
         }

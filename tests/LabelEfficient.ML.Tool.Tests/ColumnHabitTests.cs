@@ -24,6 +24,10 @@ public sealed class ColumnHabitTests : ToolTest
     [InlineData("02134|10001|94110", "number", "If it holds codes")]
     [InlineData("1.5|2.5|-999", "number", "give it to --missing")]
     [InlineData("1.5|.|.a|\\N|None|2", "number", "'.a' in 67 cells")]
+    [InlineData("1.5|2.5|-200", "number", "give it to --missing")]
+    [InlineData("(1994)|(2001)", "number", "minus sign")]
+    [InlineData("18.00.00|19.00.00|00.00.00", "time", "")]
+    [InlineData("18.01.20|19.02.21|03.03.22", "date", "ymd")]
     [InlineData("None|Unknown", "text", "")]
     [InlineData("a|b|c|d|e|f|g|h|i|j", "text", "make 9 of the 16 features")]
     public void A_column_is_read_as_what_it_holds_or_gets_a_note(string values, string kind, string note)
@@ -125,6 +129,9 @@ public sealed class ColumnHabitTests : ToolTest
     [InlineData("\"a\" \"b c\"\n\"1\" 1.5 \"x y\"\n\"2\" 2.5 \"z\"\n\"3\" 4 \"z\"\n\"4\" 1 \"z\"\n", "column 1:unused a:number b c:text")]
     [InlineData("  a    b\n 1.5   7 \n12.5   3\n 4.0  14\n 1.0   9\n", "a:number b:number")]
     [InlineData("country,2019,2020\nA,1.5,7\nB,2,3\nA,4,4\nB,1,9\n", "country:text 2019:number 2020:number")]
+    [InlineData("# by A, B\n# 2024\na,b\n1.5,7\n2,3\n4,4\n", "a:number b:number")]
+    [InlineData("#,b\n1,7\n2,3\n3,4\n", "#:unused b:number")]
+    [InlineData("a,b\n--,---\n1.5,7\n2,3\n4,4\n\n(3 rows affected)\n", "a:number b:number")]
     [InlineData("size\n10 sq ft\n12 sq ft\n15 sq ft\n", "size:number")]
     public void A_header_is_found(string text, string columns)
     {
@@ -133,6 +140,14 @@ public sealed class ColumnHabitTests : ToolTest
         JsonArray found = Run("plan ~pool.csv --json").Json["columns"].AsArray();
 
         string.Join(' ', found.Select(column => $"{column["name"]}:{column["kind"]}")).Should().Be(columns);
+    }
+
+    [Fact]
+    public void A_first_line_that_could_be_either_gets_a_note()
+    {
+        File.WriteAllText(PathOf("pool.csv"), "rare,486\n" + _pool.Only("city", "area").ToText().Split('\n', 2)[1]);
+
+        Run("plan ~pool.csv").Succeeded().ShouldNote("If it is data, give --no-header");
     }
 
     [Theory]

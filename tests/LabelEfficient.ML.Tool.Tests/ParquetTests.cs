@@ -89,6 +89,16 @@ public sealed class ParquetTests : ToolTest
     }
 
     [Fact]
+    public void Nanosecond_timestamps_are_dates_and_half_precision_is_named()
+    {
+        SaveParquet(Compression.Snappy, Of("seen", cell => new DateTimeNanos(ParseDate(cell))));
+        Run("plan ~pool.parquet").Succeeded().Output.Should().Contain($"{_pool.Column("seen").Min()} to {_pool.Column("seen").Max()}");
+
+        SaveParquet(Compression.Snappy, Of("fee", cell => Half.Parse(cell, CultureInfo.InvariantCulture)));
+        Run("plan ~pool.parquet").ShouldFailSaying("column 'fee' has a type that cannot be read");
+    }
+
+    [Fact]
     public void A_row_group_past_the_limit_is_refused()
     {
         using (var file = new ParquetFileWriter(PathOf("pool.parquet"), [new Column<bool>("a")]))
@@ -113,9 +123,8 @@ public sealed class ParquetTests : ToolTest
         Run("predict ~model.zip ~pool.csv --output ~expected.csv").Succeeded();
     }
 
-    private void SaveParquet(Compression compression = Compression.Snappy)
-    {
-        (Column Column, Action<RowGroupWriter, int[]> Write)[] columns =
+    private void SaveParquet(Compression compression = Compression.Snappy) => SaveParquet(
+        compression,
         [
             Of("id", cell => cell),
             Of("sold", cell => new Date(ParseDate(cell))),
@@ -129,7 +138,10 @@ public sealed class ParquetTests : ToolTest
             Of("at", cell => TimeSpan.Parse(cell, CultureInfo.InvariantCulture)),
             Of("seen", ParseDate),
             Of("tags", cell => Enumerable.Range(0, cell.Length % 3).ToArray(), from: "id"),
-        ];
+        ]);
+
+    private void SaveParquet(Compression compression, params (Column Column, Action<RowGroupWriter, int[]> Write)[] columns)
+    {
         using var file = new ParquetFileWriter(PathOf("pool.parquet"), [.. columns.Select(column => column.Column)], compression);
         foreach (int[] rows in Enumerable.Range(0, _pool.Rows.Length).Chunk(GroupSize))
         {

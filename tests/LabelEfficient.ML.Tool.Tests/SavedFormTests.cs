@@ -27,6 +27,7 @@ public sealed class SavedFormTests : ToolTest
         ["padded cells"] = t => Utf8(t.Respelled(cell => $" {cell}\u00A0", "city", "area").ToText()),
         ["no-break spaces"] = t => Utf8(t.ToText().Replace("New York", "New\u00A0York")),
         ["a title"] = t => Utf8("Sales of 2024,,,,,,\n\nExported by,Accounts\n" + t.ToText()),
+        ["a line of units"] = t => Utf8((t with { Rows = [[.. t.Header.Select(name => name == "area" ? "(m²)" : "")], .. t.Rows] }).ToText()),
         ["a separator line"] = t => Utf8("sep=;\n" + t.ToText(';')),
         ["header case and spaces"] = t => Utf8((t with { Header = [.. t.Header.Select(name => $" {name.ToUpperInvariant()} ")] }).ToText()),
         ["columns reversed"] = t => Utf8(t.Only([.. Enumerable.Reverse(t.Header)]).ToText()),
@@ -85,6 +86,16 @@ public sealed class SavedFormTests : ToolTest
         Run("plan ~pool.csv").ShouldFailSaying("line 2", first, second);
         Run($"plan ~pool.csv {first}").Succeeded().Output.Should().Contain(firstMean);
         Run($"plan ~pool.csv {second}").Succeeded().Output.Should().Contain(secondMean);
+    }
+
+    [Fact]
+    public void Labels_that_only_other_columns_settle_get_a_note()
+    {
+        Table sheet = SelectAndFill(_pool).With("price", (_, i) => $"25.{400 + i}");
+        File.WriteAllText(PathOf("sheet.csv"), sheet.ToText(';'));
+
+        Run(Fit).Succeeded().Error.Should().ContainAll("'25.400' in column 'price' fits two spellings", "give --decimal comma");
+        Run($"{Fit} --decimal comma").Coefficients["(intercept)"].Should().BeGreaterThan(25_000);
     }
 
     [Fact]

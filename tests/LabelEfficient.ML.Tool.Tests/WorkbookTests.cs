@@ -52,6 +52,18 @@ public sealed class WorkbookTests : ToolTest
         ((int)Run(Fit.Replace("pool.csv", "pool.xlsx")).Json["poolRows"]).Should().Be(400);
     }
 
+    [Fact]
+    public void Workbooks_whose_worksheets_have_different_names_are_one_pool()
+    {
+        SaveBook("a.xlsx", _pool with { Rows = _pool.Rows[..100] });
+        SaveBook("b.xlsx", _pool with { Rows = _pool.Rows[100..] });
+        Edit("b.xlsx", book => book.Worksheet(1).Name = "Later");
+        Run(Select.Replace("~pool.csv", "~a.xlsx ~b.xlsx")).Succeeded();
+        Fill(_pool);
+
+        ((int)Run(Fit.Replace("~pool.csv", "~a.xlsx ~b.xlsx")).Json["poolRows"]).Should().Be(400);
+    }
+
     [Theory]
     [InlineData("D5", "#N/A")]
     [InlineData("C5", "#N/A")]

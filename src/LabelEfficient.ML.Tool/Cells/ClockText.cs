@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace LabelEfficient.ML.Tool.Cells;
 
-/// <summary>Times of day and durations: 8:25, 20:25:30.5, 8:25 PM and 8pm.</summary>
+/// <summary>Times of day and durations: 8:25, 20:25:30.5, 20.25.30, 8:25 PM and 8pm.</summary>
 internal static partial class ClockText
 {
     public static double ParseHours(string cell) => ParseSeconds(cell) / 3600;
@@ -11,7 +11,7 @@ internal static partial class ClockText
     /// <summary>The seconds since midnight, or NaN.</summary>
     public static double ParseSeconds(string cell)
     {
-        Match match = Clock().Match(cell);
+        Match match = Clock().Match(WithPoints().IsMatch(cell) ? cell.Replace('.', ':') : cell);
         Group half = match.Groups["half"];
         if (!match.Success || !(half.Success || match.Groups["minute"].Success))
         {
@@ -29,6 +29,9 @@ internal static partial class ClockText
         double Part(string name) =>
             match.Groups[name] is { Success: true } part ? double.Parse(part.Value.Replace(',', '.'), CultureInfo.InvariantCulture) : 0;
     }
+
+    [GeneratedRegex(@"^([01][0-9]|2[0-3])\.[0-9]{2}\.[0-9]{2}$")]
+    private static partial Regex WithPoints();
 
     [GeneratedRegex(
         @"^(?<hour>[0-9]{1,3})(:(?<minute>[0-5][0-9])(:(?<second>[0-5][0-9]([.,][0-9]+)?))?)?( ?(?<half>[apAP])\.?[mM]\.?)?$",

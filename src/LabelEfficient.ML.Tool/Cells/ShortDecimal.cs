@@ -1,12 +1,15 @@
+using System.Buffers.Text;
 using System.Runtime.CompilerServices;
 
 namespace LabelEfficient.ML.Tool.Cells;
 
-/// <summary>The fast path for the commonest cell: a sign, up to 15 digits and a point.</summary>
+/// <summary>The fast path for the commonest cell: digits with a sign and a point, read straight from the bytes.</summary>
 internal static class ShortDecimal
 {
     // Up to here both the digits and the power of ten are exact, so that one division rounds correctly.
     private const int MostDigits = 15;
+    private const int MostGroupedDigits = 3;
+    private const int LongestNumber = 128;
 
     private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
@@ -14,37 +17,40 @@ internal static class ShortDecimal
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryParse(ReadOnlySpan<byte> cell, out double value, out int decimals)
     {
-        (value, decimals) = (0, 0);
         bool isNegative = !cell.IsEmpty && cell[0] == '-';
-        cell = isNegative ? cell[1..] : cell;
-        long digits = 0;
-        int point = -1;
-        for (int i = 0; i < cell.Length; i++)
+        (long digits, int point, int end) = (0, -1, isNegative ? 1 : 0);
+        for (; end < cell.Length; end++)
         {
-            uint digit = (uint)(cell[i] - '0');
+            uint digit = (uint)(cell[end] - '0');
             if (digit <= 9)
             {
                 digits = (10 * digits) + digit;
             }
-            else if (cell[i] == '.' && point < 0)
+            else if (cell[end] == '.' && point < 0)
             {
-                point = i;
+                point = end;
             }
             else
             {
-                return false;
+                break;
             }
         }
 
-        int digitCount = point < 0 ? cell.Length : cell.Length - 1;
-        if (digitCount is 0 or > MostDigits || point == cell.Length - 1)
+        int digitCount = end - (isNegative ? 1 : 0) - (point < 0 ? 0 : 1);
+        decimals = point < 0 ? 0 : end - 1 - point;
+        if (end < cell.Length || digitCount is 0 or > MostDigits || point == end - 1)
         {
-            return false;
+            value = 0;
+            return decimals > MostGroupedDigits && TryParseLong(cell, out value);
         }
 
-        decimals = point < 0 ? 0 : cell.Length - 1 - point;
         double size = digits / PowersOfTen[decimals];
         value = isNegative ? -size : size;
         return true;
     }
+
+    // What programs write at full precision. With so many decimals, the point cannot be grouping thousands.
+    private static bool TryParseLong(ReadOnlySpan<byte> cell, out double value) =>
+        Utf8Parser.TryParse(cell, out value, out int length) && length == cell.Length
+        && cell.Length <= LongestNumber && double.IsFinite(value);
 }

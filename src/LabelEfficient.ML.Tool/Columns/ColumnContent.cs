@@ -67,11 +67,30 @@ internal sealed class ColumnContent
         : Example(IsMostlyDigits) is string number ? ("numbers", number)
         : null;
 
+    /// <summary>Whether the column's least value looks like the -999 or -200 that stands for a blank.</summary>
+    public bool IsCodeForBlank(double least)
+    {
+        bool isUsualCode = least is -999 or -9999 or -99999;
+        if (isUsualCode || least > -9 || !double.IsInteger(least))
+        {
+            return isUsualCode;
+        }
+
+        Quantity[] numbers = [.. Values.Select(value => _rules.Number(value.Text))];
+        bool recurs = Values.Where((_, i) => numbers[i].WithPoint == least || numbers[i].WithComma == least).Sum(value => value.Count) > 2;
+        double[] others = [.. numbers.Select(number => double.MaxNumber(number.WithPoint, number.WithComma)).Where(other => other > least)];
+        return recurs && others.Length > 1 && others.Min() > least / 4;
+    }
+
     private static bool IsCommonDate(string text) =>
         new[] { Spelling.DayFirst, Spelling.MonthFirst }.Any(order => DateText.ParseCommon(text, order, DateText.LastShortYear) >= 0);
 
-    private static bool IsMostlyDigits(string text) =>
-        (text.Any(char.IsAsciiDigit) && text.Count(char.IsAsciiDigit) >= text.Count(char.IsLetter)) || QuantityText.Parse(text).Exists;
+    // One digit after a letter, as in Q1, is plainly a code.
+    private static bool IsMostlyDigits(string text)
+    {
+        (int digits, int letters) = (text.Count(char.IsAsciiDigit), text.Count(char.IsLetter));
+        return digits > letters || (digits == letters && digits > 1) || QuantityText.Parse(text).Exists;
+    }
 
     // By cells or by values: many numbers among even more question marks are still a column of numbers.
     private bool Mostly(long cells, Func<string, bool> test) =>

@@ -164,8 +164,10 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
         return column.Tallies.Units.Unit switch
         {
             Units.Clock when tally.Max > 24 => "is read as hours:minutes, or as hours:minutes:seconds where a cell has three parts.",
-            _ when tally.Min is -999 or -9999 or -99999 =>
+            _ when content.IsCodeForBlank(tally.Min) =>
                 $"has {tally.Min}, which is used as a number. If it means a blank, give it to --missing.",
+            _ when Array.TrueForAll(content.Values, value => value.Text.StartsWith('(')) =>
+                "has every value in brackets, which are read as a minus sign.",
             _ when content.IsNearlyDigitDates && column[Spelling.DayFirst].FirstFailure is { } other =>
                 $"looks like dates, but is used as a number, because {CellText.Quote(other.Text)} is none. "
                 + "If it means a blank, give it to --missing.",
@@ -175,13 +177,16 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
         };
     }
 
+    // Such as H123, for which the note on identifiers says enough.
+    private static bool IsPlainCode(string cell) => char.IsLetter(cell[0]) && !DateText.ResemblesDate(cell);
+
     private Column AsTextUnasked(ColumnProfile column, ColumnContent content)
     {
         int count = content.Values.Length;
         bool isMostlyUnique = count > 2 * ColumnContent.FewValues && 2L * count > content.Values.Sum(value => value.Count);
         bool isIdentifier = (content.AllDiffer && column.Filled == profile.RowCount) || isMostlyUnique;
         bool isKept = choices.IsListed(column.Name) || (!isIdentifier && count <= MostCategoriesUnasked);
-        if (content.Resemblance is (string likeness, string example) && (isKept || !IsNamedLikeId(column)))
+        if (content.Resemblance is (string likeness, string example) && (isKept || !IsPlainCode(example)))
         {
             Note(column.Name, $"looks like {likeness}, but is read as text because of cells such as {CellText.Quote(example)}. "
                 + $"If it holds {likeness}, write them all in one plain form; if not, --categorical or --ignore ends this note.");

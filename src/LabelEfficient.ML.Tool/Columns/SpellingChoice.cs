@@ -6,6 +6,9 @@ namespace LabelEfficient.ML.Tool.Columns;
 /// <summary>Settles how the numbers or dates of each column are spelled, and refuses a column that no one spelling reads.</summary>
 internal sealed class SpellingChoice(TableFile file, IReadOnlyList<ColumnProfile> columns, Action<string> note)
 {
+    // The spellings that the user has been told were inferred.
+    private readonly HashSet<Spelling> _mentioned = [];
+
     /// <summary>The decimal mark for numbers that are written next to this file's.</summary>
     public Spelling ForNewNumbers => Evidence(Spelling.DecimalPoint) ?? file.Options.Numbers ?? Spelling.DecimalPoint;
 
@@ -33,8 +36,21 @@ internal sealed class SpellingChoice(TableFile file, IReadOnlyList<ColumnProfile
         }
 
         Spelling[] asBefore = [.. new[] { best, best.Rival() }.Where(s => Math.Abs((column[s].Mean / knownMean) - 1 ?? 1) < 1e-12)];
+        if (asBefore is [Spelling same])
+        {
+            return same;
+        }
+
         Spelling? settled = file.Rules.IsVersion1 ? Evidence(best) ?? option : option ?? Evidence(best);
-        return asBefore is [Spelling same] ? same : settled ?? Assumed(column, best, ambiguous);
+        Spelling chosen = settled ?? Assumed(column, best, ambiguous);
+        bool isUsual = chosen == Spelling.DecimalPoint && file is { IsTyped: false, Separator: ',' or ' ' };
+        if (option is null && !isUsual && _mentioned.Add(chosen))
+        {
+            note($"{ambiguous.Place}: {CellText.Quote(ambiguous.Text)} in column {CellText.Quote(column.Name)} fits two spellings. "
+                + $"Such cells are read as with {OptionFor(chosen)}; if that is wrong, give {OptionFor(chosen.Rival())}.");
+        }
+
+        return chosen;
     }
 
     /// <summary>The spelling of a column of plain numbers or dates that leaves no doubt, or else null.</summary>

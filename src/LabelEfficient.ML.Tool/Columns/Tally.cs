@@ -34,7 +34,7 @@ internal sealed class Tally
 
     public CellExample? FirstFailure { get; set; }
 
-    /// <summary>Adds a value that the block has not had before, and that this many of its rows have.</summary>
+    /// <summary>Adds the value of a block's next code, which this many of its rows have.</summary>
     public void Add(double value, int rows)
     {
         Counts &= rows == 1 && (Count == 0 || value == Last + 1);

@@ -1,12 +1,13 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
 using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Csv;
 
 /// <summary>A text file whose encoding, separator and header are known.</summary>
-internal sealed class CsvFile : TableFile
+internal sealed partial class CsvFile : TableFile
 {
     private readonly CsvSource _source;
     private readonly FileEncoding _encoding;
@@ -70,7 +71,8 @@ internal sealed class CsvFile : TableFile
 
             if (records.HasOpenQuote || records.Count < fewestCells || records.Extent > columns.Length)
             {
-                throw InputException.At(new Place(Path, line), Misfit(records, fewestCells));
+                RefuseUnlessRowCount(records, fewestCells);
+                continue;
             }
 
             for (int i = 0; i < columns.Length; i++)
@@ -84,6 +86,15 @@ internal sealed class CsvFile : TableFile
         return builder.Build(Path, "line");
     }
 
+    // SQL clients end their output with a line such as "(150 rows)".
+    private void RefuseUnlessRowCount(CsvRecords records, int fewestCells)
+    {
+        if (records.Extent != 1 || !RowCount().IsMatch(records.ToStrings()[0]))
+        {
+            throw InputException.At(new Place(Path, records.Line), Misfit(records, fewestCells));
+        }
+    }
+
     private string Misfit(CsvRecords records, int fewestCells)
     {
         if (records.HasOpenQuote)
@@ -95,4 +106,7 @@ internal sealed class CsvFile : TableFile
             ? $"the row has only {records.Count} of the header's {fewestCells} cells. Complete the row, or remove it."
             : $"the row has {records.Count} cells, but the header has {Names.Count}. Put quotes around a cell that holds the separator.";
     }
+
+    [GeneratedRegex(@"^\([0-9]+ row(s|\(s\))?( affected)?\)$")]
+    private static partial Regex RowCount();
 }

@@ -23,7 +23,7 @@ internal static class TableInput
             note($"{paths[0]} is not a workbook, so --worksheet plays no part.");
         }
 
-        return parts is [TableFile only] ? only : new JoinedTable(parts);
+        return parts is [TableFile only] ? only : new JoinedTable(parts, options);
     }
 
     /// <param name="keyColumn">Picks the worksheet that has this column, if the options name none.</param>

@@ -18,6 +18,8 @@ internal sealed class ParquetFile : TableFile
 
     public ParquetSchema Schema { get; }
 
+    public override bool IsTyped => true;
+
     public static ParquetFile Open(string path, ReadingOptions options)
     {
         using var source = new ParquetSource(path);

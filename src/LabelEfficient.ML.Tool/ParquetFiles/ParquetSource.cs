@@ -5,6 +5,7 @@ using Parquet;
 using Parquet.Data;
 using Parquet.Schema;
 using ColumnMetaData = Parquet.Meta.ColumnMetaData;
+using SchemaElement = Parquet.Meta.SchemaElement;
 
 namespace LabelEfficient.ML.Tool.ParquetFiles;
 
@@ -29,8 +30,12 @@ internal sealed class ParquetSource : IDisposable
         catch (Exception e)
         {
             _stream.Dispose();
-            string problem = $"{path} is damaged, cut short or encrypted, and cannot be read as Parquet ({e.Message}).";
-            throw new InputException($"{problem} Export it again.", e);
+            string cause = e.Message.TrimEnd('.');
+            throw UnsupportedColumn(_reader) is string name
+                ? new InputException($"{path}: column {CellText.Quote(name)} has a type that cannot be read ({cause}). "
+                    + "Write the file again without that column, or with it as plain numbers or text.", e)
+                : new InputException($"{path} is damaged, cut short or encrypted, and cannot be read as Parquet ({cause}). "
+                    + "Export it again.", e);
         }
     }
 
@@ -81,5 +86,13 @@ internal sealed class ParquetSource : IDisposable
     {
         _reader.DisposeAsync().AsTask().GetAwaiter().GetResult();
         _stream.Dispose();
+    }
+
+    // One column of half-precision numbers, or of lists in an old form, makes the library refuse the whole schema.
+    private static string? UnsupportedColumn(ParquetReader? reader)
+    {
+        List<SchemaElement> elements = [.. reader?.Metadata?.Schema.Skip(1) ?? []];
+        SchemaElement? half = elements.Find(element => element.LogicalType?.FLOAT16 is not null);
+        return (half ?? elements.Find(element => element.NumChildren > 0))?.Name;
     }
 }

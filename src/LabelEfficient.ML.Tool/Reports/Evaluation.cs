@@ -1,5 +1,6 @@
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Reports;
 

@@ -10,6 +10,9 @@ internal sealed class BlockSpool(IReadOnlyList<bool> columns, long memoryBytes, 
 {
     public const long UsualMemoryBytes = 64 << 20;
 
+    // What a column takes besides its cells, in memory or in the file.
+    private const int BytesPerColumn = 160;
+
     private readonly List<Func<RowBlock>> _jobs = [];
     private FileStream? _file;
     private long _held;
@@ -49,7 +52,7 @@ internal sealed class BlockSpool(IReadOnlyList<bool> columns, long memoryBytes, 
     }
 
     private static int SizeOf(RowBlock block) =>
-        (3 * sizeof(int) * ((3 * block.Columns.Length) + 1)) + (sizeof(int) * (block.LineOffsets?.Length ?? 0))
+        (BytesPerColumn * block.Columns.Length) + (sizeof(int) * (block.LineOffsets?.Length ?? 0))
         + block.Columns.Sum(c => c is null ? 0 : c.Utf8.Length + (sizeof(int) * c.Starts.Length) + (sizeof(ushort) * c.Codes.Length));
 
     // Each reading gets columns of its own, so that the text it decodes is not kept.

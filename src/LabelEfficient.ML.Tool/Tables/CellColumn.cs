@@ -5,7 +5,7 @@ namespace LabelEfficient.ML.Tool.Tables;
 
 /// <summary>
 /// One column of a block: its distinct cells in order of appearance, and each row's code among them.
-/// So a cell is parsed once a block, however often it is repeated.
+/// So a cell is parsed once a block, however often it is repeated. Where repeats are rare, equal cells may differ in code.
 /// </summary>
 /// <param name="utf8">The distinct cells, end to end.</param>
 /// <param name="starts">Where each of them starts, and where the last ends.</param>

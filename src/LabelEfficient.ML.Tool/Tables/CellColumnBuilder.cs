@@ -11,6 +11,9 @@ internal sealed class CellColumnBuilder
     private const int KeyBytes = sizeof(ulong);
     private const ulong Mixer = 0x9E3779B97F4A7C15;
 
+    // If a block's first cells all differ, as measurements do, looking up the rest would cost more than it saves.
+    private const int FewestToSeemUnique = 200;
+
     private Slot[] _slots = new Slot[64];
     private int _shift = 64 - 6;
     private byte[] _utf8 = new byte[256];
@@ -24,15 +27,7 @@ internal sealed class CellColumnBuilder
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<byte> cell)
     {
-        ulong key = KeyOf(cell);
-        Slot[] slots = _slots;
-        int index = Home(key);
-        while (slots[index].IsUsed && !Holds(slots[index], key, cell))
-        {
-            index = (index + 1) & (slots.Length - 1);
-        }
-
-        ushort code = slots[index].IsUsed ? slots[index].Code : Insert(index, key, cell);
+        ushort code = _distinct == _rows && _rows >= FewestToSeemUnique ? Append(cell) : Find(cell);
         if (_rows == _codes.Length)
         {
             Array.Resize(ref _codes, 2 * _rows);
@@ -83,7 +78,7 @@ internal sealed class CellColumnBuilder
         && (cell.Length <= KeyBytes || cell.SequenceEqual(_utf8.AsSpan(_starts[slot.Code], cell.Length)));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private ushort Insert(int index, ulong key, ReadOnlySpan<byte> cell)
+    private ushort Append(ReadOnlySpan<byte> cell)
     {
         ushort code = checked((ushort)_distinct++);
         int start = _starts[code];
@@ -99,6 +94,27 @@ internal sealed class CellColumnBuilder
 
         cell.CopyTo(_utf8.AsSpan(start));
         _starts[_distinct] = start + cell.Length;
+        return code;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ushort Find(ReadOnlySpan<byte> cell)
+    {
+        ulong key = KeyOf(cell);
+        Slot[] slots = _slots;
+        int index = Home(key);
+        while (slots[index].IsUsed && !Holds(slots[index], key, cell))
+        {
+            index = (index + 1) & (slots.Length - 1);
+        }
+
+        return slots[index].IsUsed ? slots[index].Code : Insert(index, key, cell);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private ushort Insert(int index, ulong key, ReadOnlySpan<byte> cell)
+    {
+        ushort code = Append(cell);
         _slots[index] = new Slot(key, cell.Length, code, IsUsed: true);
         if (4 * _distinct > _slots.Length)
         {

@@ -38,29 +38,61 @@ internal sealed record Header(string[] Names, Place Place, long FirstDataLine)
 
         int mostFilled = sample.Where(record => record.Extent == usualExtent).Max(record => record.Filled);
         int index = sample.FindIndex(record => 2 * record.Filled > mostFilled && record.Cells.Length >= usualExtent);
-        bool isVersion1 = options.Rules == ReadingRules.Version1;
-        bool hasRowNames = !isVersion1 && index > 0 && LacksNameOfRowNames(sample[index - 1], sample[index..]);
-        index -= hasRowNames ? 1 : 0;
-        SampleRecord header = sample[index];
-
-        // A pool of version 1 had its header there, whatever it looked like.
-        if (!isVersion1 && !hasRowNames && options.HasHeader is null && HeaderEvidence.LooksLikeData(header, sample[(index + 1)..]))
+        if (options.Rules == ReadingRules.Version1)
         {
-            throw InputException.At(header.Place, "expected a name for every column, but found values. "
-                + "Give --no-header if the file has no names, or --header if these are the names.");
+            // Version 1 had its header there, whatever it looked like.
+            NotePassedOver(index, sample[index], "the header", note);
+            return new Header(sample[index].Cells, sample[index].Place, sample[index].Place.Line + 1);
+        }
+
+        index = PastComments(sample, index);
+        if (index > 0 && LacksNameOfRowNames(sample[index - 1], sample[index..]))
+        {
+            SampleRecord names = sample[index - 1];
+            NotePassedOver(index - 1, names, "the header", note);
+            note($"{path}: the header is one name short, so the first column was taken for row names.");
+            return new Header(["", .. names.Cells], names.Place, names.Place.Line + 1);
+        }
+
+        SampleRecord header = sample[index];
+        if (options.HasHeader is null)
+        {
+            CheckNames(header, sample[(index + 1)..], note);
         }
 
         NotePassedOver(index, header, "the header", note);
-        if (hasRowNames)
+        return new Header(header.Cells, header.Place, LastLineOfHeading(header, sample[(index + 1)..], note) + 1);
+    }
+
+    // A header may begin with # too, so a comment must have a sure header below it.
+    private static int PastComments(List<SampleRecord> sample, int index)
+    {
+        int next = sample.FindIndex(index, record => !record.Cells[0].StartsWith('#'));
+        return next > index && HeaderEvidence.Judge(sample[next], sample[(next + 1)..]) == Verdict.SurelyNames ? next : index;
+    }
+
+    private static void CheckNames(SampleRecord header, List<SampleRecord> below, Action<string> note)
+    {
+        switch (HeaderEvidence.Judge(header, below))
         {
-            note($"{path}: the header is one name short, so the first column was taken for row names.");
+            case Verdict.Data:
+                throw InputException.At(header.Place, "expected a name for every column, but found values. "
+                    + "Give --no-header if the file has no names, or --header if these are the names.");
+            case Verdict.Doubtful:
+                note($"{header.Place} was taken as the header, though it holds numbers or dates. If it is data, give --no-header.");
+                break;
         }
-        else if (options.HasHeader is null && header.Cells.All(cell => cell.Length == 0 || NumberText.IsNumber(cell)))
+    }
+
+    private static long LastLineOfHeading(SampleRecord header, List<SampleRecord> below, Action<string> note)
+    {
+        if (below.Count < 2 || !(HeaderEvidence.IsRule(below[0]) || HeaderEvidence.LooksLikeUnits(below[0], below[1..])))
         {
-            note($"{header.Place} holds only numbers, and was taken as the header. If it is data, give --no-header.");
+            return header.Place.Line;
         }
 
-        return new Header(hasRowNames ? ["", .. header.Cells] : header.Cells, header.Place, header.Place.Line + 1);
+        note($"{below[0].Place} holds units or dashes and no values, and was passed over.");
+        return below[0].Place.Line;
     }
 
     private static Header Numbered(List<SampleRecord> sample, int usualExtent, Action<string> note)
@@ -87,5 +119,5 @@ internal sealed record Header(string[] Names, Place Place, long FirstDataLine)
         names.Filled == names.Cells.Length
         && rows.All(row => row.Cells.Length == names.Cells.Length + 1)
         && rows.DistinctBy(row => row.Cells[0]).Count() == rows.Count
-        && HeaderEvidence.LooksLikeData(rows[0], rows[1..]);
+        && HeaderEvidence.Judge(rows[0], rows[1..]) is Verdict.Data or Verdict.Doubtful;
 }

@@ -2,18 +2,30 @@ using LabelEfficient.ML.Tool.Cells;
 
 namespace LabelEfficient.ML.Tool.Tables;
 
+internal enum Verdict
+{
+    /// <summary>A word stands above numbers, which settles it.</summary>
+    SurelyNames,
+    LikelyNames,
+
+    /// <summary>Taken for names, though some of them could be values.</summary>
+    Doubtful,
+    Data,
+}
+
 /// <summary>Tells a line of names from a row of data, by how it compares with the rows below it.</summary>
 internal static class HeaderEvidence
 {
     // Fewer numbers than this can rise by chance.
     private const int FewestRisingNames = 8;
 
-    public static bool LooksLikeData(SampleRecord first, List<SampleRecord> below)
+    public static Verdict Judge(SampleRecord first, List<SampleRecord> below)
     {
         // Files that were joined end to end repeat their header.
         below = [.. below.Where(record => !record.Cells.SequenceEqual(first.Cells))];
         bool numbersAreNames = AreNames(Numbers(first)) && !(below.Count > 0 && AreNames(Numbers(below[0])));
         int votesForData = 0;
+        bool hasValue = false;
         for (int i = 0; i < first.Cells.Length; i++)
         {
             string cell = first.Cells[i];
@@ -22,11 +34,13 @@ internal static class HeaderEvidence
                 continue;
             }
 
-            string[] column = [.. below.Select(row => row.Cells.ElementAtOrDefault(i) ?? "").Where(c => !CellRules.Usual.IsMissing(c))];
-            bool isOverValues = 2 * column.Count(IsValue) > column.Length;
+            string[] column = Filled(below, i);
+            bool isOverValues = AreValues(column);
             if (IsValue(cell))
             {
-                votesForData += numbersAreNames ? 0 : isOverValues || column.Length == 0 ? 1 : 0;
+                bool isLikeThoseBelow = isOverValues || column.Length == 0;
+                votesForData += isLikeThoseBelow && !numbersAreNames ? 1 : 0;
+                hasValue |= isLikeThoseBelow;
             }
             else if (column.Contains(cell))
             {
@@ -34,8 +48,7 @@ internal static class HeaderEvidence
             }
             else if (isOverValues)
             {
-                // A word above numbers settles it.
-                return false;
+                return Verdict.SurelyNames;
             }
             else if (2 * column.Distinct().Count() <= column.Length && column.Length > 0)
             {
@@ -43,8 +56,27 @@ internal static class HeaderEvidence
             }
         }
 
-        return votesForData > 0;
+        return votesForData > 0 ? Verdict.Data : hasValue ? Verdict.Doubtful : Verdict.LikelyNames;
     }
+
+    /// <summary>Whether the line gives the units of the columns below it, and nothing that could be data.</summary>
+    public static bool LooksLikeUnits(SampleRecord line, List<SampleRecord> below)
+    {
+        int[] filled = [.. Enumerable.Range(0, line.Cells.Length).Where(i => line.Cells[i].Length > 0)];
+        return filled.Any(i => IsUnit(line.Cells[i]) && AreValues(Filled(below, i)))
+            && filled.All(i => !IsValue(line.Cells[i]) && (line.Cells[i] == "-" || AreValues(Filled(below, i))));
+
+        static bool IsUnit(string cell) => Units.IsKnown(cell.Trim('(', ')', '[', ']'));
+    }
+
+    /// <summary>Whether the line only underlines the names, as SQL clients do.</summary>
+    public static bool IsRule(SampleRecord line) =>
+        line.Cells.All(cell => cell.Length > 0 && cell.All(c => c == '-')) && (line.Cells.Length > 1 || line.Cells[0].Length > 3);
+
+    private static string[] Filled(List<SampleRecord> rows, int column) =>
+        [.. rows.Select(row => row.Cells.ElementAtOrDefault(column) ?? "").Where(cell => !CellRules.Usual.IsMissing(cell))];
+
+    private static bool AreValues(string[] cells) => 2 * cells.Count(IsValue) > cells.Length;
 
     private static bool IsValue(string cell) =>
         NumberText.IsNumber(cell) || (cell.Any(char.IsAsciiDigit) && (DateText.IsDate(cell) || QuantityText.HasKnownUnit(cell)));

@@ -9,8 +9,8 @@ internal sealed class JoinedTable : TableFile
     // For each part, where it has each column of the whole.
     private readonly int[][] _positions;
 
-    public JoinedTable(IReadOnlyList<TableFile> parts)
-        : base([.. parts.Select(part => part.Path)], HeaderOf(parts[0]), new Place(parts[0].Path, 1), parts[0].Options)
+    public JoinedTable(IReadOnlyList<TableFile> parts, ReadingOptions options)
+        : base([.. parts.Select(part => part.Path)], HeaderOf(parts[0]), new Place(parts[0].Path, 1), options)
     {
         Parts = parts;
         _positions = InputException.Gather(parts, PositionsIn);
@@ -20,6 +20,8 @@ internal sealed class JoinedTable : TableFile
 
     // One file with semicolons is enough to put 1.234 in doubt.
     public override char Separator => Parts.Select(part => part.Separator).FirstOrDefault(separator => separator != ',', ',');
+
+    public override bool IsTyped => Parts.Any(part => part.IsTyped);
 
     public override bool IsAscii => Parts.All(part => part.IsAscii);
 

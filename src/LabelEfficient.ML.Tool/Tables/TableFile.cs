@@ -50,6 +50,9 @@ internal abstract class TableFile
     /// <summary>The separator of a text file. Other formats count as having commas.</summary>
     public virtual char Separator => ',';
 
+    /// <summary>Whether the format has numbers of its own, so that any number held as text was typed by someone.</summary>
+    public virtual bool IsTyped => false;
+
     /// <summary>Whether the table is known to hold nothing but ASCII.</summary>
     public virtual bool IsAscii => false;
 

@@ -18,6 +18,8 @@ internal sealed class WorksheetFile : TableFile
 
     public string WorksheetName { get; }
 
+    public override bool IsTyped => true;
+
     /// <param name="keyColumn">Picks the worksheet that has this column, if the options name none.</param>
     public static WorksheetFile Open(string path, ReadingOptions options, string? keyColumn, Action<string> note)
     {
