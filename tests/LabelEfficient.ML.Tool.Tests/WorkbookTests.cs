@@ -43,10 +43,14 @@ public sealed class WorkbookTests : ToolTest
     public void A_worksheet_can_be_named_and_the_sidecar_remembers_it()
     {
         SaveBook("pool.xlsx", _pool);
-        Edit("pool.xlsx", book => book.AddWorksheet("About", 1).Cell(1, 1).InsertData(new[] { "n", "1", "7", "3" }));
+        Edit("pool.xlsx", book =>
+        {
+            book.AddWorksheet("Old", 1).Cell(1, 1).InsertData(new string[][] { ["a", "b"], ["1", "5"], ["7", "2"], ["3", "3"] });
+            book.AddWorksheet("About", 1).Cell(1, 1).Value = "Sales of 2024";
+        });
 
-        Run("plan ~pool.xlsx").Succeeded().Error.Should().Contain("'About' was read, and not 'Data'");
-        Run("plan ~pool.xlsx --worksheet Dta").ShouldFailSaying("no worksheet 'Dta'", "'About', 'Data'");
+        Run("plan ~pool.xlsx").Succeeded().Error.Should().Contain("'Old' was read, and not 'Data', 'About'");
+        Run("plan ~pool.xlsx --worksheet Dta").ShouldFailSaying("no worksheet 'Dta'", "'About', 'Old', 'Data'");
         Run($"{Select.Replace("pool.csv", "pool.xlsx")} --worksheet data").Succeeded();
         Fill(_pool);
         ((int)Run(Fit.Replace("pool.csv", "pool.xlsx")).Json["poolRows"]).Should().Be(400);

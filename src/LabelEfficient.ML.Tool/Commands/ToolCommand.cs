@@ -40,7 +40,7 @@ internal abstract class ToolCommand(string name, string description) : Command(n
 
     private readonly Option<string> _worksheet = new("--worksheet")
     {
-        Description = "The worksheet of a workbook. The default is the first that holds anything.",
+        Description = "The worksheet of a workbook. The default is the first that holds a table.",
         HelpName = "name",
     };
 

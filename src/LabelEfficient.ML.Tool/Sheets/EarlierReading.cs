@@ -6,12 +6,26 @@ using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Formats;
 using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Tables;
+using Microsoft.ML;
 
 namespace LabelEfficient.ML.Tool.Sheets;
 
-/// <summary>A sheet without its sidecar may date from format version 1, whose rules read some columns differently.</summary>
+/// <summary>Says where format version 1, from which a sheet may date, read the pool differently.</summary>
 internal static class EarlierReading
 {
+    /// <summary>For a selection that was made on Single features.</summary>
+    public static void NoteLostFeatures(Pool pool, int rank, Work work)
+    {
+        var options = new SelectionOptions { Progress = work, CancellationToken = work.Cancellation };
+        int fullRank = new MLContext().Data.PlanLabels((pool with { Precision = FeaturePrecision.Double }).Features(), options).Rank;
+        if (fullRank > rank)
+        {
+            work.Note($"labeleff 1.0 chose these rows on features rounded to float32, of rank {rank} where the pool has {fullRank}. "
+                + "The fit and its bound ignore what was lost, and may be far off. Run labeleff select again, with a new --output.");
+        }
+    }
+
+    /// <summary>For a sheet that has lost its sidecar.</summary>
     public static void NoteDifferences(Pool pool, Work work)
     {
         if (Version1Columns(pool, work) is not { } before)

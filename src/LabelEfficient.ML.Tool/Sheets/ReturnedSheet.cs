@@ -81,6 +81,11 @@ internal sealed record ReturnedSheet(Sheet Sheet, Pool Pool, RowSelection Select
         }
 
         CheckRows(sheet, selection, sidecar.Origin, work);
+        if (pool.Precision == FeaturePrecision.Single && selection.Rank <= pool.Layout.Features.Count)
+        {
+            EarlierReading.NoteLostFeatures(pool, selection.Rank, work);
+        }
+
         return new ReturnedSheet(sheet, pool, selection, IsRebuilt: false);
     }
 

@@ -8,6 +8,7 @@ namespace LabelEfficient.ML.Tool.Workbooks;
 /// <summary>One worksheet of a workbook, as a table.</summary>
 internal sealed class WorksheetFile : TableFile
 {
+    private const int FewestTableRows = 4;
     private const int CellsPerBlock = 1 << 17;
     private const int CharactersPerBlock = 1 << 22;
 
@@ -70,7 +71,7 @@ internal sealed class WorksheetFile : TableFile
             throw new InputException($"{path} is empty: no visible worksheet holds anything. Give --worksheet to read a hidden one.");
         }
 
-        string[] likely = [.. filled.Where(HasKeyColumn).DefaultIfEmpty(filled[0])];
+        string[] likely = [.. filled.Where(HasKeyColumn).DefaultIfEmpty(filled[0]).OrderByDescending(HoldsTable)];
         if (likely.Length > 1)
         {
             string remedy = keyColumn is null ? "Give --worksheet for another." : "To use another, move it to the front.";
@@ -78,6 +79,9 @@ internal sealed class WorksheetFile : TableFile
         }
 
         return likely[0];
+
+        // A cover or a page of notes has few rows with more than one cell.
+        bool HoldsTable(string name) => book.Rows(name).Take(SampleRecord.SampleSize).Count(row => row.Cells.Count > 1) >= FewestTableRows;
 
         bool HasKeyColumn(string name) => keyColumn is null || book.Rows(name)
             .Take(SampleRecord.SampleSize)
