@@ -65,11 +65,11 @@ internal static class Cli
             work.ClearProgress();
             if (parsed.GetValue(command.Json))
             {
-                printer.Json(result.Json, work.Notes);
+                printer.Json(result, work.Notes);
             }
             else
             {
-                result.Print(printer);
+                printer.Text(result);
             }
 
             return 0;

@@ -53,7 +53,7 @@ public sealed class BadPoolTests : ToolTest
     [InlineData("plan ~pool.csv --ignore aera", "no column 'aera', which --ignore names. Its columns are: id, sold")]
     [InlineData("plan ~pool.csv --label price --categorical price", "cannot be --categorical")]
     [InlineData("evaluate ~pool.csv --label cost", "no column 'cost'")]
-    [InlineData("select ~pool.csv --label price --labels 3 --output ~sheet.csv", "at least 8 labels")]
+    [InlineData("select ~pool.csv --label price --labels 3 --method pivotal --output ~sheet.csv", "at least 8 labels")]
     [InlineData("select ~pool.csv --label price --labels 80 --output ~no/sheet.csv", "folder")]
     [InlineData("select ~pool.csv --label price --labels 80 --output ~pool.csv", "is an input")]
     public void A_wrong_option_is_refused(string commandLine, string problem)

@@ -34,12 +34,14 @@ public sealed class ColumnInferenceTests : ToolTest
         Table[] sheets = [.. new[] { pool, pool.With("price", (_, i) => i % 2 == 0 ? "1,5" : "ask"), pool.Without("price") }.Select(version =>
         {
             Save("pool.csv", version);
+            File.Delete(PathOf("sheet.csv"));
             Run(Select).Succeeded();
             return Load("sheet.csv");
         })];
 
-        sheets.Select(sheet => sheet.ToText()).Distinct().Should().ContainSingle();
-        sheets[0].Column("price").Should().HaveCount(80).And.OnlyContain(cell => cell == "");
+        sheets.Select(sheet => sheet.Without("price").ToText()).Distinct().Should().ContainSingle();
+        sheets[1].Column("price").Distinct().Should().BeEquivalentTo("1.5", "");
+        sheets[2].Column("price").Should().HaveCount(80).And.OnlyContain(cell => cell == "");
     }
 
     [Theory]

@@ -7,11 +7,11 @@ public sealed class CommandLineTests : ToolTest
 {
     // Scripts depend on these. A line may gain options, and must never lose one. A ! marks those that are required.
     [Theory]
-    [InlineData("plan", "pool", "--label --labels --excess --ignore --categorical --features")]
-    [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical --features")]
-    [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical --features")]
-    [InlineData("predict", "model rows", "--output!")]
-    [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical --features")]
+    [InlineData("plan", "pool", "--label --labels --excess --ignore --categorical --features --estimate --method")]
+    [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical --features --estimate --method --sheet --sidecar --carry")]
+    [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical --features --estimate --assist --sidecar --report")]
+    [InlineData("predict", "model rows", "--output! --intervals --flag-unusual")]
+    [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical --features --estimate --assist")]
     public void A_command_keeps_its_arguments_and_options(string name, string arguments, string options)
     {
         Command command = Cli.Build().Subcommands.Single(c => c.Name == name);
@@ -33,17 +33,18 @@ public sealed class CommandLineTests : ToolTest
     }
 
     [Theory]
-    [InlineData("plan ~pool.csv", "poolRows rank columns targets budget curve notes")]
-    [InlineData("select ~pool.csv --label price --excess 10% --output ~other.csv", "poolRows rank columns sheet rows newRows expectedExcess seed notes")]
-    [InlineData("fit ~pool.csv --sheet ~sheet.csv --label price", "poolRows rank columns labelsUsed labelsMissing coefficients excess target model notes")]
-    [InlineData("predict ~model.zip ~pool.csv --output ~scored.csv", "rows output scoreColumn unseenCategories notes")]
+    [InlineData("plan ~pool.csv", "poolRows rank columns targets budget curve notes method labelsForCertificate recommended")]
+    [InlineData("select ~pool.csv --label price --excess 10% --output ~other.csv", "poolRows rank columns sheet rows newRows expectedExcess seed notes method filledFromPool carried")]
+    [InlineData("fit ~pool.csv --sheet ~sheet.csv --label price", "poolRows rank columns labelsUsed labelsMissing coefficients excess target model notes "
+        + "method assisted penalty rootMeanSquaredError rSquared suspectRows uncoveredRows excessIfAssisted report")]
+    [InlineData("predict ~model.zip ~pool.csv --output ~scored.csv", "rows output scoreColumn unseenCategories notes unusualRows")]
     [InlineData("evaluate ~pool.csv --label price --repetitions 2", "poolRows rank columns target chosen random allLabelsHeldOutRmse repetitions seed report notes")]
     public void A_command_keeps_its_json_fields(string command, string fields)
     {
         SelectAndFill(Houses.Make());
         Run($"{Fit} --output ~model.zip").Succeeded();
 
-        Run($"{command} --json").Json.AsObject().Select(field => field.Key).Should().Equal(fields.Split(' '));
+        Run($"{command} --json").Json.AsObject().Select(field => field.Key).Should().BeEquivalentTo($"{fields} next".Split(' '));
     }
 
     [Theory]
@@ -56,6 +57,8 @@ public sealed class CommandLineTests : ToolTest
     [InlineData("plan p.csv --decimal dot", "comma")]
     [InlineData("select p.csv --label y --output s.csv", "one of --labels and --excess")]
     [InlineData("select p.csv --label y --output s.csv --labels 5 --excess 0.1", "one of --labels and --excess")]
+    [InlineData("plan p.csv --method ridge", "pivotal, guaranteed")]
+    [InlineData("select p.csv --label y --output s.csv --labels 5 --extend --carry old.csv", "go with --extend")]
     [InlineData("select p.csv --label Row --output s.csv --labels 5", "other than 'row'")]
     public void Bad_usage_exits_with_2_and_points_to_the_help(string commandLine, string message)
     {

@@ -25,9 +25,9 @@ public sealed class ExtendTests : ToolTest
         extended.Should().StartWith(text + "\r\n");
         Table all = Table.Parse(extended["Round one\r\n".Length..], ';');
         all.Column("row").Should().HaveCount(150).And.OnlyHaveUniqueItems();
-        all.Column("price")[80..].Should().OnlyContain(cell => cell == "");
+        all.Column("price")[80..].Should().Equal(all.Numbers("row")[80..].Select(n => _pool[(int)n - 1, "price"].Replace('.', ',')));
         all.Column("area").Should().Equal(all.Numbers("row").Select(n => _pool[(int)n - 1, "area"].Replace('.', ',')));
-        ((int)Run(Fit).Json["labelsUsed"]).Should().Be(79);
+        ((int)Run(Fit).Json["labelsUsed"]).Should().Be(149);
     }
 
     [Fact]

@@ -101,7 +101,7 @@ public sealed class ReadingCaseTests : ToolTest
     public void Doubles_keep_the_cube_of_a_year_and_the_models_floats_get_a_note()
     {
         CopyFixtures("cases/year-cubic");
-        Run(Fit).Succeeded().ShouldNote("rank 3 where the pool has 4");
+        Run(Fit).Succeeded().ShouldNote("which lost 1 of the 3");
         Array.ForEach(["sheet.csv", "sheet.csv.labeleff"], name => File.Delete(PathOf(name)));
 
         ((int)Run($"{Select} --json").Json["rank"]).Should().Be(4);

@@ -7,7 +7,7 @@ public sealed class SheetTests : ToolTest
     [Fact]
     public void A_sheet_has_the_row_number_the_rows_own_cells_and_an_empty_label()
     {
-        Save("pool.csv", _pool.Only("price", "id", "city", "area"));
+        Save("pool.csv", _pool.Only("price", "id", "city", "area").With("price", (_, _) => ""));
 
         Run(Select).Succeeded();
 
@@ -146,7 +146,7 @@ public sealed class SheetTests : ToolTest
 
         Run("select ~pool.csv --label price --labels 80 --seed 2 --output ~other.csv").Succeeded();
         File.Copy(PathOf("other.csv.labeleff"), PathOf("sheet.csv.labeleff"), overwrite: true);
-        Run(Fit).ShouldFailSaying("left over from another sheet");
+        Run(Fit).ShouldFailSaying("belongs to another sheet", "--sidecar");
     }
 
     [Theory]

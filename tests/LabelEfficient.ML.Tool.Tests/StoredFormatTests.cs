@@ -25,6 +25,15 @@ public sealed class StoredFormatTests : ToolTest
     }
 
     [Fact]
+    public void A_version_1_model_says_how_to_get_intervals()
+    {
+        const string WithIntervals = "predict ~model.zip ~pool.csv --intervals --output ~again.csv";
+        Run(WithIntervals).ShouldFailSaying("fit again");
+        Run($"{Fit} --output ~model.zip").Succeeded();
+        Run(WithIntervals).Succeeded();
+    }
+
+    [Fact]
     public void A_version_1_model_gives_the_same_scores()
     {
         Run("predict ~model.zip ~pool.csv --output ~again.csv").Succeeded();

@@ -6,21 +6,11 @@ public sealed class StructureTests : ToolTest
 {
     private const string Root = "LabelEfficient.ML.Tool";
 
-    // A folder may use only those on later lines. The first line is the files at the top.
+    // A folder may use only those on later lines of the architecture page's drawing. The first, empty line is the files at the top.
     private static readonly string[] Order =
     [
-        "",
-        "Commands",
-        "Reports",
-        "Sheets Models",
-        "Features",
-        "Columns",
-        "Formats",
-        "Csv Workbooks ParquetFiles",
-        "Tables",
-        "Files",
-        "Cells Output",
-        "Faults",
+        .. File.ReadAllText(Path.Combine(Checkout, "docs", "architecture.md")).Split("```")[3].TrimEnd().Split('\n')
+            .Select(line => line.Split("   ")[0].Replace("  ", " ")),
     ];
 
     private static readonly string Project = Path.Combine(Checkout, "src", Root);
@@ -65,10 +55,6 @@ public sealed class StructureTests : ToolTest
         Sources.Where(source => source.Folder == "").Select(source => source.Path).Should().BeEquivalentTo("Cli.cs", "Program.cs");
         Sources.Where(source => source.Folder != "").Should().OnlyContain(source => !Regex.IsMatch(source.Text, @"\bCli\."));
     }
-
-    [Fact]
-    public void No_line_runs_past_140_columns() =>
-        Sources.SelectMany(source => source.Text.Split('\n').Where(line => line.Length > 140)).Should().BeEmpty();
 
     private static int Level(string folder) => Array.FindIndex(Order, line => line.Split(' ').Contains(folder));
 

@@ -87,7 +87,7 @@ public sealed class WorkbookTests : ToolTest
     public void A_sheet_is_laid_out_for_a_labeller_and_needs_no_second_file()
     {
         Table pool = _pool.With("code", (_, i) => Codes[i % Codes.Length]);
-        Save("pool.csv", pool);
+        Save("pool.csv", pool.With("price", (_, _) => ""));
 
         Run(SelectBook).Succeeded().Output.Should().NotContain(".labeleff");
 
@@ -115,6 +115,7 @@ public sealed class WorkbookTests : ToolTest
     {
         Table pool = _pool.With("code", (_, i) => Codes[i % Codes.Length]);
         SelectAndFill(pool, "--ignore meter");
+        Save("pool.csv", pool.Without("price"));
         Run($"{SelectBook} --ignore meter").Succeeded();
         Run($"{SelectBook} --ignore meter").Succeeded();
         FillBook(pool);
@@ -134,7 +135,7 @@ public sealed class WorkbookTests : ToolTest
     [InlineData(false)]
     public void Another_round_keeps_all_that_the_workbook_holds(bool keepsHiddenWorksheet)
     {
-        Save("pool.csv", _pool);
+        Save("pool.csv", _pool.Without("price"));
         Run(SelectBook).Succeeded();
         FillBook(_pool);
         Edit("sheet.xlsx", book =>
@@ -200,6 +201,7 @@ public sealed class WorkbookTests : ToolTest
     {
         Table pool = _pool.With("code", (_, i) => Codes[i % 5]).With("share", (_, i) => $"{i % 29}%").With("at", (_, i) => $"{i % 24}:15");
         SelectAndFill(pool);
+        Save("pool.csv", pool.Without("price"));
         Dictionary<string, double> expected = Run(Fit).Coefficients;
         Run(SelectBook).Succeeded();
         FillBook(pool);

@@ -16,6 +16,8 @@ internal sealed record Column(string Name, ColumnKind Kind)
     /// <summary>The category of an empty cell.</summary>
     public const string BlankCategory = "(blank)";
 
+    public const string IdentifierReason = "identifier";
+
     public long Blanks { get; init; }
 
     /// <summary>The value that fills a blank number or date. Dates are in ticks.</summary>
@@ -27,6 +29,9 @@ internal sealed record Column(string Name, ColumnKind Kind)
     /// <summary>The value whose feature is 1.</summary>
     public double Top { get; init; }
 
+    /// <summary>The distance that makes 1 of the feature, where Ridge needs the columns on one scale.</summary>
+    public double? Spread { get; init; }
+
     /// <summary>The unit that the numbers are written with, if any.</summary>
     public string? Unit { get; init; }
 
@@ -35,6 +40,9 @@ internal sealed record Column(string Name, ColumnKind Kind)
 
     /// <summary>The first is the baseline, and each of the others has a feature.</summary>
     public IReadOnlyList<string> Categories { get; init; } = [];
+
+    /// <summary>The slots of the last categories, if rows appended to the pool brought them. They follow every older feature.</summary>
+    public IReadOnlyList<int> LateSlots { get; init; } = [];
 
     /// <summary>Why an unused column is left out.</summary>
     public string? Reason { get; init; }
@@ -48,5 +56,5 @@ internal sealed record Column(string Name, ColumnKind Kind)
     };
 
     [JsonIgnore]
-    public double Scale => 1 / (Top - Origin);
+    public double Scale => 1 / (Spread ?? (Top - Origin));
 }

@@ -10,13 +10,21 @@ internal sealed record ColumnChoices(string? Label, IReadOnlyList<string> Ignore
     /// <summary>The only columns to use, with the categorical ones; empty for all.</summary>
     public IReadOnlyList<string> Features { get; init; } = [];
 
+    /// <summary>Columns that estimate the label. They correct the fit, and are never features.</summary>
+    public IReadOnlyList<string> Estimates { get; init; } = [];
+
     /// <summary>The same choices with each name as the file spells it, and comma-separated lists split.</summary>
     public ColumnChoices MatchedTo(TableFile file)
     {
         (IReadOnlyList<string> Names, string Option)[] lists =
-            [(Ignore, "--ignore"), (Categorical, "--categorical"), (Features, "--features")];
+            [(Ignore, "--ignore"), (Categorical, "--categorical"), (Features, "--features"), (Estimates, "--estimate")];
         string[][] names = InputException.Gather(lists, list => Match(file, list.Names, list.Option));
-        var matched = new ColumnChoices(Label, names[0], names[1]) { Features = names[2] };
+        var matched = new ColumnChoices(Label, names[0], names[1]) { Features = names[2], Estimates = names[3] };
+        if (matched.Estimates.FirstOrDefault(name => IsLabel(name) || matched.IsListed(name)) is string both)
+        {
+            throw new InputException($"{CellText.Quote(both)} is the label or a listed feature, so it cannot be an --estimate too.");
+        }
+
         matched.RefuseSkipped(matched.Categorical, "--categorical");
         matched.RefuseSkipped(matched.Features, "in --features");
         return matched;
@@ -26,13 +34,15 @@ internal sealed record ColumnChoices(string? Label, IReadOnlyList<string> Ignore
 
     public bool IsIgnored(string name) => Ignore.Contains(name, TableFile.NameComparer);
 
+    public bool IsEstimate(string name) => Estimates.Contains(name, TableFile.NameComparer);
+
     public bool IsCategorical(string name) => Categorical.Contains(name, TableFile.NameComparer);
 
     /// <summary>Whether the user named the column as a feature, which overrules any guess that it is none.</summary>
     public bool IsListed(string name) => Features.Contains(name, TableFile.NameComparer) || IsCategorical(name);
 
-    /// <summary>Whether the column's cells stay unread when rows are chosen.</summary>
-    public bool Skips(string name) => IsLabel(name) || IsIgnored(name) || (Features.Count > 0 && !IsListed(name));
+    /// <summary>Whether the column is kept from the features, whatever it holds.</summary>
+    public bool Skips(string name) => IsLabel(name) || IsIgnored(name) || IsEstimate(name) || (Features.Count > 0 && !IsListed(name));
 
     private static string[] Match(TableFile file, IEnumerable<string> names, string option)
     {

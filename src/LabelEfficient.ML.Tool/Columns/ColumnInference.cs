@@ -46,7 +46,7 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
         string name = _file.Names[index];
         if (choices.Skips(name))
         {
-            return Unused(name, choices.IsIgnored(name) ? "ignored" : "not in --features");
+            return Unused(name, choices.IsEstimate(name) ? "an estimate" : choices.IsIgnored(name) ? "ignored" : "not in --features");
         }
 
         ColumnProfile column = profile[index];
@@ -106,7 +106,7 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
     private Column Identifier(string name)
     {
         Note(name, "looks like an identifier and is left out of the features.");
-        return Unused(name, "identifier");
+        return Unused(name, Column.IdentifierReason);
     }
 
     private Column AsValues(ColumnProfile column, ColumnContent content, Spelling either)

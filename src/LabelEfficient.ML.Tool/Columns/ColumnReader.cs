@@ -42,6 +42,14 @@ internal sealed class ColumnReader
         return new ColumnReader(profile.File, new Column(label, ColumnKind.Number), cells.Index, spelling);
     }
 
+    public static ColumnReader ForEstimate(FileProfile profile, string name)
+    {
+        const string Numbers = "An --estimate holds numbers and blanks alone.";
+        ColumnProfile cells = profile[profile.File.Require(name, "which --estimate names")];
+        Spelling spelling = profile.Spellings.Of(cells, Spelling.DecimalPoint, $"{Numbers} {Remedy}");
+        return new ColumnReader(profile.File, new Column(name, ColumnKind.Number), cells.Index, spelling);
+    }
+
     /// <summary>The number, or the date in ticks; NaN if the cell is blank.</summary>
     public double Value(Row row) => Value(row.Block[Index], row.Code(Index));
 

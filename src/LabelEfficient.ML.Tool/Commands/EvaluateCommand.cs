@@ -16,6 +16,7 @@ namespace LabelEfficient.ML.Tool.Commands;
 internal sealed class EvaluateCommand : PoolCommand
 {
     private const int DefaultRepetitions = 50;
+    private const double HeldOut = 0.2;
 
     private readonly Option<string> _report =
         OptionFactory.File("--report", "The HTML page to write. Without it, the figures are only printed.", required: false);
@@ -25,10 +26,11 @@ internal sealed class EvaluateCommand : PoolCommand
 
     private readonly Option<double?> _excess = OptionFactory.Excess("The target at which to compare. The default is 0.01.");
     private readonly Option<int?> _seed = OptionFactory.Seed();
+    private readonly Option<bool> _assist = OptionFactory.Assist("Give chosen and random rows alike the fit of labeleff fit --assist.");
 
     public EvaluateCommand()
         : base("evaluate", "Measure, on rows that already have labels, how many labels choosing would have saved.", "The labelled rows") =>
-        AddPoolOptions("The column to predict.", labelRequired: true, _report, _excess, _repetitions, _seed);
+        AddPoolOptions("The column to predict.", labelRequired: true, _report, _excess, _repetitions, _seed, _assist);
 
     public override Result Run(ParseResult parsed, Work work)
     {
@@ -44,6 +46,12 @@ internal sealed class EvaluateCommand : PoolCommand
         file.Require(choices.Label!, "which --label names");
         Pool pool = Pool.Infer(file, choices, work);
         (ColumnReader label, long labelled) = FindLabels(pool, choices.Label!, work);
+        if (IsAllNeeded(pool, (1 - HeldOut) * labelled, work))
+        {
+            throw new InputException($"There is no budget to try: a fit of {Printable.Count(pool.Layout.Features.Count, "feature")} needs "
+                + $"all that is left of the {labelled:N0} labelled rows once some are held out. Give more rows, or fewer --features.");
+        }
+
         IDataView data = pool.LabelledRows(label, labelled);
 
         var ml = new MLContext();
@@ -52,10 +60,13 @@ internal sealed class EvaluateCommand : PoolCommand
             Methods = [SelectionMethod.Pivotal, SelectionMethod.Uniform],
             Repetitions = parsed.GetValue(_repetitions) ?? DefaultRepetitions,
             Seed = parsed.GetValue(_seed) ?? OptionFactory.DrawSeed(),
+            HeldOutFraction = HeldOut,
+            Assisted = parsed.GetValue(_assist),
+            EstimateColumnNames = pool.EstimateColumnNames,
             Progress = work,
             CancellationToken = work.Cancellation,
         };
-        double target = parsed.GetValue(_excess) ?? OptionFactory.DefaultExcess;
+        double target = parsed.GetValue(_excess) ?? Accuracy.UsualTarget;
         var evaluation = new Evaluation(pool, options, ml.Regression.LearningCurve(data, options), target);
         if (report is not null)
         {
@@ -64,11 +75,15 @@ internal sealed class EvaluateCommand : PoolCommand
             IDataView scored = ml.Transforms.LeverageScores("Leverage", FeatureLayout.ColumnName).Fit(narrow).Transform(narrow);
             float[] leverage = [.. scored.GetColumn<float>("Leverage")];
             work.Cancellation.ThrowIfCancellationRequested();
-            StagedFile.Write(report, stream => ReportPage.Write(stream, evaluation, leverage, work.Notes));
+            StagedFile.Write(report, stream => EvaluationPage.Write(stream, evaluation, leverage, work.Notes));
         }
 
-        return evaluation.ToResult(report);
+        string[] budget = evaluation.LabelsChosen is long labels ? ["--labels", $"{labels}"] : ["--excess", $"{target}"];
+        return evaluation.ToResult(report) with { Next = OnSamePool(parsed, "select", [.. budget, "--output", "sheet.csv"]) };
     }
+
+    private static bool IsAllNeeded(Pool pool, double rows, Work work) => rows <= pool.Layout.Features.Count + 1
+        && rows <= new MLContext().Data.PlanLabels(pool.Features(), new() { CancellationToken = work.Cancellation }).Rank;
 
     private static (ColumnReader Reader, long Count) FindLabels(Pool pool, string labelName, Work work)
     {

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Files;
@@ -12,68 +11,108 @@ namespace LabelEfficient.ML.Tool.Commands;
 
 internal sealed class FitCommand : PoolCommand
 {
-    private readonly Option<string> _sheet = OptionFactory.File("--sheet", "The sheet from labeleff select, with labels filled in.");
+    private readonly Option<string[]> _sheet =
+        OptionFactory.Sheets("--sheet", "The sheet from labeleff select, with labels filled in. Repeat it for several.", required: true);
+
+    private readonly Option<string> _sidecar = OptionFactory.Sidecar();
     private readonly Option<double?> _excess = OptionFactory.Excess("The target for which to count further labels. The default is 0.01.");
+    private readonly Option<bool> _assist = OptionFactory.Assist("Learn what the line misses from the same labels, for a closer fit.");
+    private readonly Option<string> _report = OptionFactory.File("--report", "An HTML page about the fit, to write.", required: false);
 
     private readonly Option<string> _output =
         OptionFactory.File("--output", "The ML.NET model to write. Without it, the fit is only printed.", required: false);
 
     public FitCommand()
         : base("fit", "Fit least squares on a filled sheet, and say how close the fit is to one on every label.", "The sheet's pool") =>
-        AddPoolOptions("The sheet's column of labels.", labelRequired: true, _sheet, _output, _excess);
+        AddPoolOptions("The sheet's column of labels.", labelRequired: true, _sheet, _sidecar, _output, _report, _assist, _excess);
 
     public override Result Run(ParseResult parsed, Work work)
     {
-        string sheetPath = parsed.GetRequiredValue(_sheet);
-        string? output = parsed.GetValue(_output);
-        if (output is not null)
+        (string? model, string? report) = (parsed.GetValue(_output), parsed.GetValue(_report));
+        CheckOutputs(parsed, [.. new[] { model, report }.OfType<string>()]);
+        ColumnChoices choices = Choices(parsed);
+        SheetSet sheets = SheetSet.Read(parsed.GetRequiredValue(_sheet), choices.Label!, Reading(parsed), work);
+        ReturnedSheets returned = ReturnedSheets.Open(PoolPaths(parsed), sheets, parsed.GetValue(_sidecar), choices, Reading(parsed), work);
+        RefuseGrownPool(parsed, returned);
+
+        var fit = SheetFit.Solve(returned, parsed.GetValue(_assist), work);
+        FitNotes.Say(fit, savesModel: model is not null, work);
+        var verdict = new FitVerdict(fit, parsed.GetValue(_excess) ?? Accuracy.UsualTarget);
+        LabelledRow[] rows = model is null && report is null ? [] : LabelledRow.Of(fit.Pool, fit.Selection, fit.Solution, fit.Labels, work);
+        using StagedFile? modelFile = model is null ? null : new StagedFile(model);
+        using StagedFile? reportFile = report is null ? null : new StagedFile(report);
+        if (modelFile is not null)
         {
-            OutputPath.Check(output, [.. PoolPaths(parsed), sheetPath, Sidecar.PathFor(sheetPath)]);
+            ModelFile.Save(modelFile.Stream, fit.Pool, fit.Solution, ErrorRange.Of(rows, fit.Solution, fit.Pool.RowCount), work);
+        }
+
+        if (reportFile is not null)
+        {
+            FitPage.Write(reportFile.Stream, verdict, rows, work.Notes);
+        }
+
+        modelFile?.Commit();
+        reportFile?.Commit();
+        return new FitSummary(verdict, model, report).ToResult() with { Next = Next(parsed, returned, verdict, model) };
+    }
+
+    private void CheckOutputs(ParseResult parsed, string[] outputs)
+    {
+        string[] sheets = parsed.GetRequiredValue(_sheet);
+        string[] sidecars = [.. sheets.Select(Sidecar.PathFor).Append(parsed.GetValue(_sidecar)).OfType<string>()];
+        foreach (string output in outputs)
+        {
+            OutputPath.Check(output, [.. PoolPaths(parsed), .. sheets, .. sidecars]);
             SheetGuard.CheckForOtherOutput(output);
         }
 
-        ColumnChoices choices = Choices(parsed);
-        ReturnedSheet returned = ReturnedSheet.Open(PoolPaths(parsed), sheetPath, choices, Reading(parsed), seed: null, work);
-        Dictionary<long, double> labels = returned.Sheet.Labels;
-        if (labels.Count == 0)
+        if (outputs is [string first, string second] && OutputPath.AreSame(first, second))
         {
-            throw new InputException($"Column {CellText.Quote(choices.Label)} of {sheetPath} is empty. Fill it in, and save the sheet.");
+            throw new InputException($"--output and --report are both {first}. Give each its own file.");
         }
-
-        RowSelection selection = returned.SelectionToFit(work);
-        LeastSquaresSolution solution = selection.Solve(labels, cancellationToken: work.Cancellation);
-        foreach (string warning in solution.Warnings)
-        {
-            work.Note(warning);
-        }
-
-        if (output is not null)
-        {
-            NoteCoarseScores(labels.Values, solution, work);
-            StagedFile.Write(output, stream => ModelFile.Save(stream, returned.Pool, solution.ToTransformer()));
-        }
-
-        double target = parsed.GetValue(_excess) ?? OptionFactory.DefaultExcess;
-        return new FitSummary(returned.Pool, selection, solution, target, output).ToResult();
     }
 
-    private static void NoteCoarseScores(IReadOnlyCollection<double> labels, LeastSquaresSolution solution, Work work)
+    private void RefuseGrownPool(ParseResult parsed, ReturnedSheets returned)
     {
-        const double MostTimesRange = 1e4;
-        const double FloatSpacing = 1.2e-7;
+        if (returned.RowsAppended > 0)
+        {
+            // New rows may be unlike the old, so they get twice their share, and enough to judge them by.
+            long held = returned.Sheets.Rows.Count, share = 2 * held * returned.RowsAppended / returned.Sidecar!.PoolRows;
+            long more = Math.Min(returned.RowsAppended, Math.Max(share, Math.Min(held, (4L * returned.Pool.Layout.Features.Count) + 14)));
+            throw new InputException($"{returned.Pool.File.Path} has changed: it has {returned.Pool.RowCount:N0} rows, and had "
+                + $"{returned.Sidecar.PoolRows:N0} when the sheet was chosen. Keep every label, and add rows for the new ones, with: "
+                + MoreLabels(parsed, returned, held + more));
+        }
+    }
 
-        // Every feature is within 1 of zero, so the coefficients bound the terms that are rounded.
-        double size = solution.Coefficients.Sum(coefficient => Math.Abs(coefficient.Estimate));
-        double range = labels.Max() - labels.Min();
-        if (range > 0 && labels.Max(Math.Abs) > MostTimesRange * range)
+    private string Next(ParseResult parsed, ReturnedSheets returned, FitVerdict verdict, string? model)
+    {
+        if (verdict.NewTotal is long total)
         {
-            work.Note("The labels differ only after their fourth digit, and a model's float32 scores have about seven. "
-                + "Subtract a constant from the labels for finer scores.");
+            return MoreLabels(parsed, returned, total);
         }
-        else if (range > 0 && size > MostTimesRange * range)
-        {
-            work.Note($"The fit has large terms that nearly cancel, so float32 scores may be off by up to {size * FloatSpacing:G2}. "
-                + "Centre columns such as a year before taking their powers, or score with the printed coefficients.");
-        }
+
+        string[] asNow = [.. Repeated(parsed, _sheet, _sidecar, _assist)];
+        return model is null || verdict.WaitsForLabels
+            ? OnSamePool(parsed, "fit", [.. asNow, "--output", model ?? "model.zip"])
+            : CommandText.Of(["predict", model, .. PoolPaths(parsed), .. RepeatedReading(parsed), "--output", "scored.csv"]);
+    }
+
+    private string MoreLabels(ParseResult parsed, ReturnedSheets returned, long total)
+    {
+        string[] sheets = parsed.GetRequiredValue(_sheet), budget = ["--labels", $"{total}"];
+        string another = Path.ChangeExtension(sheets[0], $"{total}{Path.GetExtension(sheets[0])}");
+        IEnumerable<string> Each(string option, IEnumerable<string> paths) => paths.SelectMany(path => new[] { option, path });
+
+        // A new sheet does not inherit what the sidecar remembers.
+        ColumnChoices then = returned.Pool.Choices;
+        string[] columns =
+        [
+            .. Each("--features", then.Features), .. Each("--ignore", then.Ignore),
+            .. Each("--categorical", then.Categorical), .. Each("--estimate", then.Estimates),
+        ];
+        return OnSamePool(parsed, "select", returned.Method == SelectionMethod.Guaranteed
+            ? [.. budget, .. columns, .. Each("--carry", sheets), "--output", another]
+            : [.. budget, "--extend", .. Each("--sheet", sheets[1..]), .. Repeated(parsed, _sidecar), "--output", sheets[0]]);
     }
 }

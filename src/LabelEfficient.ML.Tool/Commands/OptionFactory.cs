@@ -1,13 +1,12 @@
 using System.CommandLine;
 using System.Globalization;
+using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool.Commands;
 
 /// <summary>Options that several commands take, each with its own description.</summary>
 internal static class OptionFactory
 {
-    public const double DefaultExcess = 0.01;
-
     public static Option<string> File(string name, string description, bool required = true)
     {
         var option = new Option<string>(name) { Description = description, HelpName = "file", Required = required };
@@ -20,6 +19,40 @@ internal static class OptionFactory
         });
         return option;
     }
+
+    public static Option<string[]> Sheets(string name, string description, bool required = false)
+    {
+        var option = new Option<string[]>(name) { Description = description, HelpName = "file", Required = required };
+        option.Validators.Add(result =>
+        {
+            if (result.Tokens.Any(token => token.Value.Length == 0))
+            {
+                result.AddError($"{name} needs the name of a file.");
+            }
+        });
+        return option;
+    }
+
+    public static Option<string> Sidecar() => File("--sidecar", "The sheet's .labeleff file, if it is not beside it.", required: false);
+
+    public static Option<bool> Assist(string description) => new("--assist") { Description = description };
+
+    public static Option<SelectionMethod?> Method(string description, params SelectionMethod[] methods) => new("--method")
+    {
+        Description = description,
+        HelpName = string.Join('|', methods.Select(Printable.Name)),
+        CustomParser = result =>
+        {
+            string text = result.Tokens[0].Value;
+            int found = Array.FindIndex(methods, method => Printable.Name(method).Equals(text, StringComparison.OrdinalIgnoreCase));
+            if (found < 0)
+            {
+                result.AddError($"--method takes one of {string.Join(", ", methods.Select(Printable.Name))} here, not '{text}'.");
+            }
+
+            return found < 0 ? null : methods[found];
+        },
+    };
 
     public static Argument<string[]> Files(string name, string description)
     {

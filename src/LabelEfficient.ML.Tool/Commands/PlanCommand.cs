@@ -8,45 +8,26 @@ namespace LabelEfficient.ML.Tool.Commands;
 
 internal sealed class PlanCommand : PoolCommand
 {
-    private static readonly double[] UsualTargets = [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001];
-
-    private readonly Option<int?> _labels = OptionFactory.Count("--labels", "Also show the excess to expect from this many labels.");
+    private readonly Option<int?> _labels = OptionFactory.Count("--labels", "Also show what to expect from this many labels.");
     private readonly Option<double?> _excess = OptionFactory.Excess("Show the labels needed for this excess alone, such as 0.01.");
+
+    private readonly Option<SelectionMethod?> _method = OptionFactory.Method(
+        "The default is pivotal. Guaranteed takes more labels, and its excess is proven.",
+        SelectionMethod.Pivotal,
+        SelectionMethod.Guaranteed);
 
     public PlanCommand()
         : base("plan", "Say how many labels a fit needs, before any is bought.", "The rows that could be labelled") =>
-        AddPoolOptions("The column to predict, if the pool has it. It is not read.", labelRequired: false, _labels, _excess);
+        AddPoolOptions("The column to predict, if the pool has it. It is not read.", labelRequired: false, _labels, _excess, _method);
 
     public override Result Run(ParseResult parsed, Work work)
     {
         Pool pool = InferUnlabelled(OpenPool(parsed, work), Choices(parsed), work);
-        var options = new SelectionOptions { Progress = work, CancellationToken = work.Cancellation };
+        SelectionMethod method = parsed.GetValue(_method) ?? SelectionMethod.Pivotal;
+        var options = new SelectionOptions { Method = method, Progress = work, CancellationToken = work.Cancellation };
         LabelPlan plan = new MLContext().Data.PlanLabels(pool.Features(), options);
-        var targets = (parsed.GetValue(_excess) is double only ? [only] : UsualTargets)
-            .Select(excess => new { Excess = excess, Labels = plan.LabelsFor(excess) })
-            .ToArray();
-        var budget = parsed.GetValue(_labels) is int labels
-            ? new { Labels = labels, ExpectedExcess = plan.ExpectedExcessLoss(labels) }
-            : null;
-        var curve = plan.Curve.Select(point => new { point.Labels, ExpectedExcess = point.ExpectedExcessLoss });
-
-        ColumnSummary[] columns = ColumnSummary.Of(pool);
-        var json = new { PoolRows = plan.PoolSize, plan.Rank, Columns = columns, Targets = targets, Budget = budget, Curve = curve };
-        return new Result(json, printer =>
-        {
-            ColumnSummary.Print(printer, pool, plan.Rank);
-            printer.Line();
-            printer.Table(["Target excess", "Labels", "Share of pool"], 0, targets.Select(target =>
-                new[] { Printable.Percent(target.Excess), $"{target.Labels:N0}", Share(target.Labels) }));
-            if (budget is not null)
-            {
-                string excess = Printable.PlannedExcess(budget.ExpectedExcess);
-                printer.Line($"With {Printable.Count(budget.Labels, "label")}, expect an excess of {excess}.");
-            }
-
-            printer.Line("Excess is the squared error on top of that of a fit on every label.");
-        });
-
-        string Share(long count) => Printable.Percent((double)count / plan.PoolSize);
+        var summary = new PlanSummary(pool, plan, method, parsed.GetValue(_excess), parsed.GetValue(_labels));
+        IEnumerable<string> chosen = summary.NeedsRidge ? ["--method", "ridge"] : Repeated(parsed, _method);
+        return summary.ToResult(work) with { Next = OnSamePool(parsed, "select", [.. chosen, .. summary.Budget, "--output", "sheet.csv"]) };
     }
 }

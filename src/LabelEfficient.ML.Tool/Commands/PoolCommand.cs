@@ -34,6 +34,12 @@ internal abstract class PoolCommand : ToolCommand
         HelpName = "columns",
     };
 
+    private readonly Option<string[]> _estimate = new("--estimate")
+    {
+        Description = "Columns that estimate the label, such as an old model's scores. They save labels, and are never features.",
+        HelpName = "columns",
+    };
+
     protected PoolCommand(string name, string description, string poolDescription)
         : base(name, description) => Add(_pool = OptionFactory.Files("pool", poolDescription));
 
@@ -59,7 +65,7 @@ internal abstract class PoolCommand : ToolCommand
                 result.AddError("--label needs a name, other than 'row', which numbers a sheet's rows.");
             }
         });
-        AddOptions([_label, .. own, _features, _ignore, _categorical]);
+        AddOptions([_label, .. own, _features, _ignore, _categorical, _estimate]);
     }
 
     protected string[] PoolPaths(ParseResult parsed) => parsed.GetRequiredValue(_pool);
@@ -70,5 +76,18 @@ internal abstract class PoolCommand : ToolCommand
         new(parsed.GetValue(_label)?.Trim().Normalize(), parsed.GetValue(_ignore) ?? [], parsed.GetValue(_categorical) ?? [])
         {
             Features = parsed.GetValue(_features) ?? [],
+            Estimates = parsed.GetValue(_estimate) ?? [],
         };
+
+    /// <summary>Another command on the same pool, read in the same way.</summary>
+    protected string OnSamePool(ParseResult parsed, string command, IEnumerable<string> own) => CommandText.Of(
+    [
+        command,
+        .. PoolPaths(parsed),
+        "--label",
+        parsed.GetValue(_label) ?? "label",
+        .. Repeated(parsed, _features, _ignore, _categorical, _estimate),
+        .. RepeatedReading(parsed),
+        .. own,
+    ]);
 }

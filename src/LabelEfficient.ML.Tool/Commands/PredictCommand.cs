@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Files;
 using LabelEfficient.ML.Tool.Formats;
 using LabelEfficient.ML.Tool.Models;
@@ -16,12 +17,22 @@ internal sealed class PredictCommand : ToolCommand
     private readonly Option<string> _output =
         OptionFactory.File("--output", "The .csv, .csv.gz, .xlsx or .parquet file to write: the same rows, with a Score column.");
 
+    private readonly Option<bool> _intervals = new("--intervals")
+    {
+        Description = "Add Lower and Upper columns, between which about 95% of labels lie.",
+    };
+
+    private readonly Option<bool> _flagUnusual = new("--flag-unusual")
+    {
+        Description = "Add an Unusual column, which says how a row is unlike any in the pool.",
+    };
+
     public PredictCommand()
         : base("predict", "Score rows with a model.")
     {
         Add(_model);
         Add(_rows);
-        AddOptions(_output);
+        AddOptions(_output, _intervals, _flagUnusual);
     }
 
     public override Result Run(ParseResult parsed, Work work)
@@ -32,14 +43,43 @@ internal sealed class PredictCommand : ToolCommand
         OutputPath.Check(output, [modelPath, .. rowsPaths]);
         SheetGuard.CheckForOtherOutput(output);
         ModelFile model = ModelFile.Load(modelPath);
+        (bool wantsIntervals, bool wantsFlags) = (parsed.GetValue(_intervals), parsed.GetValue(_flagUnusual));
+        CheckHolds(model, modelPath, wantsIntervals, wantsFlags);
         TableFile file = TableInput.Open(rowsPaths, model.Inputs.Complete(Reading(parsed)), work.Note);
-        var scored = new ScoredTable(model, file, output, work);
+        ErrorRange? errors = wantsIntervals ? model.Extras!.Errors : null;
+        var scored = new ScoredTable(model, file, output, errors, wantsFlags ? model.Extras!.Outline : null, work);
         StagedFile.Write(output, scored.Write);
         scored.Gaps.Report(scored.Profile, work);
 
         long rows = scored.Profile.RowCount;
+        long? unusual = wantsFlags ? scored.UnusualRows : null;
+        var json = new
+        {
+            Rows = rows,
+            Output = output,
+            ScoreColumn = scored.ScoreName,
+            UnseenCategories = scored.Gaps.Unseen,
+            UnusualRows = unusual,
+        };
+        string flagged = unusual is long count ? $" {count:N0} of them {(count == 1 ? "is" : "are")} unlike any in the pool." : "";
+        string[] again = ["predict", modelPath, .. rowsPaths, .. RepeatedReading(parsed), "--output", output];
+        bool couldSayMore = !wantsIntervals && !wantsFlags && model.Extras?.Errors is not null;
         return new Result(
-            new { Rows = rows, Output = output, ScoreColumn = scored.ScoreName, UnseenCategories = scored.Gaps.Unseen },
-            printer => printer.Line($"Scored {Printable.Count(rows, "row")} into {output}."));
+            json,
+            printer => printer.Line($"Scored {Printable.Count(rows, "row")} into {output}.{flagged}"),
+            couldSayMore ? CommandText.Of([.. again, "--intervals", "--flag-unusual"]) : null);
+    }
+
+    private static void CheckHolds(ModelFile model, string path, bool intervals, bool flags)
+    {
+        if (model.Extras is null && (intervals || flags))
+        {
+            throw new InputException($"{path} dates from before --intervals and --flag-unusual. Run labeleff fit again on its sheet.");
+        }
+
+        if (intervals && model.Extras!.Errors is null)
+        {
+            throw new InputException($"{path} was fitted on too few labels to know its error. Label more rows, or leave out --intervals.");
+        }
     }
 }

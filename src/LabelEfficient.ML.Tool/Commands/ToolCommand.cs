@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Tables;
@@ -64,6 +65,18 @@ internal abstract class ToolCommand(string name, string description) : Command(n
             }
         });
     }
+
+    /// <summary>These options as they were given, for a later command to repeat.</summary>
+    protected static IEnumerable<string> Repeated(ParseResult parsed, params Option[] options) => options
+        .Select(parsed.GetResult)
+        .OfType<OptionResult>()
+        .Where(result => !result.Implicit)
+        .SelectMany(result => result.Tokens.Count == 0
+            ? [result.Option.Name]
+            : result.Tokens.SelectMany(token => new[] { result.Option.Name, token.Value }));
+
+    protected IEnumerable<string> RepeatedReading(ParseResult parsed) =>
+        Repeated(parsed, _missing, _noHeader, _header, _worksheet, _encoding, _decimal, _dateOrder);
 
     protected ReadingOptions Reading(ParseResult parsed) => new(parsed.GetValue(_encoding))
     {

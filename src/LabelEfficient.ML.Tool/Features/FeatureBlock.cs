@@ -15,6 +15,7 @@ internal sealed class FeatureBlock
 
     private readonly Part[] _parts;
     private readonly int _width;
+    private readonly int _earlyWidth;
 
     public FeatureBlock(RowBlock rows, IReadOnlyList<ColumnReader> readers)
     {
@@ -22,8 +23,10 @@ internal sealed class FeatureBlock
         _parts = new Part[readers.Count];
         for (int i = 0; i < _parts.Length; i++)
         {
-            _parts[i] = Encode(rows, readers[i], _width);
-            _width += readers[i].Column.Width;
+            Column column = readers[i].Column;
+            _parts[i] = Encode(rows, readers[i], _earlyWidth);
+            _earlyWidth += column.Width - column.LateSlots.Count;
+            _width += column.Width;
         }
     }
 
@@ -45,6 +48,11 @@ internal sealed class FeatureBlock
             count += entry.Slot == NoSlot ? 0 : 1;
         }
 
+        if (_earlyWidth < _width)
+        {
+            slots[..count].Sort(values[..count]);
+        }
+
         features = editor.CommitTruncated(count);
     }
 
@@ -60,7 +68,8 @@ internal sealed class FeatureBlock
             if (column.Kind == ColumnKind.Text)
             {
                 int category = reader.Category(cells.Text(code)) is >= 0 and int known ? known : throw Unseen(rows, reader, code);
-                entries[code] = new Entry(1, category == 0 ? NoSlot : firstSlot + category - 1);
+                int late = category - (column.Categories.Count - column.LateSlots.Count);
+                entries[code] = new Entry(1, category == 0 ? NoSlot : late >= 0 ? column.LateSlots[late] : firstSlot + category - 1);
             }
             else
             {
@@ -78,7 +87,7 @@ internal sealed class FeatureBlock
         return InputException.At(
             rows.PlaceOf(cells.FirstRowOf(code)),
             $"{CellText.Quote(cells.Text(code))} was not in column {CellText.Quote(reader.Column.Name)} when the rows were chosen. "
-            + "The pool has changed; use it as it was.");
+            + "The pool has changed. Give it as it was, or keep the labels in a new sheet with labeleff select --carry.");
     }
 
     private readonly record struct Entry(double Value, int Slot);

@@ -7,9 +7,10 @@ namespace LabelEfficient.ML.Tool.Features;
 
 /// <summary>One position in the feature vector.</summary>
 /// <param name="PerUnit">Turns the feature's coefficient into one for a unit of the column, or for a day.</param>
-internal sealed record Feature(Column Column, string Name, double PerUnit);
+/// <param name="Category">The category that it flags, if it is a text column's.</param>
+internal sealed record Feature(Column Column, string Name, double PerUnit, string? Category = null);
 
-/// <summary>Where each column goes in the feature vector: numbers and dates, then text.</summary>
+/// <summary>Where each column goes in the feature vector: numbers and dates, then text, then categories that came late.</summary>
 internal sealed class FeatureLayout
 {
     public const string ColumnName = "Features";
@@ -21,7 +22,9 @@ internal sealed class FeatureLayout
         // By name, so that moving a column in the file changes nothing.
         IEnumerable<Column> used = columns.Where(column => column.Width > 0);
         Columns = [.. used.OrderBy(column => column.Kind == ColumnKind.Text).ThenBy(column => column.Name, TableFile.NameComparer)];
-        Features = [.. Columns.SelectMany(FeaturesOf)];
+        IEnumerable<Feature> early = Columns.SelectMany(column => FeaturesOf(column).SkipLast(column.LateSlots.Count));
+        var late = Columns.SelectMany(column => FeaturesOf(column).TakeLast(column.LateSlots.Count).Zip(column.LateSlots));
+        Features = [.. early, .. late.OrderBy(pair => pair.Second).Select(pair => pair.First)];
         if (Features.Count == 0)
         {
             throw new InputException("No column can serve as a feature: each is the label, ignored, constant or an identifier. "
@@ -42,7 +45,7 @@ internal sealed class FeatureLayout
 
     private static IEnumerable<Feature> FeaturesOf(Column column) => column.Kind switch
     {
-        ColumnKind.Text => column.Categories.Skip(1).Select(category => new Feature(column, $"{column.Name}={category}", 1)),
+        ColumnKind.Text => column.Categories.Skip(1).Select(category => new Feature(column, $"{column.Name}={category}", 1, category)),
         ColumnKind.Date =>
             [new(column, $"{column.Name} (days since {DateText.Format(column.Origin)})", column.Scale * TimeSpan.TicksPerDay)],
         _ => [new(column, column.Origin == 0 ? column.Name : $"{column.Name} (above {column.Origin})", column.Scale)],

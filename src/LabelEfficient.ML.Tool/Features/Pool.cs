@@ -13,12 +13,14 @@ internal sealed record Pool
 {
     private readonly BlockSpool _spool;
     private readonly ColumnReader[] _readers;
+    private readonly ColumnReader[] _estimates;
 
     private Pool(FileProfile profile, BlockSpool spool, ColumnChoices choices, IReadOnlyList<Column> columns)
     {
         (Profile, _spool, Choices, Columns) = (profile, spool, choices, columns);
         Layout = new FeatureLayout(columns);
         _readers = ColumnReader.For(profile, Layout.Columns, "which it had when the rows were chosen");
+        _estimates = InputException.Gather(choices.Estimates, name => ColumnReader.ForEstimate(profile, name));
     }
 
     public FileProfile Profile { get; }
@@ -38,6 +40,9 @@ internal sealed record Pool
 
     public FeaturePrecision Precision { get; init; } = FeaturePrecision.Double;
 
+    /// <summary>What the views call the estimates, whose own names could clash with Features or Label.</summary>
+    public string[] EstimateColumnNames => [.. _estimates.Select((_, i) => $"Estimate {i}")];
+
     public static Pool Infer(TableFile file, ColumnChoices choices, Work work)
     {
         choices = choices.MatchedTo(file);
@@ -46,19 +51,23 @@ internal sealed record Pool
     }
 
     /// <summary>Reads the file with the columns that an earlier run inferred. One added since may hold labels, and stays unread.</summary>
-    public static Pool Reopen(TableFile file, ColumnChoices choices, IReadOnlyList<Column> columns, Work work)
+    /// <param name="rowsThen">The rows that the file had. Any further ones may bring new categories.</param>
+    public static Pool Reopen(TableFile file, ColumnChoices choices, IReadOnlyList<Column> columns, long rowsThen, Work work)
     {
         HashSet<string> known = new(columns.Select(column => column.Name), TableFile.NameComparer);
         bool IsRead(string name) => known.Contains(name) && !choices.Skips(name);
         (FileProfile profile, BlockSpool spool) = Scan(file, choices, IsRead, work);
-        return new Pool(profile, spool, choices, columns);
+        return new Pool(profile, spool, choices, profile.RowCount > rowsThen ? GrownColumns.Of(columns, profile, work.Note) : columns);
     }
 
-    /// <summary>A view with a Features column and nothing else, so that selection cannot see a label.</summary>
+    /// <summary>The same rows, with other features.</summary>
+    public Pool With(IEnumerable<Column> columns) => new(Profile, _spool, Choices, [.. columns]) { Precision = Precision };
+
+    /// <summary>A view of the features and any estimates, so that selection cannot see a label.</summary>
     public IDataView Features() => new ReaderView(SchemaBuilder().ToSchema(), RowCount, () =>
     {
         FeaturePass pass = Pass([]);
-        return new RowSource(pass.MoveNext, [pass.Getter(Precision)], pass);
+        return new RowSource(pass.MoveNext, [.. Getters(pass)], pass);
     });
 
     /// <summary>A view of the rows that have a label, with Features and Label columns.</summary>
@@ -70,7 +79,7 @@ internal sealed record Pool
         {
             FeaturePass pass = Pass([label.Index]);
             ValueGetter<double> getLabel = (ref double value) => value = label.Value(pass.Row);
-            return new RowSource(NextLabelled, [pass.Getter(Precision), getLabel], pass);
+            return new RowSource(NextLabelled, [.. Getters(pass), getLabel], pass);
 
             bool NextLabelled()
             {
@@ -85,6 +94,19 @@ internal sealed record Pool
                 return false;
             }
         });
+    }
+
+    /// <summary>The features of the rows at these positions, which must ascend.</summary>
+    public IEnumerable<double[]> FeaturesAt(IEnumerable<long> indices, Work work)
+    {
+        FeatureBlock? block = null;
+        VBuffer<double> features = default;
+        foreach (Row row in RowsAt(indices, _readers.Select(reader => reader.Index), "Scoring the labelled rows", work))
+        {
+            block = ReferenceEquals(block?.Rows, row.Block) ? block : new FeatureBlock(row.Block, _readers);
+            block.Get(row.Offset, ref features);
+            yield return [.. features.DenseValues()];
+        }
     }
 
     /// <summary>Visits these columns of the rows at these positions, which must ascend.</summary>
@@ -111,14 +133,21 @@ internal sealed record Pool
 
     private static (FileProfile, BlockSpool) Scan(TableFile file, ColumnChoices choices, Func<string, bool> isRead, Work work)
     {
-        RowRequest request = file.Request(i => isRead(file.Names[i]));
+        RowRequest request = file.Request(i => isRead(file.Names[i]) || choices.IsEstimate(file.Names[i]));
         BlockSpool spool = work.Own(new BlockSpool(request.Columns, BlockSpool.UsualMemoryBytes, ScratchFile.Create));
         bool mayReadFirst = !choices.IsLabel(file.Names[0]) && file.HasCells(0);
         return (FileProfile.Scan(file, request, work, mayReadFirst, spool.Add), spool);
     }
 
-    private FeaturePass Pass(int[] furtherColumns) =>
-        new(Read(_readers.Select(reader => reader.Index).Concat(furtherColumns), block => new FeatureBlock(block, _readers)));
+    private FeaturePass Pass(int[] furtherColumns)
+    {
+        IEnumerable<int> columns = _readers.Concat(_estimates).Select(reader => reader.Index).Concat(furtherColumns);
+        return new(Read(columns, block => new FeatureBlock(block, _readers)));
+    }
+
+    private IEnumerable<Delegate> Getters(FeaturePass pass) => _estimates
+        .Select(estimate => new ValueGetter<double>((ref double value) => value = estimate.Value(pass.Row)))
+        .Prepend(pass.Getter(Precision));
 
     private IEnumerable<T> Read<T>(IEnumerable<int> columns, Func<RowBlock, T> work)
     {
@@ -133,6 +162,7 @@ internal sealed record Pool
         NumberDataViewType item = Precision == FeaturePrecision.Double ? NumberDataViewType.Double : NumberDataViewType.Single;
         var builder = new DataViewSchema.Builder();
         builder.AddColumn(FeatureLayout.ColumnName, new VectorDataViewType(item, Layout.Features.Count), annotations.ToAnnotations());
+        Array.ForEach(EstimateColumnNames, name => builder.AddColumn(name, NumberDataViewType.Double));
         return builder;
     }
 }

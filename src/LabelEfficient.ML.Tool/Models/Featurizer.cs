@@ -14,19 +14,28 @@ internal sealed class Featurizer
 {
     private readonly MLContext _ml;
     private readonly IReadOnlyList<Column> _columns;
+    private readonly IReadOnlyList<Feature> _features;
     private readonly DataViewSchema _schema;
     private readonly List<ITransformer> _steps = [];
 
-    private Featurizer(MLContext ml, IReadOnlyList<Column> columns, DataViewSchema inputs) =>
-        (_ml, _columns, _schema) = (ml, columns, inputs);
+    private Featurizer(MLContext ml, FeatureLayout layout, DataViewSchema inputs) =>
+        (_ml, _columns, _features, _schema) = (ml, layout.Columns, layout.Features, inputs);
 
-    public static TransformerChain<ITransformer> Build(MLContext ml, IReadOnlyList<Column> columns, DataViewSchema inputs)
+    /// <summary>The model's vector of numbers and dates, scaled as features.</summary>
+    public static string NumbersName(DataViewSchema inputs) => FreeName("Numbers", inputs);
+
+    public static TransformerChain<ITransformer> Build(MLContext ml, FeatureLayout layout, DataViewSchema inputs)
     {
-        var featurizer = new Featurizer(ml, columns, inputs);
+        var featurizer = new Featurizer(ml, layout, inputs);
         string[] parts = [.. featurizer.AddValues(), .. featurizer.AddCategories()];
         featurizer.Add(ml.Transforms.Concatenate(FeatureLayout.ColumnName, parts));
         return new([.. featurizer._steps]);
     }
+
+    private static string FreeName(string name, DataViewSchema inputs) =>
+        inputs.GetColumnOrNull(name) is null ? name : FreeName(name + "_", inputs);
+
+    private static double TopOf(Column column) => column.Spread is double spread ? column.Origin + spread : column.Top;
 
     private static InputOutputColumnPair[] InPlace(IEnumerable<string> names) =>
         [.. names.Select(name => new InputOutputColumnPair(name))];
@@ -39,11 +48,7 @@ internal sealed class Featurizer
             return [];
         }
 
-        string vector = "Numbers";
-        while (_schema.GetColumnOrNull(vector) is not null)
-        {
-            vector += "_";
-        }
+        string vector = NumbersName(_schema);
 
         // Converting first lets a program pass floats or integers too.
         Add(_ml.Transforms.Conversion.ConvertType(InPlace(names), DataKind.Double));
@@ -56,7 +61,7 @@ internal sealed class Featurizer
         Add(_ml.Transforms.Concatenate(vector, names));
         const MissingValueReplacingEstimator.ReplacementMode ByMean = MissingValueReplacingEstimator.ReplacementMode.Mean;
         Add(_ml.Transforms.ReplaceMissingValues(vector, replacementMode: ByMean), 1, (column, _) => column.Mean);
-        Add(_ml.Transforms.NormalizeMinMax(vector, fixZero: false), 2, (column, row) => row == 0 ? column.Origin : column.Top);
+        Add(_ml.Transforms.NormalizeMinMax(vector, fixZero: false), 2, (column, row) => row == 0 ? column.Origin : TopOf(column));
         Add(_ml.Transforms.Conversion.ConvertType(vector, outputKind: DataKind.Single));
         return [vector];
     }
@@ -69,31 +74,46 @@ internal sealed class Featurizer
             // One-hot encoding never gives empty text a slot, so name it first.
             IEnumerable<KeyValuePair<string, string>> unchanged = column.Categories.Select(text => KeyValuePair.Create(text, text));
             KeyValuePair<string, string>[] names = [new("", Column.BlankCategory), .. unchanged];
-            _steps.Add(_ml.Transforms.Conversion.MapValue(column.Name, names).Fit(MadeUpRows(0, null)));
+            _steps.Add(_ml.Transforms.Conversion.MapValue(column.Name, names).Fit(MadeUpRows(0, null, null)));
         }
 
+        string[] late = [.. AddLateCategories()];
         string[] parts = [.. texts.Select(column => column.Name)];
         if (parts.Length > 0)
         {
             Add(_ml.Transforms.Categorical.OneHotEncoding(InPlace(parts)), texts.Max(column => column.Width));
         }
 
-        return parts;
+        return [.. parts, .. late];
     }
 
-    private void Add(IEstimator<ITransformer> estimator, int rowCount = 0, Func<Column, int, double>? value = null)
+    // Each run of one column's late categories gets an encoding of its own, while that column is still text.
+    private IEnumerable<string> AddLateCategories()
     {
-        IDataView rows = _steps.Aggregate<ITransformer, IDataView>(MadeUpRows(rowCount, value), (view, step) => step.Transform(view));
-        _steps.Add(estimator.Fit(rows));
+        for (int slot = _features.Count - _columns.Sum(column => column.LateSlots.Count); slot < _features.Count;)
+        {
+            string source = _features[slot].Column.Name, name = FreeName($"From slot {slot}", _schema);
+            string[] run = [.. _features.Skip(slot).TakeWhile(next => next.Column.Name == source).Select(next => next.Category!)];
+            Add(_ml.Transforms.Categorical.OneHotEncoding(name, source), run.Length, text: (_, row) => run[row]);
+            slot += run.Length;
+            yield return name;
+        }
     }
 
-    // Each text column lists its categories, without the baseline.
-    private ReaderView MadeUpRows(int rowCount, Func<Column, int, double>? value) => new(_schema, rowCount, () =>
+    private void Add(
+        IEstimator<ITransformer> estimator, int count = 0, Func<Column, int, double>? value = null, Func<Column, int, string>? text = null)
+    {
+        IDataView rows = MadeUpRows(count, value, text);
+        _steps.Add(estimator.Fit(_steps.Aggregate(rows, (view, step) => step.Transform(view))));
+    }
+
+    // By default each text column lists its first categories, without the baseline.
+    private ReaderView MadeUpRows(int count, Func<Column, int, double>? value, Func<Column, int, string>? text) => new(_schema, count, () =>
     {
         int row = -1;
-        return new RowSource(() => ++row < rowCount, [.. _columns.Select(column => InputSchema.Getter(
+        return new RowSource(() => ++row < count, [.. _columns.Select(column => InputSchema.Getter(
             column,
             () => value?.Invoke(column, row) ?? double.NaN,
-            () => column.Categories[Math.Min(row + 1, column.Width)].AsMemory()))]);
+            () => (text?.Invoke(column, row) ?? column.Categories[Math.Min(row + 1, column.Width - column.LateSlots.Count)]).AsMemory()))]);
     });
 }

@@ -1,16 +1,27 @@
+using System.IO.Compression;
+using System.Text.Json;
 using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Tables;
 using Microsoft.ML;
+using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Tool.Models;
+
+/// <summary>What predict needs for intervals and flags. It is an entry in the model's archive that ML.NET passes over.</summary>
+internal sealed record ModelExtras(ErrorRange? Errors, PoolOutline Outline);
 
 /// <summary>A stock ML.NET model that goes from a table's raw columns to a Score.</summary>
 internal sealed class ModelFile
 {
     public const string ScoreName = "Score";
+
+    private const string ExtrasEntry = "labeleff.json";
+
+    private static readonly JsonSerializerOptions JsonOptions = new(JsonSerializerDefaults.Web);
 
     private readonly ITransformer _model;
     private readonly DataViewSchema _schema;
@@ -19,11 +30,18 @@ internal sealed class ModelFile
 
     public ModelInputs Inputs { get; }
 
-    public static void Save(Stream stream, Pool pool, ITransformer predictor)
+    /// <summary>Null for a model of version 1.</summary>
+    public ModelExtras? Extras { get; private init; }
+
+    public static void Save(Stream stream, Pool pool, LeastSquaresSolution solution, ErrorRange? errors, Work work)
     {
         var ml = new MLContext();
         DataViewSchema inputs = InputSchema.Describe(pool.Layout.Columns, pool.File.Options);
-        ml.Model.Save(Featurizer.Build(ml, pool.Layout.Columns, inputs).Append(predictor), inputs, stream);
+        var extras = new ModelExtras(errors, PoolOutline.Of(pool, solution, Featurizer.NumbersName(inputs), work));
+        ml.Model.Save(Featurizer.Build(ml, pool.Layout, inputs).Append(solution.ToTransformer()), inputs, stream);
+        using var archive = new ZipArchive(stream, ZipArchiveMode.Update, leaveOpen: true);
+        using Stream entry = archive.CreateEntry(ExtrasEntry).Open();
+        JsonSerializer.Serialize(entry, extras, JsonOptions);
     }
 
     public static ModelFile Load(string path)
@@ -32,7 +50,11 @@ internal sealed class ModelFile
         try
         {
             ITransformer model = new MLContext().Model.Load(stream, out DataViewSchema schema);
-            return new ModelFile(model, schema, InputSchema.Read(path, schema));
+            ModelInputs inputs = InputSchema.Read(path, schema);
+            using var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
+            using Stream? entry = archive.GetEntry(ExtrasEntry)?.Open();
+            ModelExtras? extras = entry is null ? null : JsonSerializer.Deserialize<ModelExtras>(entry, JsonOptions);
+            return new ModelFile(model, schema, inputs) { Extras = extras };
         }
         catch (Exception e) when (e is not InputException)
         {
@@ -41,24 +63,36 @@ internal sealed class ModelFile
         }
     }
 
-    public IEnumerable<(Row Row, float Score)> Score(IEnumerable<Row> source, IReadOnlyList<ColumnReader> readers)
+    /// <param name="withLeverage">Whether the leverage is wanted. It is 0 otherwise, and where the model has no step for it.</param>
+    public IEnumerable<(Row Row, float Score, float Leverage)> Score(
+        IEnumerable<Row> source, IReadOnlyList<ColumnReader> readers, bool withLeverage)
     {
+        byte[]? step = withLeverage ? Extras?.Outline.LeverageStep : null;
+        ITransformer model = step is null
+            ? _model
+            : new TransformerChain<ITransformer>(_model, new MLContext().Model.Load(new MemoryStream(step), out _));
         using IEnumerator<Row> rows = source.GetEnumerator();
         Delegate[] getters = [.. readers.Select(GetterFor)];
         using DataViewRowCursor input = new ReaderView(_schema, null, () => new RowSource(rows.MoveNext, getters)).GetRowCursor(_schema);
 
         // A row mapper reads no rows ahead, so the source is still on the row that was scored.
-        var mapper = _model.GetRowToRowMapper(_schema);
-        DataViewSchema.Column column = mapper.OutputSchema[ScoreName];
-        using DataViewRow output = mapper.GetRow(input, [column]);
-        ValueGetter<float> getScore = output.GetGetter<float>(column);
-        float score = 0;
+        IRowToRowMapper mapper = model.GetRowToRowMapper(_schema);
+        DataViewSchema.Column scores = mapper.OutputSchema[ScoreName];
+        DataViewSchema.Column[] leverages = step is null ? [] : [mapper.OutputSchema[PoolOutline.LeverageName]];
+        using DataViewRow output = mapper.GetRow(input, [scores, .. leverages]);
+        ValueGetter<float> getScore = output.GetGetter<float>(scores);
+        ValueGetter<float>? getLeverage = leverages.Select(output.GetGetter<float>).SingleOrDefault();
+        float score = 0, leverage = 0;
         while (input.MoveNext())
         {
             getScore(ref score);
-            yield return float.IsFinite(score)
-                ? (rows.Current, score)
-                : throw rows.Current.Fault("the score is too large to hold. Look for a mistyped number in this row.");
+            if (!float.IsFinite(score))
+            {
+                throw rows.Current.Fault("the score is too large to hold. Look for a mistyped number in this row.");
+            }
+
+            getLeverage?.Invoke(ref leverage);
+            yield return (rows.Current, score, leverage);
         }
 
         Delegate GetterFor(ColumnReader reader) =>

@@ -7,7 +7,7 @@ using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Models;
 
-/// <summary>A table's rows as they are, with a column of scores after them.</summary>
+/// <summary>A table's rows as they are, with their scores after them, and intervals and flags if those are asked for.</summary>
 internal sealed class ScoredTable
 {
     private readonly ModelFile _model;
@@ -17,31 +17,41 @@ internal sealed class ScoredTable
     private readonly ParquetFile[]? _typedSources;
     private readonly RowRequest _request;
     private readonly ColumnReader[] _readers;
+    private readonly ErrorRange? _errors;
+    private readonly PoolOutline? _outline;
+    private readonly string[] _numberNames;
+    private readonly string[] _textNames;
 
     /// <param name="path">The output's name, which gives its format.</param>
-    public ScoredTable(ModelFile model, TableFile file, string path, Work work)
+    /// <param name="errors">Set to add intervals.</param>
+    /// <param name="outline">Set to flag rows unlike the pool's.</param>
+    public ScoredTable(ModelFile model, TableFile file, string path, ErrorRange? errors, PoolOutline? outline, Work work)
     {
-        (_model, _file, _path, _work) = (model, file, path, work);
+        (_model, _file, _path, _errors, _outline, _work) = (model, file, path, errors, outline, work);
         _typedSources = TableOutput.FormatOf(path) == OutputFormat.Parquet ? TableOutput.ParquetParts(file) : null;
         HashSet<int?> inputs = [.. model.Inputs.Columns.Select(column => file.IndexOf(column.Name))];
         _request = file.Request(i => inputs.Contains(i) || (_typedSources is null && file.HasCells(i)));
         Profile = FileProfile.Scan(file, _request, work);
         _readers = ColumnReader.For(Profile, model.Inputs.Columns, "which the model needs");
-        Gaps = new ScoringGaps(_readers);
-        ScoreName = FreeScoreName();
+        Gaps = new ScoringGaps(_readers, model.Extras?.Outline);
+        _numberNames = [FreeName(ModelFile.ScoreName), .. errors is null ? [] : new[] { FreeName("Lower"), FreeName("Upper") }];
+        _textNames = outline is null ? [] : [FreeName("Unusual")];
     }
 
     public FileProfile Profile { get; }
 
     public ScoringGaps Gaps { get; }
 
-    public string ScoreName { get; }
+    public string ScoreName => _numberNames[0];
+
+    /// <summary>How many rows were flagged, once they have been written.</summary>
+    public long UnusualRows { get; private set; }
 
     public void Write(Stream stream)
     {
         if (_typedSources is not null)
         {
-            ParquetOutput.CopyWithScores(stream, _typedSources, ScoreName, Scores().Select(scored => scored.Score));
+            ParquetOutput.CopyWithScores(stream, _typedSources, _numberNames, _textNames, Scores().Select(scored => scored.Added));
             return;
         }
 
@@ -53,10 +63,16 @@ internal sealed class ScoredTable
 
         int[] copied = [.. Profile.RealColumns.Where(_file.HasCells)];
         Spelling numbers = Profile.Spellings.ForNewNumbers;
-        OutputColumn[] columns = [.. copied.Select(Describe), new(ScoreName, numbers)];
-        TableOutput.Write(stream, _path, _file, columns, Scores().Select(Cells));
+        OutputColumn[] columns =
+        [
+            .. copied.Select(Describe),
+            .. _numberNames.Select(name => new OutputColumn(name, numbers)),
+            .. _textNames.Select(name => new OutputColumn(name)),
+        ];
+        TableOutput.Write(stream, _path, _file, columns, Scores().Select(scored => Cells(scored.Row, scored.Added)));
 
-        string[] Cells((Row Row, float Score) scored) => [.. copied.Select(scored.Row.Verbatim), NumberText.Format(scored.Score, numbers)];
+        string[] Cells(Row row, AddedCells cells) =>
+            [.. copied.Select(row.Verbatim), .. cells.Numbers.Select(number => NumberText.Format(number, numbers)), .. cells.Texts];
     }
 
     private OutputColumn Describe(int column)
@@ -66,9 +82,10 @@ internal sealed class ScoredTable
         return new OutputColumn(_file.Names[column], isText ? null : Profile.Spellings.IfPlain(Profile[column]));
     }
 
-    private IEnumerable<(Row Row, float Score)> Scores()
+    private IEnumerable<(Row Row, AddedCells Added)> Scores()
     {
-        foreach ((Row row, float score) in _model.Score(_file.ReadRows(_request with { KeepPadding = true }), _readers))
+        IEnumerable<Row> rows = _file.ReadRows(_request with { KeepPadding = true });
+        foreach ((Row row, float score, float leverage) in _model.Score(rows, _readers, _errors is not null || _outline is not null))
         {
             Gaps.Inspect(row);
             if (row.Offset == 0)
@@ -76,21 +93,24 @@ internal sealed class ScoredTable
                 _work.Advance("Scoring", row.Index, Profile.RowCount);
             }
 
-            yield return (row, score);
+            float[] numbers = _errors?.Around(score, leverage) is (float lower, float upper) ? [score, lower, upper] : [score];
+            string[] texts = _outline is null ? [] : [_outline.Oddity(row, _readers, leverage)];
+            UnusualRows += texts is [{ Length: > 0 }] ? 1 : 0;
+            yield return (row, new AddedCells(numbers, texts));
         }
     }
 
-    private string FreeScoreName()
+    private string FreeName(string usual)
     {
-        string name = ModelFile.ScoreName;
+        string name = usual;
         for (int i = 2; _file.IndexOf(name) is not null; i++)
         {
-            name = $"{ModelFile.ScoreName} {i}";
+            name = $"{usual} {i}";
         }
 
-        if (name != ModelFile.ScoreName)
+        if (name != usual)
         {
-            _work.Note($"{_file.Path} already has a {ModelFile.ScoreName} column, so the new one is '{name}'.");
+            _work.Note($"{_file.Path} already has a {usual} column, so the new one is '{name}'.");
         }
 
         return name;

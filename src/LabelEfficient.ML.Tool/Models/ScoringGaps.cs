@@ -8,10 +8,11 @@ namespace LabelEfficient.ML.Tool.Models;
 internal sealed record UnseenCategory(string Column, long Rows, long FirstLine, string FirstValue, string ScoredAs);
 
 /// <summary>Counts the cells for which a model has to use a stand-in, so that the user hears of each kind.</summary>
-internal sealed class ScoringGaps(IReadOnlyList<ColumnReader> readers)
+internal sealed class ScoringGaps(IReadOnlyList<ColumnReader> readers, PoolOutline? outline)
 {
     private readonly ColumnReader[] _texts = [.. readers.Where(reader => reader.Column.Kind == ColumnKind.Text)];
     private readonly SortedDictionary<int, (Row First, long Count)> _unseen = [];
+    private readonly SortedDictionary<string, long> _unlabelled = new(StringComparer.Ordinal);
 
     public IEnumerable<UnseenCategory> Unseen => _unseen.Select(pair => Describe(pair.Key));
 
@@ -19,7 +20,13 @@ internal sealed class ScoringGaps(IReadOnlyList<ColumnReader> readers)
     {
         foreach (ColumnReader reader in _texts)
         {
-            if (reader.Category(row[reader.Index]) == CategoryIndex.Unseen)
+            int category = reader.Category(row[reader.Index]);
+            if (outline?.IsUnlabelled(reader, category) == true)
+            {
+                string name = CellText.Quote($"{reader.Column.Name}={reader.Column.Categories[category]}");
+                _unlabelled[name] = _unlabelled.GetValueOrDefault(name) + 1;
+            }
+            else if (category == CategoryIndex.Unseen)
             {
                 (Row first, long count) = _unseen.GetValueOrDefault(reader.Index, (row, 0));
                 _unseen[reader.Index] = (first, count + 1);
@@ -35,6 +42,12 @@ internal sealed class ScoringGaps(IReadOnlyList<ColumnReader> readers)
             string place = profile.File.Paths.Count == 1 ? first.Place.InFile : $"{first.Place.InFile} of {first.Place.File}";
             work.Note($"{CellText.Quote(unseen.Column)} has a value that the model has not seen in {Printable.Count(unseen.Rows, "row")}, "
                 + $"first {CellText.Quote(unseen.FirstValue)} on {place}. Those were scored as {CellText.Quote(unseen.ScoredAs)}.");
+        }
+
+        if (_unlabelled.Count > 0)
+        {
+            string names = Printable.Listed([.. _unlabelled.Select(pair => $"{pair.Key} ({Printable.Count(pair.Value, "row")})")]);
+            work.Note($"The model had no label for {names}, and scores such rows as if that made no difference.");
         }
 
         foreach (ColumnReader reader in readers.Except(_texts))

@@ -11,12 +11,28 @@ internal static class Printable
 
     public static string Number(double? value) => value?.ToString("G6", CultureInfo.InvariantCulture) ?? "-";
 
+    /// <summary>A figure that is known only roughly.</summary>
+    public static string Rounded(double value) => value is >= 1000 and < 1e12 ? $"{value:N0}" : $"{value:G4}";
+
     /// <summary>A fraction as a percentage with three significant digits.</summary>
     public static string Percent(double fraction) => fraction is >= 1 and < 1e7 ? $"{100 * fraction:N0}%" : $"{100 * fraction:G3}%";
 
     /// <summary>An excess planned before any label is seen. With barely more labels than features, its size means nothing.</summary>
     public static string PlannedExcess(double excess) =>
         excess <= 1 ? Percent(excess) : "over 100%, as the labels are too few for these features";
+
+    /// <summary>An excess of squared error, as the share by which it raises the typical error.</summary>
+    public static string TypicalError(double excess) =>
+        Percent(double.Parse($"{Math.Sqrt(1 + excess) - 1:G2}", CultureInfo.InvariantCulture));
+
+    public static string Name(SelectionMethod method) => method.ToString().ToLowerInvariant();
+
+    public static string Listed(IReadOnlyCollection<string> items, int most = 10) =>
+        string.Join(", ", items.Take(most)) + (items.Count > most ? $" and {items.Count - most:N0} more" : "");
+
+    /// <summary>0-based positions in the pool, as a sheet numbers them.</summary>
+    public static string Rows(IReadOnlyCollection<long> rows) =>
+        $"row{(rows.Count == 1 ? "" : "s")} {Listed([.. rows.Select(row => $"{row + 1}")])}";
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 }

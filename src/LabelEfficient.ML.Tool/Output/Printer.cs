@@ -7,7 +7,8 @@ using Spectre.Console;
 namespace LabelEfficient.ML.Tool.Output;
 
 /// <summary>A command's result, for programs and for people.</summary>
-internal sealed record Result(object Json, Action<Printer> Print);
+/// <param name="Next">The command to run next, if there is one.</param>
+internal sealed record Result(object Json, Action<Printer> Print, string? Next = null);
 
 /// <summary>Writes a command's result to standard output.</summary>
 internal sealed class Printer(TextWriter output, bool isTerminal)
@@ -22,9 +23,20 @@ internal sealed class Printer(TextWriter output, bool isTerminal)
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase), new FiniteOrNull() },
     };
 
-    public void Json(object result, IReadOnlyList<string> notes)
+    public void Text(Result result)
     {
-        JsonNode node = JsonSerializer.SerializeToNode(result, JsonOptions)!;
+        result.Print(this);
+        if (result.Next is not null)
+        {
+            Line();
+            Line($"Next: {result.Next}");
+        }
+    }
+
+    public void Json(Result result, IReadOnlyList<string> notes)
+    {
+        JsonNode node = JsonSerializer.SerializeToNode(result.Json, JsonOptions)!;
+        node["next"] = result.Next;
         node["notes"] = JsonSerializer.SerializeToNode(notes);
         output.WriteLine(node.ToJsonString(JsonOptions));
     }

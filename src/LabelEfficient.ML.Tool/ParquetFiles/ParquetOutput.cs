@@ -6,19 +6,24 @@ using Parquet.Schema;
 
 namespace LabelEfficient.ML.Tool.ParquetFiles;
 
+/// <summary>What scoring adds to a row.</summary>
+internal readonly record struct AddedCells(float[] Numbers, string[] Texts);
+
 /// <summary>Writes Parquet files, one row group at a time.</summary>
 internal static class ParquetOutput
 {
     private const int CellsPerGroup = 1 << 20;
 
-    /// <summary>Copies every column of the files with its own type, and adds one of scores.</summary>
-    public static void CopyWithScores(Stream stream, IReadOnlyList<ParquetFile> files, string scoreName, IEnumerable<float> scores)
+    /// <summary>Copies every column of the files with its own type, and adds columns of numbers and of text.</summary>
+    public static void CopyWithScores(
+        Stream stream, IReadOnlyList<ParquetFile> files, string[] numberNames, string[] textNames, IEnumerable<AddedCells> scores)
     {
         using var first = new ParquetSource(files[0].Path);
-        var scoreField = new DataField<float>(scoreName);
+        DataField[] numbers = [.. numberNames.Select(name => new DataField<float>(name))];
+        DataField[] texts = [.. textNames.Select(name => new DataField<string>(name))];
         DataField[] fields = first.Schema.DataFields;
-        using IEnumerator<float> next = scores.GetEnumerator();
-        Write(stream, new ParquetSchema([.. first.Schema.Fields, scoreField]), writer =>
+        using IEnumerator<AddedCells> next = scores.GetEnumerator();
+        Write(stream, new ParquetSchema([.. first.Schema.Fields, .. numbers, .. texts]), writer =>
         {
             foreach (ParquetFile file in files)
             {
@@ -31,13 +36,13 @@ internal static class ParquetOutput
                         source.Read<bool>(group, from, data => Copy((dynamic)data, target, to));
                     }
 
-                    float[] values = new float[group.RowCount];
+                    var values = new AddedCells[group.RowCount];
                     for (int i = 0; i < values.Length && next.MoveNext(); i++)
                     {
                         values[i] = next.Current;
                     }
 
-                    target.WriteAsync<float>(scoreField, values).GetAwaiter().GetResult();
+                    WriteAdded(target, numbers, texts, values).GetAwaiter().GetResult();
                 }
 
                 file.EnsureUnchanged();
@@ -60,6 +65,19 @@ internal static class ParquetOutput
                 }
             }
         });
+    }
+
+    private static async Task WriteAdded(ParquetRowGroupWriter target, DataField[] numbers, DataField[] texts, AddedCells[] rows)
+    {
+        for (int i = 0; i < numbers.Length; i++)
+        {
+            await target.WriteAsync<float>(numbers[i], Array.ConvertAll(rows, row => row.Numbers[i]));
+        }
+
+        for (int i = 0; i < texts.Length; i++)
+        {
+            await target.WriteAsync(texts[i], Array.ConvertAll(rows, row => row.Texts[i]));
+        }
     }
 
     private static DataField FieldFor(OutputColumn column) => column.Spelling switch

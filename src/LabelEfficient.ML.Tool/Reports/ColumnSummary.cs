@@ -10,16 +10,37 @@ internal sealed record ColumnSummary(string Name, string Kind, int Features, lon
 {
     public static readonly string[] Headings = ["Column", "Read as", "Detail"];
 
+    private const int MostListed = 40;
+
     public static ColumnSummary[] Of(Pool pool) => [.. pool.Columns.Select(Of)];
 
     public static void Print(Printer printer, Pool pool, int rank)
     {
-        printer.Table(Headings, Headings.Length, Of(pool).Select(column => column.ToCells()));
-        string features = Printable.Count(pool.Layout.Features.Count, "feature");
-        printer.Line($"{Printable.Count(pool.RowCount, "row")}, {features}, rank {rank} with the intercept.");
+        printer.Table(Headings, Headings.Length, TableRows(pool));
+        int features = pool.Layout.Features.Count, repeats = features + 1 - rank;
+        string ofWhich = repeats > 0 ? $", of which {repeats:N0} can be worked out from the others" : "";
+        printer.Line($"{Printable.Count(pool.RowCount, "row")}, {Printable.Count(features, "feature")}{ofWhich}.");
     }
 
-    public string[] ToCells() => [Name, Kind, Detail];
+    /// <summary>A line for each column; or of many, a line for each kind and for the few that make most features.</summary>
+    public static IEnumerable<string[]> TableRows(Pool pool)
+    {
+        ColumnSummary[] columns = Of(pool);
+        ColumnSummary[] own = columns.Length <= MostListed
+            ? columns
+            : [.. columns.Where(column => column.Features > 1).OrderByDescending(column => column.Features).Take(MostListed / 4)];
+        return own.Select(column => column.ToCells()).Concat(columns.Except(own).GroupBy(column => column.Kind).Select(Summarize));
+    }
+
+    private static string[] Summarize(IGrouping<string, ColumnSummary> kind)
+    {
+        int withBlanks = kind.Count(column => column.Blanks > 0);
+        string names = Printable.Listed([.. kind.Select(column => column.Name)], most: 5);
+        string detail = names + (withBlanks > 0 ? $"; {withBlanks:N0} with blanks" : "");
+        return kind.Count() == 1 ? kind.Single().ToCells() : [Printable.Count(kind.Count(), "column"), kind.Key, detail];
+    }
+
+    private string[] ToCells() => [Name, Kind, Detail];
 
     private static ColumnSummary Of(Column column)
     {

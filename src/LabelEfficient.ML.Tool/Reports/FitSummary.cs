@@ -1,71 +1,68 @@
-using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Sheets;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
-/// <summary>A fit as it is reported: coefficients in the columns' own units and order, the certificate, and what to do next.</summary>
-internal sealed class FitSummary(Pool pool, RowSelection selection, LeastSquaresSolution solution, double target, string? modelPath)
+/// <summary>What fit prints: how good the model is, its coefficients, the certificate, and what to do next.</summary>
+internal sealed class FitSummary(FitVerdict verdict, string? modelPath, string? reportPath)
 {
-    private readonly bool _isMet = solution.ExcessLoss?.UpperBound <= target;
+    private readonly SheetFit _fit = verdict.Fit;
+    private readonly LeastSquaresSolution _solution = verdict.Fit.Solution;
 
     public Result ToResult()
     {
-        Term[] terms = Terms();
-        long? needed = _isMet ? solution.LabelsUsed : selection.LabelsNeededFor(solution, target);
+        FitWarning? partial = _solution.WarningDetails.FirstOrDefault(warning => warning.Kind == FitWarningKind.UncoveredRows);
+        long? needed = verdict.Needed;
         var json = new
         {
-            PoolRows = selection.PoolSize,
-            selection.Rank,
-            Columns = ColumnSummary.Of(pool),
-            solution.LabelsUsed,
-            solution.LabelsMissing,
-            Coefficients = terms,
-            Excess = solution.ExcessLoss is { } excess ? new { excess.Estimate, excess.UpperBound } : null,
-            Target = new { Excess = target, Met = _isMet, Labels = needed, MoreLabels = needed - solution.LabelsUsed },
+            PoolRows = _fit.Selection.PoolSize,
+            _fit.Selection.Rank,
+            Columns = ColumnSummary.Of(_fit.Pool),
+            _fit.Source.Method,
+            Assisted = _fit.IsAssisted,
+            Penalty = _solution.L2Regularization,
+            _solution.LabelsUsed,
+            _solution.LabelsMissing,
+            _solution.RootMeanSquaredError,
+            _solution.RSquared,
+            SuspectRows = _solution.SuspectRows.Select(row => row + 1),
+            UncoveredRows = (partial?.Rows ?? []).Select(row => row + 1),
+            Coefficients = Term.Of(_fit),
+            Excess = _fit.Excess is { } excess ? new { excess.Estimate, excess.UpperBound } : null,
+            _fit.ExcessIfAssisted,
+            Target = new { Excess = verdict.Target, Met = verdict.IsMet, Labels = needed, MoreLabels = needed - _solution.LabelsUsed },
             Model = modelPath,
+            Report = reportPath,
         };
-        return new Result(json, printer => Print(printer, terms, needed));
+        return new Result(json, Print);
     }
 
-    private Term[] Terms()
+    private void Print(Printer printer)
     {
-        ILookup<string, Term> byColumn = pool.Layout.Features
-            .Zip(solution.Coefficients.Skip(1))
-            .ToLookup(pair => pair.First.Column.Name, pair => Term.Of(pair.First.Name, pair.Second, pair.First.PerUnit));
-        return [Term.Of("(intercept)", solution.Coefficients[0], 1), .. pool.Columns.SelectMany(column => byColumn[column.Name])];
-    }
-
-    private void Print(Printer printer, Term[] terms, long? needed)
-    {
-        ColumnSummary.Print(printer, pool, selection.Rank);
+        Array.ForEach(verdict.Headline, printer.Line);
         printer.Line();
-        printer.Table(["Term", "Coefficient", "Std. error", "95% from", "to"], 1, terms.Select(term => term.ToCells()));
-        printer.Line("The intervals are for the coefficients that a fit on every label would give.");
-        printer.Line($"Labels: {solution.LabelsUsed:N0} used, {solution.LabelsMissing:N0} missing.");
-        string excess = solution.ExcessLoss is { } known
-            ? $"about {Printable.Percent(known.Estimate)}, and at most {Printable.Percent(known.UpperBound)} with 95% confidence"
-            : "unknown, because there are too few labels to say";
-        printer.Line($"Excess over a fit on every label: {excess}.");
-        printer.Line($"Target of {Printable.Percent(target)}: {Advice(needed)}");
-        if (modelPath is not null)
+        ColumnSummary.Print(printer, _fit.Pool, _fit.Selection.Rank);
+        printer.Line();
+        printer.Table(Term.Headings, 1, Term.TableRows(_fit));
+        if (_fit.Excess is not null)
         {
-            printer.Line($"Wrote {modelPath}.");
+            printer.Line("The intervals are for the coefficients that a fit on every label would give.");
         }
-    }
 
-    private string Advice(long? needed) => needed switch
-    {
-        _ when _isMet => "met.",
-        null => "label more rows to learn how many it takes.",
-        long total when total <= selection.RowIndices.Count => "fill in the labels that are missing.",
-        long total => $"about {total - solution.LabelsUsed:N0} more labels. Run labeleff select with --extend --labels {total}.",
-    };
+        printer.Line($"Labels: {_solution.LabelsUsed:N0} used, {_solution.LabelsMissing:N0} missing.");
+        if (!_fit.IsRidge)
+        {
+            string excess = _fit.Excess is { } known
+                ? $"about {Printable.Percent(known.Estimate)}, and at most {Printable.Percent(known.UpperBound)} with 95% confidence"
+                : "unknown";
+            printer.Line($"Excess over a fit on every label: {excess}.");
+            printer.Line($"Target of {Printable.Percent(verdict.Target)} excess squared error: {verdict.Advice}");
+        }
 
-    private sealed record Term(string Name, double Estimate, double? StandardError, double? Lower, double? Upper)
-    {
-        public static Term Of(string name, Coefficient c, double perUnit) =>
-            new(name, c.Estimate * perUnit, c.StandardError * perUnit, c.Lower * perUnit, c.Upper * perUnit);
-
-        public string[] ToCells() => [Name, .. new[] { Estimate, StandardError, Lower, Upper }.Select(Printable.Number)];
+        string?[] remarks = [verdict.AssistHint, .. new[] { modelPath, reportPath }.OfType<string>().Select(path => $"Wrote {path}.")];
+        foreach (string remark in remarks.OfType<string>())
+        {
+            printer.Line(remark);
+        }
     }
 }

@@ -1,8 +1,9 @@
+using LabelEfficient.ML.Tool.Models;
 using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
-/// <summary>The report's three charts.</summary>
+/// <summary>The pages' charts.</summary>
 internal static class ReportCharts
 {
     // From Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -17,7 +18,7 @@ internal static class ReportCharts
     {
         IEnumerable<double> excesses = evaluation.Curve.Points.SelectMany(p => new[] { p.MeanExcessLoss, p.MedianExcessLoss });
         double[] values = [.. excesses.Where(excess => excess > Negligible), evaluation.Target];
-        var chart = new Chart(LabelsAxis(evaluation), new LogAxis("Excess squared error", values, Printable.Percent));
+        var chart = new Chart(LabelsAxis(evaluation), new Axis("Excess squared error", values, Printable.Percent));
         chart.AddLevel(evaluation.Target);
         foreach ((LearningCurvePoint[] points, string color) in Series(evaluation))
         {
@@ -31,7 +32,7 @@ internal static class ReportCharts
     public static string HeldOutError(Evaluation evaluation, double withAllLabels)
     {
         double[] values = [.. evaluation.Curve.Points.Select(p => p.HeldOutError ?? 0), withAllLabels];
-        var chart = new Chart(LabelsAxis(evaluation), new LogAxis("Root mean squared error", values, Tick));
+        var chart = new Chart(LabelsAxis(evaluation), new Axis("Root mean squared error", values, Tick));
         chart.AddLevel(withAllLabels);
         foreach ((LearningCurvePoint[] points, string color) in Series(evaluation))
         {
@@ -50,8 +51,8 @@ internal static class ReportCharts
             .GroupBy(value => (int)Math.Log(value / low, step))
             .ToDictionary(bin => bin.Key, bin => bin.Count());
         var chart = new Chart(
-            new LogAxis("Leverage, as a multiple of the average", [low, low * Math.Pow(step, Bins)], value => Tick(value) + "×"),
-            new LogAxis("Rows", [0.7, counts.Values.Max()], Tick));
+            new Axis("Leverage, as a multiple of the average", [low, low * Math.Pow(step, Bins)], value => Tick(value) + "×"),
+            new Axis("Rows", [0.7, counts.Values.Max()], Tick));
         foreach ((int bin, int count) in counts)
         {
             chart.AddBar(low * Math.Pow(step, bin), low * Math.Pow(step, bin + 1), count, ChosenColor);
@@ -60,14 +61,25 @@ internal static class ReportCharts
         return chart.ToSvg("A histogram of the rows' leverage");
     }
 
+    public static string PredictedAgainstActual(LabelledRow[] usual, LabelledRow[] suspect, string label)
+    {
+        double[] values = [.. usual.Concat(suspect).SelectMany(row => new[] { row.Label, row.Score })];
+        Axis Linear(string title) => new($"{title} {Printable.Text(label)}", values, Tick, isLogarithmic: false);
+        var chart = new Chart(Linear("Predicted"), Linear("Actual"));
+        chart.AddDots(usual.Select(row => (row.Score, row.Label)), ChosenColor, opacity: 0.4);
+        chart.AddDots(suspect.Select(row => (row.Score, row.Label)), RandomColor, opacity: 1);
+        chart.AddDiagonal(values.Min(), values.Max());
+        return chart.ToSvg("The actual label of each labelled row against the predicted one");
+    }
+
     private static IEnumerable<(double, double)> Visible(LearningCurvePoint[] points, Func<LearningCurvePoint, double> excess) =>
         points.Where(point => excess(point) > Negligible).Select(point => ((double)point.Labels, excess(point)));
 
     private static (LearningCurvePoint[], string)[] Series(Evaluation evaluation) =>
         [(evaluation.Random, RandomColor), (evaluation.Chosen, ChosenColor)];
 
-    private static LogAxis LabelsAxis(Evaluation evaluation) =>
+    private static Axis LabelsAxis(Evaluation evaluation) =>
         new("Labels", evaluation.Curve.Points.Select(point => (double)point.Labels), Tick);
 
-    private static string Tick(double value) => value is >= 1000 and < 1e8 ? $"{value:N0}" : $"{value:G4}";
+    private static string Tick(double value) => Math.Abs(value) is >= 1000 and < 1e8 ? $"{value:#,0.##}" : $"{value + 0:G6}";
 }

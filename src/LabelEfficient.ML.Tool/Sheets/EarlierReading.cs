@@ -13,16 +13,24 @@ namespace LabelEfficient.ML.Tool.Sheets;
 /// <summary>Says where format version 1, from which a sheet may date, read the pool differently.</summary>
 internal static class EarlierReading
 {
-    /// <summary>For a selection that was made on Single features.</summary>
-    public static void NoteLostFeatures(Pool pool, int rank, Work work)
+    /// <summary>Whether a selection was made on Single features that could not tell some apart. If so, it says so.</summary>
+    public static bool LostFeatures(Pool pool, int rank, Work work)
     {
+        if (pool.Precision == FeaturePrecision.Double || rank > pool.Layout.Features.Count)
+        {
+            return false;
+        }
+
         var options = new SelectionOptions { Progress = work, CancellationToken = work.Cancellation };
         int fullRank = new MLContext().Data.PlanLabels((pool with { Precision = FeaturePrecision.Double }).Features(), options).Rank;
         if (fullRank > rank)
         {
-            work.Note($"labeleff 1.0 chose these rows on features rounded to float32, of rank {rank} where the pool has {fullRank}. "
-                + "The fit and its bound ignore what was lost, and may be far off. Run labeleff select again, with a new --output.");
+            work.Note($"labeleff 1.0 chose these rows on features rounded to float32, which lost {fullRank - rank} of the {fullRank - 1} "
+                + "that differ. The fit ignores what was lost and may be far off, so it has no bound. "
+                + "Keep the labels in a new sheet with labeleff select --carry.");
         }
+
+        return fullRank > rank;
     }
 
     /// <summary>For a sheet that has lost its sidecar.</summary>

@@ -17,6 +17,11 @@ internal sealed class Sheet
 {
     public const string RowColumn = "row";
 
+    /// <summary>Says how each row was chosen, where a sheet that lost its sidecar could otherwise be given wrong weights.</summary>
+    public const string MethodColumn = "labeleff method";
+
+    public const string Carried = "carried";
+
     /// <summary>What a spreadsheet can hold below a header.</summary>
     public const int MostRows = 1_048_575;
 
@@ -28,6 +33,8 @@ internal sealed class Sheet
     public TableFile File => Profile.File;
 
     public int LabelColumn { get; }
+
+    public string LabelName => File.Names[LabelColumn];
 
     /// <summary>The rows by their 0-based position in the pool.</summary>
     public SortedDictionary<long, SheetRow> Rows { get; }
@@ -41,7 +48,10 @@ internal sealed class Sheet
     public bool IsInPoolOrder => Lines.SequenceEqual(Rows.Values);
 
     /// <summary>The sheet's name for a column of the pool, which may have a column called row of its own.</summary>
-    public static string NameFor(string poolColumn) => IsRowColumn(poolColumn) ? $"{poolColumn} (pool)" : poolColumn;
+    public static string NameFor(string poolColumn) =>
+        IsRowColumn(poolColumn) || IsMethodColumn(poolColumn) ? $"{poolColumn} (pool)" : poolColumn;
+
+    public static bool IsMethodColumn(string name) => TableFile.NameComparer.Equals(name, MethodColumn);
 
     public static bool IsRowColumn(string name) => TableFile.NameComparer.Equals(name, RowColumn);
 
@@ -76,6 +86,8 @@ internal sealed class Sheet
         return new Sheet(profile, labels.Index, rows);
     }
 
+    public string? MethodOf(SheetRow row) => File.IndexOf(MethodColumn) is int column ? row.Cells[column] : null;
+
     /// <summary>Checks that each row number still goes with its cells. Only the features matter, and are compared.</summary>
     public void CheckAgainst(Pool pool, Work work)
     {
@@ -83,7 +95,7 @@ internal sealed class Sheet
         if (last >= pool.RowCount)
         {
             throw InputException.At(lastRow.Place, $"there is no row {last + 1}: {pool.File.Path} has {pool.RowCount:N0} rows. "
-                + "Give the pool that the sheet was chosen from.");
+                + "Give the pool that the sheet was chosen from, or keep the labels in a new sheet with labeleff select --carry.");
         }
 
         ILookup<bool, (ColumnReader Reader, int? InSheet)> columns = pool.Readers
@@ -112,7 +124,8 @@ internal sealed class Sheet
             string name = CellText.Quote(reader.Column.Name);
             throw InputException.At(row.Place, $"row {poolRow.Index + 1} has {CellText.Quote(found)} in column {name}, "
                 + $"but {poolRow.Place.File} has {CellText.Quote(expected)} there ({poolRow.Place.InFile}). "
-                + "Either the pool has changed, or the sheet was edited, or sorted without its row column. Undo that change.");
+                + "If the sheet was edited, or sorted without its row column, undo that. If the pool has changed, give it as it was, "
+                + "or keep the labels in a new sheet with labeleff select --carry.");
         }
     }
 

@@ -10,7 +10,7 @@ internal static class SheetGuard
     // Every byte is valid Latin-1, so a sheet is recognized whatever its code page.
     private static readonly ReadingOptions AnyEncoding = new("latin1");
 
-    /// <summary>A new sheet may replace only a sheet of the same columns in which no label has been written.</summary>
+    /// <summary>A new sheet may replace only a sheet of the same columns whose labels are none, or just as the pool has them.</summary>
     public static void CheckForSheet(string path, TableFile pool, string label)
     {
         if (HasContent(path) && !Inspect(path, file => IsUntouched(file, pool, label)))
@@ -51,12 +51,24 @@ internal static class SheetGuard
 
     private static bool IsUntouched(TableFile file, TableFile pool, string label)
     {
-        HashSet<string> expected = new([Sheet.RowColumn, label, .. pool.Names.Select(Sheet.NameFor)], TableFile.NameComparer);
+        HashSet<string> expected =
+            new([Sheet.RowColumn, Sheet.MethodColumn, label, .. pool.Names.Select(Sheet.NameFor)], TableFile.NameComparer);
         int last = file.Names.Count - 1;
         bool hasSameColumns = file.IndexOf(Sheet.RowColumn) == 0 && file.IndexOf(label) == last && expected.IsSupersetOf(file.Names);
-        return hasSameColumns
-            && WorksheetNames(file.Path).Count(name => name != Attachment.WorksheetName) <= 1
-            && file.ReadRows(file.Request(i => i == last) with { AllowShortRows = true }).All(row => row[last].Length == 0);
+        if (!hasSameColumns || WorksheetNames(file.Path).Count(name => name != Attachment.WorksheetName) > 1)
+        {
+            return false;
+        }
+
+        IEnumerable<Row> rows = file.ReadRows(file.Request(i => i == 0 || i == last) with { AllowShortRows = true });
+        (long Row, string Label)[] cells = [.. rows.Select(row => (long.TryParse(row[0], out long number) ? number - 1 : -1, row[last]))];
+        if (cells.All(cell => cell.Label.Length == 0))
+        {
+            return true;
+        }
+
+        var known = new PoolLabels(pool, label, cells.Select(cell => cell.Row).Where(row => row >= 0).Distinct(), CancellationToken.None);
+        return cells.All(cell => known.Matches(cell.Row, cell.Label));
     }
 
     private static bool Inspect(string path, Func<TableFile, bool> test)

@@ -1,7 +1,6 @@
 using System.Globalization;
 using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Columns;
-using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Files;
 using LabelEfficient.ML.Tool.Output;
@@ -11,11 +10,13 @@ namespace LabelEfficient.ML.Tool.Sheets;
 
 /// <summary>A row to write into a sheet.</summary>
 /// <param name="Row">Its 0-based position in the pool.</param>
-/// <param name="Label">Its label, if that is known already.</param>
-internal readonly record struct SheetLine(long Row, double? Label = null);
+/// <param name="Carried">Its label, if that comes from an earlier sheet.</param>
+internal readonly record struct SheetLine(long Row, double? Carried = null);
 
-/// <summary>Writes a sheet of any format and its sidecar. The caller gives the rows' order and their labels.</summary>
-internal sealed class SheetWriter(Pool pool, RowSelection selection, Work work)
+/// <summary>Writes a sheet of any format and its sidecar.</summary>
+/// <param name="lines">The rows to add, in order.</param>
+/// <param name="known">The pool's own labels for them.</param>
+internal sealed class SheetWriter(Pool pool, Sidecar record, IReadOnlyList<SheetLine> lines, PoolLabels known, Work work)
 {
     private const int NotInPool = -1;
 
@@ -25,19 +26,22 @@ internal sealed class SheetWriter(Pool pool, RowSelection selection, Work work)
         .ToDictionary(i => Sheet.NameFor(pool.File.Names[i]), TableFile.NameComparer);
 
     private readonly Dictionary<int, ColumnReader> _readers = pool.Readers.ToDictionary(reader => reader.Index);
+    private readonly Spelling _usual = pool.Profile.Spellings.ForNewNumbers;
 
     /// <returns>The sidecar's path, or null if the sheet holds it.</returns>
-    public string? WriteNew(string path, IReadOnlyList<SheetLine> lines, Action checkDestination)
+    public string? WriteNew(string path, Action checkDestination)
     {
         SheetFormat format = SheetFormat.For(path, pool.File);
-        string[] names = [Sheet.RowColumn, .. _shown.OrderBy(column => column.Value).Select(column => column.Key), pool.Choices.Label!];
+        IEnumerable<string> own = _shown.OrderBy(column => column.Value).Select(column => column.Key);
+        string[] method = record.WeightsFollowFromRows ? [] : [Sheet.MethodColumn];
+        string[] names = [Sheet.RowColumn, .. own, .. method, pool.Choices.Label!];
         OutputColumn[] columns = Describe(names, names.Length - 1, numbers: null);
-        return Write(path, checkDestination, (stream, sidecar) => format.Write(stream, new(columns, Rows(columns, lines), sidecar)));
+        return Write(path, checkDestination, (stream, sidecar) => format.Write(stream, new(columns, Rows(columns), sidecar)));
     }
 
     /// <summary>Keeps all that the sheet holds, and adds the lines after it.</summary>
     /// <returns>The sidecar's path, or null if the sheet holds it.</returns>
-    public string? WriteExtended(string path, Sheet sheet, IReadOnlyList<SheetLine> lines, Action checkDestination)
+    public string? WriteExtended(string path, Sheet sheet, Action checkDestination)
     {
         SheetFormat format = SheetFormat.For(path, pool.File, sheet.File);
 
@@ -46,8 +50,8 @@ internal sealed class SheetWriter(Pool pool, RowSelection selection, Work work)
         return Write(path, checkDestination, (stream, sidecar) =>
         {
             bool holdsSidecar = format.CanAppendTo(sheet.File)
-                ? format.Append(stream, sheet.File, new(columns, Rows(columns, lines), sidecar))
-                : format.Write(stream, new(columns, Converted(sheet, columns).Concat(Rows(columns, lines)), sidecar));
+                ? format.Append(stream, sheet.File, new(columns, Rows(columns), sidecar))
+                : format.Write(stream, new(columns, Converted(sheet, columns).Concat(Rows(columns)), sidecar));
             sheet.File.EnsureUnchanged();
             return holdsSidecar;
         });
@@ -74,7 +78,7 @@ internal sealed class SheetWriter(Pool pool, RowSelection selection, Work work)
 
     private OutputColumn[] Describe(IEnumerable<string> names, int labelColumn, Spelling? numbers)
     {
-        Spelling usual = numbers ?? pool.Profile.Spellings.ForNewNumbers;
+        Spelling usual = numbers ?? _usual;
         return [.. names.Select((name, i) => _readers.GetValueOrDefault(InPool(name)) switch
         {
             _ when i == labelColumn || Sheet.IsRowColumn(name) => new OutputColumn(name, usual) { IsLabel = i == labelColumn },
@@ -84,7 +88,7 @@ internal sealed class SheetWriter(Pool pool, RowSelection selection, Work work)
         })];
     }
 
-    private string[][] Rows(OutputColumn[] columns, IReadOnlyList<SheetLine> lines)
+    private string[][] Rows(OutputColumn[] columns)
     {
         int[] sources = [.. columns.Select(column => column.IsLabel ? NotInPool : InPool(column.Name))];
         Dictionary<long, int> positions = lines.Select((line, i) => (line.Row, i)).ToDictionary();
@@ -103,8 +107,10 @@ internal sealed class SheetWriter(Pool pool, RowSelection selection, Work work)
         if (source == NotInPool)
         {
             return Sheet.IsRowColumn(column.Name) ? (row.Index + 1).ToString(CultureInfo.InvariantCulture)
-                : column.IsLabel && line.Label is double label ? NumberText.Format(label, column.Spelling!.Value)
-                : "";
+                : Sheet.IsMethodColumn(column.Name) ? (line.Carried is null ? Printable.Name(record.Method) : Sheet.Carried)
+                : !column.IsLabel ? ""
+                : line.Carried is double label ? NumberText.Format(label, column.Spelling!.Value)
+                : known.Cell(row.Index, _usual, column.Spelling!.Value);
         }
 
         string text = row[source];
@@ -117,13 +123,7 @@ internal sealed class SheetWriter(Pool pool, RowSelection selection, Work work)
 
     private string? Write(string path, Action checkDestination, Func<Stream, byte[], bool> writeSheet)
     {
-        if (selection.RowIndices.Count > Sheet.MostRows)
-        {
-            throw new InputException($"That takes {selection.RowIndices.Count:N0} rows, and the limit for a sheet is {Sheet.MostRows:N0}. "
-                + "Ask for fewer labels, or use the library.");
-        }
-
-        byte[] content = Sidecar.Of(pool, selection).ToBytes();
+        byte[] content = record.ToBytes();
         using var sheet = new StagedFile(path);
         string? sidecarPath = writeSheet(sheet.Stream, content) ? null : Sidecar.PathFor(path);
         using StagedFile? sidecar = sidecarPath is null ? null : new StagedFile(sidecarPath);

@@ -4,6 +4,7 @@ using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Files;
 using LabelEfficient.ML.Tool.Tables;
 using LabelEfficient.ML.Tool.Workbooks;
 
@@ -26,6 +27,11 @@ internal sealed record Sidecar
 
     /// <summary>Version 1 does not record it, and had Single.</summary>
     public FeaturePrecision Precision { get; init; } = FeaturePrecision.Single;
+
+    public SelectionMethod Method { get; init; } = SelectionMethod.Pivotal;
+
+    /// <summary>False once the pool has grown or labels have been carried over, and for any method but Pivotal.</summary>
+    public bool WeightsFollowFromRows { get; init; } = true;
 
     public required ColumnChoices Choices { get; init; }
 
@@ -53,7 +59,7 @@ internal sealed record Sidecar
         Selection = [],
     }.ToBytes());
 
-    public static Sidecar Of(Pool pool, RowSelection selection)
+    public static Sidecar Of(Pool pool, RowSelection selection, SelectionMethod method, bool weightsFollowFromRows)
     {
         using var saved = new MemoryStream();
         selection.Save(saved);
@@ -62,6 +68,8 @@ internal sealed record Sidecar
             Version = FormatVersion,
             PoolRows = pool.RowCount,
             Precision = pool.Precision,
+            Method = method,
+            WeightsFollowFromRows = weightsFollowFromRows,
             Choices = pool.Choices,
             Reading = pool.File.Options,
             Columns = pool.Columns,
@@ -81,8 +89,13 @@ internal sealed record Sidecar
         return File.Exists(path) ? Read(File.OpenRead(path), path) : null;
     }
 
-    public static InputException Damaged(string origin, Exception cause) =>
-        new($"{origin} is damaged. Delete it, and the selection will be rebuilt from the sheet.", cause);
+    /// <summary>A sidecar under any name, or the one in a workbook.</summary>
+    public static Sidecar Open(string path) => (Workbook.IsWorkbook(path) ? Find(path) : null) ?? Read(InputFile.Open(path), path);
+
+    public static InputException Damaged(string origin, Exception cause) => new(
+        $"{origin} is damaged. Put back a good copy, or keep the labels in a new sheet with labeleff select --carry. "
+            + "If you are sure that the pool is unchanged, delete it, and the selection will be rebuilt from the sheet.",
+        cause);
 
     public byte[] ToBytes() => JsonSerializer.SerializeToUtf8Bytes(this, JsonOptions);
 
@@ -110,13 +123,18 @@ internal sealed record Sidecar
     }
 
     private static bool IsWhole(Column? column) =>
-        column is { Name: not null, Categories: not null }
+        column is { Name: not null, Categories: not null, LateSlots: not null, Spread: null or > 0 }
         && (column.Kind == ColumnKind.Unused || (column.Kind == ColumnKind.Text
-            ? column.Width > 0 && column.Categories.OfType<string>().Distinct().Count() == column.Categories.Count
+            ? column.Width > column.LateSlots.Count
+                && column.Categories.OfType<string>().Distinct().Count() == column.Categories.Count
             : column.Top > column.Origin));
 
     private bool IsWhole() =>
-        Choices is { Ignore: not null, Categorical: not null, Features: not null }
+        Choices is { Ignore: not null, Categorical: not null, Features: not null, Estimates: not null }
         && this is { Reading.Missing: not null, Selection: not null, Columns: not null }
-        && Columns.All(IsWhole);
+        && Columns.All(IsWhole)
+        && AreLast([.. Columns.SelectMany(column => column.LateSlots).Order()]);
+
+    private bool AreLast(int[] slots) =>
+        slots.SequenceEqual(Enumerable.Range(Columns.Sum(column => column.Width) - slots.Length, slots.Length));
 }

@@ -26,6 +26,28 @@ public static class Houses
         })]);
     }
 
+    /// <summary>Prices that bend with the area, and an old model's estimate of them.</summary>
+    public static Table Curved(int count = 3000)
+    {
+        var random = new Random(11);
+        return new Table(["area", "age", "old", "price"], [.. Enumerable.Range(0, count).Select(_ =>
+        {
+            double area = Math.Round(300 * random.NextDouble(), 2), age = random.Next(80);
+            double price = (area * area / 50) + (150 * Math.Sin(age / 6)) + (20 * random.NextDouble());
+            return new[] { area, age, price + (60 * random.NextDouble()), price }.Select(value => Table.Text(Math.Round(value, 2))).ToArray();
+        })]);
+    }
+
+    /// <summary>A fit's excess over every price, against MathNet's least squares.</summary>
+    public static double Excess(Table pool, Dictionary<string, double> coefficients, params string[] columns)
+    {
+        double[][] rows = [.. pool.Rows.Select((_, i) => columns.Select(column => pool.Number(i, column)).ToArray())];
+        double[] prices = pool.Numbers("price");
+        double Loss(double[] fit) => rows.Zip(prices, (row, price) => Math.Pow(price - fit[0] - row.Zip(fit[1..], (x, w) => x * w).Sum(), 2)).Sum();
+        double[] best = MathNet.Numerics.LinearRegression.MultipleRegression.QR(rows, prices, intercept: true);
+        return (Loss([coefficients["(intercept)"], .. columns.Select(column => coefficients[column])]) / Loss(best)) - 1;
+    }
+
     public static Table WithDates(this Table table, string format) => table.Respelled(cell => Date(DateTime.Parse(cell, CultureInfo.InvariantCulture), format), "sold");
 
     public static Table WithNumbers(this Table table, string format, string decimalMark, string groupMark = "") => table.Respelled(

@@ -32,6 +32,14 @@ public abstract class ToolTest : IDisposable
         return new Outcome(exitCode, output.ToString(), error.ToString());
     }
 
+    /// <summary>Runs the command that a result or an error ends on. Its own file names are put in the test's folder.</summary>
+    protected Outcome Follow(Outcome outcome, string more = "")
+    {
+        string text = outcome.ExitCode != 0 ? outcome.Error : outcome.Output.StartsWith('{') ? (string)outcome.Json["next"] : outcome.Output;
+        IEnumerable<string> words = $": {text}".Split(": labeleff ")[^1].Trim().Split(' ');
+        return Run($"{string.Join(' ', words.Select(word => word is "sheet.csv" or "model.zip" or "scored.csv" ? "~" + word : word))} {more}".Trim());
+    }
+
     protected void CopyFixtures(string folder)
     {
         foreach (string path in Directory.GetFiles(Path.Combine(Checkout, "tests", "LabelEfficient.ML.Tool.Tests", "Fixtures", folder)))

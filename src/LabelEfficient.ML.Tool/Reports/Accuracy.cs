@@ -1,0 +1,20 @@
+using LabelEfficient.ML.Tool.Output;
+
+namespace LabelEfficient.ML.Tool.Reports;
+
+/// <summary>The targets that are offered, and the words for them that every command shares.</summary>
+internal static class Accuracy
+{
+    public const double UsualTarget = 0.01;
+
+    public static readonly double[] Targets = [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001];
+
+    public static string Within(double excess) => $"within {Printable.TypicalError(excess)} of the error that all labels would give";
+
+    /// <summary>As LabelPlan.LabelsForCertificate, without the pass over the pool that a plan takes.</summary>
+    public static long LabelsForBound(RowSelection selection, int carried) =>
+        Math.Min(selection.PoolSize, carried + (4L * selection.Rank) + 10);
+
+    public static string TooFewForBound(long labels, long enough) =>
+        $"With {Printable.Count(labels, "label")}, fit cannot say how close it is to a fit on every label. That takes {enough:N0}.";
+}

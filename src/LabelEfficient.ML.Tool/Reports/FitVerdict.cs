@@ -1,0 +1,102 @@
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Sheets;
+
+namespace LabelEfficient.ML.Tool.Reports;
+
+/// <summary>Whether the model is any good and whether more labels would help, in words that the terminal and the page share.</summary>
+internal sealed record FitVerdict(SheetFit Fit, double Target)
+{
+    private const double NextToNothing = 0.02;
+
+    public bool IsMet => Fit.Excess?.UpperBound <= Target;
+
+    /// <summary>The labels in all at which the target would be met; null if that is not known.</summary>
+    public long? Needed => IsMet ? Solution.LabelsUsed : NeededFor(Target);
+
+    /// <summary>Whether the sheet's own blanks are what to fill next.</summary>
+    public bool WaitsForLabels => !IsMet && Solution.LabelsMissing > 0 && NewTotal is null && !Fit.IsRidge;
+
+    /// <summary>The size to which the sheet should grow; null if it should not.</summary>
+    public long? NewTotal
+    {
+        get
+        {
+            long chosen = Fit.Selection.RowIndices.Count;
+            long forBound = Accuracy.LabelsForBound(Fit.Selection, Fit.Source.Sheets.CarriedRows.Length);
+            bool newRowsLack = Fit.Warns(FitWarningKind.NewRowsUnlabelled) && Solution.LabelsMissing == 0;
+            long total = Needed ?? Math.Max(forBound, newRowsLack ? Math.Min(2 * chosen, Fit.Selection.PoolSize) : 0);
+            return total > chosen && !Fit.IsRidge && !Fit.LostFeatures ? total : null;
+        }
+    }
+
+    private string Quality
+    {
+        get
+        {
+            if (Solution.RootMeanSquaredError is not double error)
+            {
+                return "The labels are too few to say how good the model is.";
+            }
+
+            string typical = $"The model's predictions are typically off by {Printable.Rounded(error)} (root mean squared error)";
+            return Solution.RSquared is not double explained ? $"{typical}. Every label is the same."
+                : !IsUseless(explained) ? $"{typical}. It explains {Share(explained)} of the variation in the label (R²)."
+                : $"{typical}. It explains nothing: it does about as well as the average label would."
+                    + (IsMet && Solution.SuspectRows.Count == 0 ? " More labels would not change that. It needs other features." : "");
+        }
+    }
+
+    /// <summary>The opening lines.</summary>
+    public string[] Headline => Solution.SuspectRows.Count is > 0 and int count
+        ? [Quality, Closeness, $"{Printable.Count(count, "label")} may be wrong, and would distort these figures."]
+        : [Quality, Closeness];
+
+    private string Closeness => Fit.Excess switch
+    {
+        { UpperBound: 0 } => "It is the fit that every label would give.",
+        { } excess => $"Its error is about {Printable.TypicalError(excess.Estimate)} above what every label would give, "
+            + $"and at most {Printable.TypicalError(excess.UpperBound)} with 95% confidence.",
+        _ when Fit.IsRidge => $"It is a ridge regression, with a penalty of {Solution.L2Regularization:G3} chosen from the labels. "
+            + "That has no bound, so judge it by the error, which is an estimate.",
+        _ => $"How close it is to the fit that every label would give is unknown, because {WhyUnknown}.",
+    };
+
+    public string Advice => NewTotal switch
+    {
+        _ when IsMet => "met.",
+        long total when Needed is not null => $"about {total - Solution.LabelsUsed:N0} more labels.",
+        long total => $"it takes {total:N0} labels to learn how many are needed.",
+        _ => WaitsForLabels ? "fill in the labels that are missing." : "cannot be judged.",
+    };
+
+    public string? AssistHint => Fit is { ExcessIfAssisted: double assisted, Excess.Estimate: double plain }
+        ? $"With --assist, the same labels would cut the excess by about {1 - (assisted / plain):0%}, to {Printable.Percent(assisted)}."
+        : null;
+
+    private LeastSquaresSolution Solution => Fit.Solution;
+
+    private string WhyUnknown =>
+        Fit.LostFeatures ? "rounding lost a feature"
+        : Fit.Warns(FitWarningKind.BlanksNotByChance) ? "the missing labels are not missing by chance"
+        : Fit.Warns(FitWarningKind.NewRowsUnlabelled) ? "too few of the pool's new rows have labels"
+        : "there are too few labels to say";
+
+    public long? NeededFor(double target) => Fit.Excess is null ? null : Fit.Selection.LabelsNeededFor(Solution, target);
+
+    // Never rounded up to 100%.
+    private static string Share(double explained) => $"{Math.Floor(1000 * explained) / 10:0.#}%";
+
+    // On rows that were all fitted, features explain something by chance alone. This is about a 5% test of that.
+    private bool IsUseless(double explained)
+    {
+        long rows = Solution.LabelsUsed, freedom = rows - Solution.Rank;
+        if (2 * rows < Fit.Selection.PoolSize || Fit.IsRidge || freedom < 1)
+        {
+            return explained < NextToNothing;
+        }
+
+        double fitted = (double)rows / Fit.Selection.PoolSize;
+        double adjusted = 1 - ((1 - explained) * (1 + (fitted * (Solution.Rank - 1) / freedom)));
+        return adjusted < Math.Clamp(2 * Math.Sqrt(2.0 * (Solution.Rank - 1) / rows / freedom), NextToNothing, 0.5);
+    }
+}

@@ -1,0 +1,77 @@
+using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Output;
+
+namespace LabelEfficient.ML.Tool.Reports;
+
+/// <summary>A plan as it is reported, with the one budget that we recommend.</summary>
+/// <param name="target">The excess that the user asked about, if any.</param>
+/// <param name="labels">The budget that the user asked about, if any.</param>
+internal sealed class PlanSummary(Pool pool, LabelPlan plan, SelectionMethod method, double? target, int? labels)
+{
+    private readonly double _target = target ?? Accuracy.UsualTarget;
+
+    public bool NeedsRidge => labels is null ? IsWide : labels < plan.Rank;
+
+    /// <summary>The options of select that buy the user's budget, or else the recommended one.</summary>
+    public string[] Budget => labels is null && method == SelectionMethod.Guaranteed && Recommended == plan.LabelsFor(_target)
+        ? ["--excess", $"{_target}"]
+        : ["--labels", $"{labels ?? Recommended}"];
+
+    // Too few rows for so many features: an exact fit would take every label, and still follow their noise.
+    private bool IsWide => plan.LabelsForCertificate == plan.PoolSize && plan.PoolSize >= 200 && method == SelectionMethod.Pivotal;
+
+    private long Recommended => IsWide ? Math.Min(200, plan.PoolSize / 4) : Math.Max(plan.LabelsFor(_target), plan.LabelsForCertificate);
+
+    public Result ToResult(Work work)
+    {
+        if ((labels ?? plan.LabelsFor(_target)) is long asked && asked < plan.LabelsForCertificate && !NeedsRidge)
+        {
+            work.Note(Accuracy.TooFewForBound(asked, plan.LabelsForCertificate));
+        }
+
+        double[] excesses = target is double only ? [only] : Accuracy.Targets;
+        Target[] targets = Array.ConvertAll(excesses, excess => new Target(excess, plan.LabelsFor(excess)));
+        double expected = labels is int count && !NeedsRidge ? plan.ExpectedExcessLoss(count) : double.PositiveInfinity;
+        var json = new
+        {
+            PoolRows = plan.PoolSize,
+            plan.Rank,
+            Columns = ColumnSummary.Of(pool),
+            Method = method,
+            Targets = targets,
+            Budget = labels is null ? null : new { Labels = labels, ExpectedExcess = expected },
+            Curve = plan.Curve.Select(point => new { point.Labels, ExpectedExcess = point.ExpectedExcessLoss }),
+            plan.LabelsForCertificate,
+            Recommended = new { Labels = Recommended, Method = IsWide ? SelectionMethod.Ridge : method },
+        };
+        return new Result(json, printer => Print(printer, targets, expected));
+    }
+
+    private void Print(Printer printer, Target[] targets, double expected)
+    {
+        ColumnSummary.Print(printer, pool, plan.Rank);
+        printer.Line();
+        printer.Table(["Typical error within", "Target excess", "Labels", "Share of pool"], 0, targets.Select(row => new[]
+        {
+            Printable.TypicalError(row.Excess),
+            Printable.Percent(row.Excess),
+            $"{row.Labels:N0}",
+            Printable.Percent((double)row.Labels / plan.PoolSize),
+        }));
+        printer.Line("Both are beside a fit on every label. Excess is the squared error on top of that fit's.");
+        if (labels is int count)
+        {
+            printer.Line(NeedsRidge
+                ? $"{Printable.Count(count, "label")} are too few for an exact fit, which takes {plan.Rank:N0}. --method ridge takes fewer."
+                : $"With {Printable.Count(count, "label")}, expect an excess of {Printable.PlannedExcess(expected)}.");
+        }
+
+        string proof = method == SelectionMethod.Guaranteed ? ", on average and provably" : "";
+        printer.Line(IsWide
+            ? $"Recommended: {Recommended:N0} labels by ridge regression, as the rows are few for so many features. "
+                + "Add more with --extend for as long as the error falls."
+            : $"Recommended: {Printable.Count(Recommended, "label")}, for a typical error {Accuracy.Within(_target)}{proof}.");
+    }
+
+    private sealed record Target(double Excess, long Labels);
+}

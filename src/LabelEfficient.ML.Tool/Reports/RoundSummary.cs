@@ -1,0 +1,67 @@
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Sheets;
+
+namespace LabelEfficient.ML.Tool.Reports;
+
+/// <summary>What select reports.</summary>
+/// <param name="sidecar">Null if the sheet holds it.</param>
+/// <param name="seed">Null if the selection carried on from its first one.</param>
+internal sealed class RoundSummary(Round round, string sheet, string? sidecar, int? seed)
+{
+    private readonly RowSelection _selection = round.Selection;
+    private readonly bool _isRidge = round.Record.Method == SelectionMethod.Ridge;
+
+    public Result ToResult(Work work)
+    {
+        long enough = Accuracy.LabelsForBound(_selection, round.CarriedInAll);
+        if (!_isRidge && _selection.RowIndices.Count < enough)
+        {
+            work.Note($"{Accuracy.TooFewForBound(_selection.RowIndices.Count, enough)} To have them, add --extend --labels {enough}.");
+        }
+
+        var json = new
+        {
+            PoolRows = _selection.PoolSize,
+            _selection.Rank,
+            Columns = ColumnSummary.Of(round.Pool),
+            Sheet = sheet,
+            round.Record.Method,
+            Rows = _selection.RowIndices.Count,
+            round.NewRows,
+            FilledFromPool = round.Filled,
+            Carried = round.CarriedInAll,
+            ExpectedExcess = _selection.ExpectedExcessLoss,
+            Seed = seed,
+        };
+        return new Result(json, Print);
+    }
+
+    private void Print(Printer printer)
+    {
+        ColumnSummary.Print(printer, round.Pool, _selection.Rank);
+        int total = _selection.RowIndices.Count;
+        string ofThem = round.NewRows < total ? $", {round.NewRows:N0} of them new" : "";
+        printer.Line($"Wrote {Printable.Count(total, "row")} to {sheet}{ofThem}{(seed is null ? "" : $" (seed {seed})")}.");
+        if (round.Filled > 0)
+        {
+            printer.Line($"The pool had labels for {round.Filled:N0} of those chosen, and they are filled in.");
+        }
+
+        if (round.CarriedInAll > 0 && !_isRidge)
+        {
+            printer.Line($"{Printable.Count(round.CarriedInAll, "label")} came from earlier sheets. They help most with fit --assist.");
+        }
+
+        double excess = _selection.ExpectedExcessLoss;
+        if (!_isRidge)
+        {
+            string typical = excess is > 0 and <= 1 ? $", for a typical error {Accuracy.Within(excess)}" : "";
+            printer.Line($"Expected excess once all are labelled: {Printable.PlannedExcess(excess)}{typical}.");
+        }
+
+        string keep = sidecar is null ? "" : $" Keep {sidecar} beside the sheet.";
+        printer.Line(round.Filled == round.NewRows
+            ? $"Nothing new is left to label.{keep}"
+            : $"Fill in the label column from the top: the order is random, so you can stop anywhere.{keep}");
+    }
+}

@@ -1,0 +1,78 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Tables;
+
+namespace LabelEfficient.ML.Tool.Sheets;
+
+/// <summary>The labels that a pool's own column holds for some rows. They are looked up only once the rows have been chosen.</summary>
+internal sealed class PoolLabels
+{
+    private readonly Dictionary<long, (string Text, Quantity Number)> _labels = [];
+    private readonly List<long> _unreadable = [];
+    private readonly Spelling? _spelling;
+
+    public PoolLabels(TableFile pool, string label, IEnumerable<long> rows, CancellationToken cancellation)
+    {
+        var wanted = new Queue<long>(rows.Order());
+        if (pool.IndexOf(label) is not int column || !pool.HasCells(column) || wanted.Count == 0)
+        {
+            return;
+        }
+
+        long end = 0;
+        foreach (RowBlock block in pool.Read(pool.Request(i => i == column), block => block))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            end += block.Count;
+            while (wanted.TryPeek(out long index) && index < end)
+            {
+                Add(index, new Row(block, (int)(index - end + block.Count), wanted.Dequeue())[column], pool.Rules);
+            }
+        }
+
+        // A decimal mark that any label proves holds for them all.
+        bool Proves(Spelling spelling) => _labels.Values.Any(known => double.IsNaN(known.Number.In(spelling.Rival())));
+        _spelling = Proves(Spelling.DecimalPoint) ? Spelling.DecimalPoint
+            : Proves(Spelling.DecimalComma) ? Spelling.DecimalComma
+            : null;
+    }
+
+    public int Count => _labels.Count;
+
+    /// <summary>Rows whose cell holds something other than a number or a blank.</summary>
+    public IReadOnlyList<long> Unreadable => _unreadable;
+
+    /// <summary>The label as the pool writes it, unless the sheet has another decimal mark; empty if there is none.</summary>
+    public string Cell(long row, Spelling ofPool, Spelling ofSheet)
+    {
+        if (!_labels.TryGetValue(row, out (string Text, Quantity Number) known))
+        {
+            return "";
+        }
+
+        Spelling own = _spelling ?? ofPool;
+        bool isRespelled = own != ofSheet && known.Number.Unit == Units.None && double.IsFinite(known.Number.In(own));
+        return isRespelled ? NumberText.Format(known.Number.In(own), ofSheet) : known.Text;
+    }
+
+    /// <summary>Whether a sheet's cell says what the pool does.</summary>
+    public bool Matches(long row, string cell) => _labels.TryGetValue(row, out (string Text, Quantity Number) known)
+        ? cell == known.Text || QuantityText.Parse(cell).WithPoint == known.Number.In(_spelling ?? Spelling.DecimalPoint)
+        : cell.Length == 0;
+
+    private void Add(long row, string cell, CellRules rules)
+    {
+        if (rules.IsMissing(cell))
+        {
+            return;
+        }
+
+        if (rules.Number(cell) is { Exists: true } number)
+        {
+            _labels.Add(row, (cell, number));
+        }
+        else
+        {
+            _unreadable.Add(row);
+        }
+    }
+}
