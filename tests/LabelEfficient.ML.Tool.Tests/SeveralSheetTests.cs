@@ -111,6 +111,62 @@ public sealed class SeveralSheetTests : ToolTest
         Run(FitSecond).Coefficients.Should().BeEquivalentTo(expected, options => options.Using<double>(c => c.Subject.Should().BeApproximately(c.Expectation, 1e-4 * Math.Abs(c.Expectation))).WhenTypeIs<double>());
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Numbers_from_1_identify_corrected_rows_unless_they_were_written_afresh(bool isRenumbered)
+    {
+        Table pool = _pool.With("id", (_, i) => $"{i + 1}");
+        SelectAndFill(pool, "--ignore meter");
+        Table changed = isRenumbered
+            ? (pool with { Rows = [.. Enumerable.Reverse(pool.Rows)] }).With("id", (_, i) => $"{i + 1}")
+            : pool.With("area", (cell, _) => cell + "1");
+        Save("changed.csv", changed.Without("price"));
+
+        Outcome select = Run(Carry);
+
+        Table second = Load("second.csv");
+        Enumerable.Range(0, 80).Should().OnlyContain(i => second.Number(i, "price") == changed.Number((int)second.Number(i, "row") - 1, "price"));
+        ((int)select.Json["rank"]).Should().Be(7, "the earlier --ignore still holds");
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(3)]
+    public void Carried_labels_with_too_few_new_ones_are_fitted_alike_and_get_no_bound(int newLabels)
+    {
+        Table pool = Houses.Curved().Without("old");
+        SelectAndFill(pool);
+        Save("changed.csv", pool);
+        Run(Carry).Succeeded();
+        Table second = Load("second.csv").With("price", (cell, i) => i < 80 + newLabels ? cell : "");
+        Save("second.csv", second);
+
+        Outcome fit = Run("fit ~changed.csv --label price --sheet ~second.csv --json");
+
+        fit.Json["excess"].Should().BeNull();
+        ((int)fit.Json["labelsMissing"]).Should().Be(40 - newLabels);
+        Houses.Excess(second with { Rows = second.Rows[..(80 + newLabels)] }, fit.Coefficients, "area", "age").Should().BeApproximately(0, 1e-9);
+    }
+
+    [Fact]
+    public void The_pools_own_labels_can_all_be_carried()
+    {
+        Save("pool.csv", _pool.With("price", (cell, i) => i % 8 == 0 ? cell : ""));
+        Run(Select).Succeeded().Output.Should().Contain("give the pool to --carry");
+
+        Run($"{Select.Replace("80", "130")} --carry ~pool.csv").Succeeded();
+
+        Load("sheet.csv").Column("price").Should().HaveCount(130).And.Subject.Where(cell => cell != "").Should().HaveCount(50);
+    }
+
+    [Fact]
+    public void After_an_early_stop_the_blanks_come_before_more_rows()
+    {
+        Save("sheet.csv", SelectAndFill(_pool).With("price", (cell, i) => i < 55 ? cell : ""));
+        Run(Fit.Replace(" --json", "")).Succeeded().Output.Should().ContainAll("fill in the 25 labels", "Next: labeleff fit");
+    }
+
     [Fact]
     public void A_sheet_of_another_pool_carries_nothing()
     {

@@ -87,7 +87,7 @@ internal sealed class FitCommand : PoolCommand
 
     private string Next(ParseResult parsed, ReturnedSheets returned, FitVerdict verdict, string? model)
     {
-        if (verdict.NewTotal is long total)
+        if (verdict.NewTotal is long total && !verdict.WaitsForLabels)
         {
             return MoreLabels(parsed, returned, total);
         }
@@ -103,16 +103,8 @@ internal sealed class FitCommand : PoolCommand
         string[] sheets = parsed.GetRequiredValue(_sheet), budget = ["--labels", $"{total}"];
         string another = Path.ChangeExtension(sheets[0], $"{total}{Path.GetExtension(sheets[0])}");
         IEnumerable<string> Each(string option, IEnumerable<string> paths) => paths.SelectMany(path => new[] { option, path });
-
-        // A new sheet does not inherit what the sidecar remembers.
-        ColumnChoices then = returned.Pool.Choices;
-        string[] columns =
-        [
-            .. Each("--features", then.Features), .. Each("--ignore", then.Ignore),
-            .. Each("--categorical", then.Categorical), .. Each("--estimate", then.Estimates),
-        ];
         return OnSamePool(parsed, "select", returned.Method == SelectionMethod.Guaranteed
-            ? [.. budget, .. columns, .. Each("--carry", sheets), "--output", another]
+            ? [.. budget, .. Each("--carry", sheets), "--output", another]
             : [.. budget, "--extend", .. Each("--sheet", sheets[1..]), .. Repeated(parsed, _sidecar), "--output", sheets[0]]);
     }
 }

@@ -61,7 +61,7 @@ internal sealed class PredictCommand : ToolCommand
             UnseenCategories = scored.Gaps.Unseen,
             UnusualRows = unusual,
         };
-        string flagged = unusual is long count ? $" {count:N0} of them {(count == 1 ? "is" : "are")} unlike any in the pool." : "";
+        string flagged = unusual is long count ? $" {count:N0} of them {(count == 1 ? "is" : "are")} flagged as unusual." : "";
         string[] again = ["predict", modelPath, .. rowsPaths, .. RepeatedReading(parsed), "--output", output];
         bool couldSayMore = !wantsIntervals && !wantsFlags && model.Extras?.Errors is not null;
         return new Result(

@@ -2,6 +2,7 @@ using System.CommandLine;
 using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Formats;
 using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Reports;
 using LabelEfficient.ML.Tool.Sheets;
@@ -19,7 +20,7 @@ internal sealed class SelectCommand : PoolCommand
     private readonly Option<string> _sidecar = OptionFactory.Sidecar();
 
     private readonly Option<string[]> _carry =
-        OptionFactory.Sheets("--carry", "An earlier sheet whose labels the new one keeps, however the pool has changed. Repeat it.");
+        OptionFactory.Sheets("--carry", "An earlier sheet, or the pool itself, whose labels the new sheet keeps. Repeat it.");
 
     private readonly Option<string> _extend = new("--extend")
     {
@@ -50,7 +51,7 @@ internal sealed class SelectCommand : PoolCommand
 
             if (Has(_extend) ? Has(_carry) : Has(_sheet) || Has(_sidecar))
             {
-                result.AddError("--sheet and --sidecar go with --extend, and --carry starts a new sheet without it.");
+                result.AddError("--sheet and --sidecar go with --extend. --carry starts a new sheet without them; repeat it for several.");
             }
         });
     }
@@ -65,20 +66,20 @@ internal sealed class SelectCommand : PoolCommand
         int seed = parsed.GetValue(_seed) ?? OptionFactory.DrawSeed();
         var request = new RoundRequest(parsed.GetValue(_labels), parsed.GetValue(_excess), parsed.GetValue(_method), seed);
         Result result = parsed.GetResult(_extend) is null ? Start(parsed, output, request, work) : Extend(parsed, output, request, work);
-        string[] sheets = [.. Repeated(parsed, _sheet), "--sheet", output];
-        return result with { Next = OnSamePool(parsed, "fit", [.. sheets, "--output", "model.zip"]) };
+        string[] sheets = [.. Repeated(parsed, _sheet), "--sheet", output], assist = parsed.GetValue(_carry) is [_, ..] ? ["--assist"] : [];
+        return result with { Next = OnSamePool(parsed, "fit", [.. sheets, .. assist, "--output", "model.zip"]) };
     }
 
     private Result Start(ParseResult parsed, string output, RoundRequest request, Work work)
     {
-        TableFile file = OpenPool(parsed, work);
-        ColumnChoices choices = Choices(parsed);
+        var carry = new Carry(parsed.GetValue(_carry) ?? [], PoolPaths(parsed), Choices(parsed), Reading(parsed), work);
+        TableFile file = TableInput.Open(PoolPaths(parsed), carry.Reading, work.Note);
+        ColumnChoices choices = carry.ChoicesFor(file);
         void CheckDestination() => SheetGuard.CheckForSheet(output, file, choices.Label!);
         SheetFormat.For(output, file);
         CheckDestination();
-        SheetSet? earlier = parsed.GetValue(_carry) is [_, ..] paths ? SheetSet.Read(paths, choices.Label!, Reading(parsed), work) : null;
         Pool pool = InferUnlabelled(file, choices, work);
-        Round round = request.First(pool, earlier is null ? [] : CarriedLabels.Find(earlier, pool, work), work);
+        Round round = request.First(pool, carry.LabelsIn(pool), work);
         return new RoundSummary(round, output, round.Writer(work).WriteNew(output, CheckDestination), request.Seed).ToResult(work);
     }
 

@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Sheets;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
@@ -11,9 +12,8 @@ internal static class Accuracy
 
     public static string Within(double excess) => $"within {Printable.TypicalError(excess)} of the error that all labels would give";
 
-    /// <summary>As LabelPlan.LabelsForCertificate, without the pass over the pool that a plan takes.</summary>
     public static long LabelsForBound(RowSelection selection, int carried) =>
-        Math.Min(selection.PoolSize, carried + (4L * selection.Rank) + 10);
+        Math.Min(selection.PoolSize, carried + SheetFit.LabelsForBound(selection));
 
     public static string TooFewForBound(long labels, long enough) =>
         $"With {Printable.Count(labels, "label")}, fit cannot say how close it is to a fit on every label. That takes {enough:N0}.";

@@ -21,8 +21,8 @@ internal static class FitNotes
         string columns = Printable.Listed([.. warning.Columns.Select(name => CellText.Quote(NameInPool(name, fit)))]);
         return warning.Kind switch
         {
-            FitWarningKind.MissingLabels => fit.Warns(FitWarningKind.BlanksNotByChance) ? null
-                : $"{fit.Solution.LabelsMissing:N0} of {fit.Selection.RowIndices.Count:N0} rows have a missing label, and are left out. "
+            FitWarningKind.MissingLabels => fit.IsUnweighted || fit.Warns(FitWarningKind.BlanksNotByChance) ? null
+                : $"{fit.LabelsMissing:N0} of {fit.Selection.RowIndices.Count:N0} rows have a missing label, and are left out. "
                     + "The figures assume that those are missing by chance.",
             FitWarningKind.BlanksNotByChance =>
                 $"The missing labels are not missing by chance: they go with {(columns.Length > 0 ? columns : "the order of the pool")}. "
@@ -30,10 +30,11 @@ internal static class FitNotes
                 + "and keep the other labels in a new sheet with labeleff select --carry.",
             FitWarningKind.SuspectLabels =>
                 $"These labels are wildly out, and move the fit: {Printable.Listed([.. warning.Rows.Select(row => Labelled(row, fit))])}. "
-                + "They are still in it. Correct any typo, and empty any cell that holds a code for 'none'.",
+                + "They are still in it. Correct any typo, and give a code for 'none', such as -999, to --missing.",
             FitWarningKind.UncoveredRows =>
                 $"The model does not cover {Printable.Rows(warning.Rows)} of the pool, because no row like that has a label"
-                + $"{(columns.Length > 0 ? $" ({columns})" : "")}. The rest is fitted, and the figures are for the rest.",
+                + $"{(columns.Length > 0 ? $" ({columns})" : "")}. The rest is fitted, and the figures are for the rest. "
+                + "To cover it, fill in such a row of the sheet.",
             FitWarningKind.CollinearFeatures when fit.LostFeatures => null,
             FitWarningKind.CollinearFeatures =>
                 $"{columns} can be worked out from each other, so their coefficients are not known. Predictions are not affected. "

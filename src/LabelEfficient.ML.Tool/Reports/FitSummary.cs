@@ -22,7 +22,7 @@ internal sealed class FitSummary(FitVerdict verdict, string? modelPath, string? 
             Assisted = _fit.IsAssisted,
             Penalty = _solution.L2Regularization,
             _solution.LabelsUsed,
-            _solution.LabelsMissing,
+            _fit.LabelsMissing,
             _solution.RootMeanSquaredError,
             _solution.RSquared,
             SuspectRows = _solution.SuspectRows.Select(row => row + 1),
@@ -37,6 +37,8 @@ internal sealed class FitSummary(FitVerdict verdict, string? modelPath, string? 
         return new Result(json, Print);
     }
 
+    private static string? Wrote(string? path) => path is null ? null : $"Wrote {path}.";
+
     private void Print(Printer printer)
     {
         Array.ForEach(verdict.Headline, printer.Line);
@@ -49,7 +51,7 @@ internal sealed class FitSummary(FitVerdict verdict, string? modelPath, string? 
             printer.Line("The intervals are for the coefficients that a fit on every label would give.");
         }
 
-        printer.Line($"Labels: {_solution.LabelsUsed:N0} used, {_solution.LabelsMissing:N0} missing.");
+        printer.Line($"Labels: {_solution.LabelsUsed:N0} used, {_fit.LabelsMissing:N0} missing.");
         if (!_fit.IsRidge)
         {
             string excess = _fit.Excess is { } known
@@ -59,7 +61,8 @@ internal sealed class FitSummary(FitVerdict verdict, string? modelPath, string? 
             printer.Line($"Target of {Printable.Percent(verdict.Target)} excess squared error: {verdict.Advice}");
         }
 
-        string?[] remarks = [verdict.AssistHint, .. new[] { modelPath, reportPath }.OfType<string>().Select(path => $"Wrote {path}.")];
+        string? check = _solution.SuspectRows.Count > 0 ? "Check the labels that the note names before you buy more." : null;
+        string?[] remarks = [verdict.AssistHint, check, Wrote(modelPath), Wrote(reportPath)];
         foreach (string remark in remarks.OfType<string>())
         {
             printer.Line(remark);

@@ -13,8 +13,8 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
     /// <summary>The labels in all at which the target would be met; null if that is not known.</summary>
     public long? Needed => IsMet ? Solution.LabelsUsed : NeededFor(Target);
 
-    /// <summary>Whether the sheet's own blanks are what to fill next.</summary>
-    public bool WaitsForLabels => !IsMet && Solution.LabelsMissing > 0 && NewTotal is null && !Fit.IsRidge;
+    /// <summary>Whether the sheet's own labels are what to correct or fill in next.</summary>
+    public bool WaitsForLabels => Solution.SuspectRows.Count > 0 || WaitsForBlanks;
 
     /// <summary>The size to which the sheet should grow; null if it should not.</summary>
     public long? NewTotal
@@ -23,7 +23,7 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
         {
             long chosen = Fit.Selection.RowIndices.Count;
             long forBound = Accuracy.LabelsForBound(Fit.Selection, Fit.Source.Sheets.CarriedRows.Length);
-            bool newRowsLack = Fit.Warns(FitWarningKind.NewRowsUnlabelled) && Solution.LabelsMissing == 0;
+            bool newRowsLack = Fit.Warns(FitWarningKind.NewRowsUnlabelled) && Fit.LabelsMissing == 0;
             long total = Needed ?? Math.Max(forBound, newRowsLack ? Math.Min(2 * chosen, Fit.Selection.PoolSize) : 0);
             return total > chosen && !Fit.IsRidge && !Fit.LostFeatures ? total : null;
         }
@@ -35,7 +35,7 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
         {
             if (Solution.RootMeanSquaredError is not double error)
             {
-                return "The labels are too few to say how good the model is.";
+                return $"The {(Fit.IsUnweighted ? "new " : "")}labels are too few to say how good the model is.";
             }
 
             string typical = $"The model's predictions are typically off by {Printable.Rounded(error)} (root mean squared error)";
@@ -56,17 +56,19 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
         { UpperBound: 0 } => "It is the fit that every label would give.",
         { } excess => $"Its error is about {Printable.TypicalError(excess.Estimate)} above what every label would give, "
             + $"and at most {Printable.TypicalError(excess.UpperBound)} with 95% confidence.",
-        _ when Fit.IsRidge => $"It is a ridge regression, with a penalty of {Solution.L2Regularization:G3} chosen from the labels. "
-            + "That has no bound, so judge it by the error, which is an estimate.",
+        _ when Fit.IsRidge => $"It is a ridge regression (penalty {Printable.Rounded(Solution.L2Regularization)}), which has no bound. "
+            + "Judge it by that error, and add rows with labeleff select --extend for as long as the error falls.",
         _ => $"How close it is to the fit that every label would give is unknown, because {WhyUnknown}.",
     };
 
     public string Advice => NewTotal switch
     {
         _ when IsMet => "met.",
+        long total when WaitsForBlanks => $"fill in the {Fit.LabelsMissing:N0} labels that are missing. "
+            + $"Then, or if they cannot be had, add rows with labeleff select --extend --labels {total}.",
         long total when Needed is not null => $"about {total - Solution.LabelsUsed:N0} more labels.",
         long total => $"it takes {total:N0} labels to learn how many are needed.",
-        _ => WaitsForLabels ? "fill in the labels that are missing." : "cannot be judged.",
+        _ => WaitsForBlanks ? "fill in the labels that are missing." : "cannot be judged.",
     };
 
     public string? AssistHint => Fit is { ExcessIfAssisted: double assisted, Excess.Estimate: double plain }
@@ -75,8 +77,12 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
 
     private LeastSquaresSolution Solution => Fit.Solution;
 
+    // A few blanks are taken for labels that cannot be had.
+    private bool WaitsForBlanks => !IsMet && !Fit.IsRidge && Fit.LabelsMissing > (NewTotal is null ? 0 : Fit.Labels.Count / 10);
+
     private string WhyUnknown =>
         Fit.LostFeatures ? "rounding lost a feature"
+        : Fit.IsUnweighted ? $"a bound takes {SheetFit.LabelsForBound(Fit.Selection):N0} new labels beside those carried over"
         : Fit.Warns(FitWarningKind.BlanksNotByChance) ? "the missing labels are not missing by chance"
         : Fit.Warns(FitWarningKind.NewRowsUnlabelled) ? "too few of the pool's new rows have labels"
         : "there are too few labels to say";

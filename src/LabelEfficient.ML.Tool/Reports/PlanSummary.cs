@@ -71,6 +71,10 @@ internal sealed class PlanSummary(Pool pool, LabelPlan plan, SelectionMethod met
             ? $"Recommended: {Recommended:N0} labels by ridge regression, as the rows are few for so many features. "
                 + "Add more with --extend for as long as the error falls."
             : $"Recommended: {Printable.Count(Recommended, "label")}, for a typical error {Accuracy.Within(_target)}{proof}.");
+        if (pool.Choices.Label is null)
+        {
+            printer.Line("Below, put the name of what you want to predict after --label.");
+        }
     }
 
     private sealed record Target(double Excess, long Labels);

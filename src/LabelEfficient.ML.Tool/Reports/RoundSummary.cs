@@ -36,6 +36,14 @@ internal sealed class RoundSummary(Round round, string sheet, string? sidecar, i
         return new Result(json, Print);
     }
 
+    private string Expectation() => (_selection.ExpectedExcessLoss, round.Record.Method) switch
+    {
+        ( > 1, SelectionMethod.Uniform) => "no promise, as so few random rows may miss those that matter most",
+        ( > 1, SelectionMethod.Guaranteed) => "no promise, as the labels are too few for the proof. Its rows are at most --labels",
+        (var excess and > 0 and <= 1, _) => $"{Printable.Percent(excess)}, for a typical error {Accuracy.Within(excess)}",
+        (var excess, _) => Printable.PlannedExcess(excess),
+    };
+
     private void Print(Printer printer)
     {
         ColumnSummary.Print(printer, round.Pool, _selection.Rank);
@@ -44,19 +52,19 @@ internal sealed class RoundSummary(Round round, string sheet, string? sidecar, i
         printer.Line($"Wrote {Printable.Count(total, "row")} to {sheet}{ofThem}{(seed is null ? "" : $" (seed {seed})")}.");
         if (round.Filled > 0)
         {
-            printer.Line($"The pool had labels for {round.Filled:N0} of those chosen, and they are filled in.");
+            printer.Line($"The pool had labels for {round.Filled:N0} of those chosen, and they are filled in."
+                + (round.Filled < round.NewRows ? " To use its other labels too, give the pool to --carry." : ""));
         }
 
         if (round.CarriedInAll > 0 && !_isRidge)
         {
-            printer.Line($"{Printable.Count(round.CarriedInAll, "label")} came from earlier sheets. They help most with fit --assist.");
+            printer.Line($"{Printable.Count(round.CarriedInAll, "label")} were carried over. The bound rests on the new ones alone, "
+                + "and the others help most with fit --assist.");
         }
 
-        double excess = _selection.ExpectedExcessLoss;
         if (!_isRidge)
         {
-            string typical = excess is > 0 and <= 1 ? $", for a typical error {Accuracy.Within(excess)}" : "";
-            printer.Line($"Expected excess once all are labelled: {Printable.PlannedExcess(excess)}{typical}.");
+            printer.Line($"Expected excess once all are labelled: {Expectation()}.");
         }
 
         string keep = sidecar is null ? "" : $" Keep {sidecar} beside the sheet.";

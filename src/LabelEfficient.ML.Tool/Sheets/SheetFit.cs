@@ -2,6 +2,7 @@ using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Output;
+using Microsoft.ML;
 
 namespace LabelEfficient.ML.Tool.Sheets;
 
@@ -16,6 +17,11 @@ internal sealed record SheetFit(
 
     public bool IsRidge => Source.Method == SelectionMethod.Ridge;
 
+    public int LabelsMissing => Selection.RowIndices.Count - Labels.Count;
+
+    /// <summary>Whether every label counts alike, because those that were carried over have too few new ones beside them.</summary>
+    public bool IsUnweighted { get; private init; }
+
     public bool IsAssisted { get; private init; }
 
     /// <summary>Whether rounding lost a feature when the rows were chosen, so that the certificate is for the wrong fit.</summary>
@@ -25,6 +31,9 @@ internal sealed record SheetFit(
 
     /// <summary>The excess that --assist would give, if this fit is plain and that is clearly less.</summary>
     public double? ExcessIfAssisted { get; private init; }
+
+    /// <summary>The drawn labels that a certificate takes: LabelPlan's rule, without the pass over the pool that a plan needs.</summary>
+    public static long LabelsForBound(RowSelection selection) => (4L * selection.Rank) + 10;
 
     public static SheetFit Solve(ReturnedSheets returned, bool assist, Work work)
     {
@@ -44,6 +53,14 @@ internal sealed record SheetFit(
 
         RowSelection selection = new SheetSelection(returned, work).LoadToFit(labels.Count);
         var options = new FitOptions { AllowPartialFit = true, CancellationToken = work.Cancellation };
+        if (!isRidge && RestsOnFewNewLabels(selection, labels, returned.Sheets.CarriedRows))
+        {
+            return new SheetFit(returned, selection, labels, Solve(Alike(pool, labels, work), labels, options, returned.Sheets))
+            {
+                IsUnweighted = true,
+            };
+        }
+
         options = isRidge ? options : options with { Assisted = assist, EstimateColumnNames = pool.EstimateColumnNames };
         var fit = new SheetFit(returned, selection, labels, Solve(selection, labels, options, returned.Sheets))
         {
@@ -61,6 +78,27 @@ internal sealed record SheetFit(
 
     public bool Warns(FitWarningKind kind) => Solution.WarningDetails.Any(warning => warning.Kind == kind);
 
+    // Each of those few would stand for a great part of the pool, and the fit would follow their noise.
+    private static bool RestsOnFewNewLabels(RowSelection selection, Dictionary<long, double> labels, long[] carried)
+    {
+        int drawn = labels.Keys.Except(carried).Count();
+        return 2 * drawn < labels.Count && drawn < LabelsForBound(selection) && labels.Count < selection.PoolSize;
+    }
+
+    // A selection must draw a row, whose label is then missing.
+    private static RowSelection Alike(Pool pool, Dictionary<long, double> labels, Work work)
+    {
+        var options = new SelectionOptions
+        {
+            Method = SelectionMethod.Uniform,
+            Budget = LabelBudget.Rows(Math.Max(labels.Count, pool.Layout.Features.Count) + 1),
+            LabelledRows = [.. labels.Keys],
+            Seed = 0,
+            CancellationToken = work.Cancellation,
+        };
+        return new MLContext().Data.SelectRowsToLabel(pool.Features(), options);
+    }
+
     private static LeastSquaresSolution Solve(RowSelection selection, Dictionary<long, double> labels, FitOptions options, SheetSet sheets)
     {
         try
@@ -70,8 +108,7 @@ internal sealed record SheetFit(
         catch (InvalidOperationException e) when (labels.Count < selection.RowIndices.Count)
         {
             throw new InputException(
-                $"Only {labels.Count:N0} of the {selection.RowIndices.Count:N0} rows of {sheets.Name} have labels, which cannot determine "
-                    + "the fit. Fill in more of them.",
+                $"The {Printable.Count(labels.Count, "label")} of {sheets.Name} cannot determine the fit. Fill in more of its rows.",
                 e);
         }
     }

@@ -51,17 +51,18 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
             solver = Solver.OnPoolBasis(sample.Labelled, coverage.Basis, options.L2Regularization);
         }
 
-        WarnOfFewDrawn();
+        int drawn = DrawnLabels(sample);
+        bool drawnAreEnough = CheckDrawn(sample, drawn);
         review.CheckRank(solver.Fit, coverage?.Slots);
         review.NameSuspects(Array.ConvertAll(Suspects.Find(solver, weighsNoise: false), slot => Draw.Rows[slot]));
-        bool isFair = review.CheckBlanks(solver.Rows, solver.Fit, _state.Groups()) && NewRowsAreCovered(sample);
+        bool isFair = review.CheckBlanks(solver.Rows, solver.Fit, _state.Groups()) && NewRowsAreCovered(sample) && drawnAreEnough;
         FitOutcome outcome = Certify(solver);
         if (options.IsCorrected)
         {
             outcome = Correct(outcome, CorrectedFit.Plain(sample, solver), coverage?.Uncovered ?? []);
         }
 
-        return isFair ? outcome : outcome with { Uncertainty = null, Excess = null };
+        return isFair ? outcome : outcome with { Uncertainty = null, Excess = null, Error = drawn > 0 ? outcome.Error : null };
     }
 
     private FitOutcome Certify(Solver solver)
@@ -170,14 +171,21 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
         return isCovered;
     }
 
-    private void WarnOfFewDrawn()
+    private int DrawnLabels(Sample sample)
     {
-        int given = _state.Options.LabelledRows.Count, drawn = Draw.Rows.Length - given;
-        if (given > drawn && drawn < Certificate.FewestLabels(selection.Rank) && Draw.Rows.Length < selection.PoolSize)
-        {
-            review.Warn(FitWarningKind.Other, Invariant(
-                $"The rows labelled beforehand ({given:N0}) stand only for themselves, so the fit rests on the few that were drawn "
-                + $"({drawn:N0}). Raise the budget; or, if the earlier rows were picked at random, fit them with LeastSquares."));
-        }
+        int[] groups = _state.Groups();
+        return sample.Answered().Count(i => groups[i] != Response.Given);
+    }
+
+    // Rows that were labelled beforehand say nothing of the others, however many they are.
+    private bool CheckDrawn(Sample sample, int drawn)
+    {
+        int given = _state.Options.LabelledRows.Count;
+        bool isWholePool = Draw.Rows.Length == selection.PoolSize && sample.Weights.Count(weight => weight > 0) == sample.Answered().Length;
+        bool areEnough = given == 0 || isWholePool || drawn >= Certificate.FewestLabels(selection.Rank);
+        review.Warn(FitWarningKind.Other, areEnough || given <= drawn ? null : Invariant(
+            $"The rows labelled beforehand ({given:N0}) stand only for themselves, so the fit rests on the few that were drawn "
+            + $"({drawn:N0}). Raise the budget; or, if the earlier rows were picked at random, fit them with LeastSquares."));
+        return areEnough;
     }
 }

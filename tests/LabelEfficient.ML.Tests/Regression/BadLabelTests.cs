@@ -24,6 +24,20 @@ public class BadLabelTests
     public void Blanks_that_go_with_a_feature_seldom_leave_a_false_bound(string name) =>
         Trials.Blanks(row => Blanks[name](Rows[row]), 150).False.Should().BeLessThanOrEqualTo(0.1);
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(7)]
+    public void Rows_labelled_beforehand_earn_no_certificate_while_the_drawn_ones_are_blank(int blanksAmongThem)
+    {
+        long[] given = [.. Enumerable.Range(0, 200).Select(row => (long)row)];
+        RowSelection selection = Choose(new TestView(Rows), Budget(260) with { LabelledRows = given });
+
+        LeastSquaresSolution solution = selection.Solve(given.Skip(blanksAmongThem).ToDictionary(row => row, row => Labels[row]));
+
+        (solution.ExcessLoss, solution.RootMeanSquaredError, solution.StandardErrors).Should().Be((null, null, null));
+        solution.Warnings.Should().Contain(warning => warning.Contains("stand only for themselves"));
+    }
+
     [Fact]
     public void Blanks_by_chance_keep_the_bound() => Trials.Blanks(_ => 0.3, 400).Given.Should().BeGreaterThanOrEqualTo(0.93);
 
