@@ -36,6 +36,17 @@ internal sealed class ResidualSums(int width)
         return total;
     }
 
+    /// <summary>The sums of labels that were read elsewhere. They have no gradient.</summary>
+    public static ResidualSums OfLabels(long used, long missing, double weight, double sum, double deviations) => new(0)
+    {
+        Used = used,
+        Missing = missing,
+        Weight = weight,
+        Sum = sum,
+        Squares = deviations + (weight > 0 ? sum * sum / weight : 0),
+        _deviations = deviations,
+    };
+
     private static double ExactResidual(double label, ReadOnlySpan<double> row, double[] coefficients)
     {
         var residual = new CompensatedSum(label);

@@ -20,7 +20,7 @@ internal sealed class Solver
 {
     private const int MostPasses = 6;
 
-    private Solver(ILabelledRows rows, Basis basis, Matrix? balance, double ridge)
+    private Solver(ILabelledRows rows, Basis basis, Matrix? balance, double ridge, ResidualSums? labels = null)
     {
         (Rows, Basis, Balance, Penalty) = (rows, basis, balance, ridge);
         Cores cores = rows.Cores;
@@ -42,7 +42,7 @@ internal sealed class Solver
         }
 
         InverseRoot = new LinearMap(root);
-        Fit = Refine(ridge);
+        Fit = Refine(ridge, labels);
     }
 
     public delegate void Visit(RowBlock block, int row, ReadOnlySpan<double> whitened);
@@ -96,6 +96,10 @@ internal sealed class Solver
         return new Solver(rows, pool, factor.Whitener(), ridge);
     }
 
+    /// <summary>Fits the rows of a QR triangle, which stand for the labelled rows that the basis and the sums are of.</summary>
+    public static Solver OnTriangle(ILabelledRows triangle, Basis basis, double ridge, ResidualSums labels) =>
+        new(triangle, basis, null, ridge, labels);
+
     /// <summary>The weighted Gram matrix of the rows that have labels, in the pool's basis.</summary>
     public static Cholesky FactorAnswered(ILabelledRows rows, Basis pool) =>
         WhitenedGram.Factor(WhitenedGram.Of(rows, pool.Whitener, "Fitting", (block, i, _) => rows.FitWeight(block, i)), rows.Cores);
@@ -119,16 +123,15 @@ internal sealed class Solver
             }
         });
 
-    private static UndeterminedFitException Undetermined(long used, long missing, int rank, int needed) => new(Invariant(
+    public static UndeterminedFitException Undetermined(long used, long missing, int rank, int needed) => new(Invariant(
         $"The labels cannot determine the fit: {missing:N0} are missing (NaN), and the {used:N0} that remain cover only {rank} of the "
         + $"features' {needed} directions. Supply the missing labels, or choose more rows."));
 
-    private LinearFit Refine(double ridge)
+    private LinearFit Refine(double ridge, ResidualSums? labels)
     {
         RowLayout layout = Basis.Layout;
         Matrix root = InverseRoot.Matrix;
         var coefficients = new double[Matrix.Pad(layout.Width)];
-        ResidualSums? labels = null;
         for (int pass = 1; ; pass++)
         {
             var sums = ResidualSums.Of(Rows, coefficients);

@@ -1,6 +1,7 @@
 using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 
@@ -25,20 +26,34 @@ public sealed class LabelPlan : ITabular
     private readonly Func<long, double> _excessAtRows;
 
     internal LabelPlan(FactoredPool pool, HeldRows given, SelectionMethod method = SelectionMethod.Pivotal)
+        : this(
+            pool.Basis,
+            given,
+            method == SelectionMethod.Guaranteed ? new GuaranteedPlan(pool.Whitened, given) : null,
+            method == SelectionMethod.Guaranteed ? null : OddsHistogram.Of(pool.Whitened, given))
     {
-        (PoolSize, Rank) = (pool.Basis.Count, pool.Basis.Rank);
+    }
+
+    /// <summary>Pivotal's plan, from the odds of the rows that are not given.</summary>
+    internal LabelPlan(Basis basis, HeldRows given, OddsHistogram odds)
+        : this(basis, given, null, odds)
+    {
+    }
+
+    private LabelPlan(Basis basis, HeldRows given, GuaranteedPlan? plan, OddsHistogram? odds)
+    {
+        (PoolSize, Rank) = (basis.Count, basis.Rank);
         LabelsForCertificate = Math.Min(PoolSize, given.Rows.Length + Certificate.FewestLabels(Rank));
         Func<double, LabelPlanPoint> pointFor;
-        if (method == SelectionMethod.Guaranteed)
+        if (plan is not null)
         {
-            var plan = new GuaranteedPlan(pool.Whitened, given);
             _rowsForTarget = target => plan.MeanRows(plan.ForTarget(target));
             _excessAtRows = labels => plan.ForRows(labels).Bound;
             pointFor = target => new LabelPlanPoint(LabelsFor(target), target);
         }
         else
         {
-            Func<double, double> kept = OddsHistogram.Of(pool.Whitened, given).KeptRows();
+            Func<double, double> kept = odds!.KeptRows();
             int held = given.Rows.Length;
             _rowsForTarget = target => held + kept(Margin.EpsilonFor(target));
             _excessAtRows = labels => Margin.ExcessAt(Margin.Bisect(epsilon => held + kept(epsilon) >= labels, double.PositiveInfinity));

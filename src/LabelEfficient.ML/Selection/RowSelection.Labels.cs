@@ -107,17 +107,19 @@ public sealed partial class RowSelection
         return new SelectionFit(this, options, review).Solve(Align(labels));
     }
 
-    private static FitOptions Plain(double l2Regularization, CancellationToken token) =>
+    internal static FitOptions Plain(double l2Regularization, CancellationToken token) =>
         new() { L2Regularization = Check.Penalty(l2Regularization, nameof(l2Regularization)), CancellationToken = token };
 
-    private double[] Align(IReadOnlyDictionary<long, double> labels)
+    private double[] Align(IReadOnlyDictionary<long, double> labels) => Align(labels, State.Draw.Rows);
+
+    internal static double[] Align(IReadOnlyDictionary<long, double> labels, long[] chosen)
     {
         ArgumentNullException.ThrowIfNull(labels);
-        var aligned = new double[State.Draw.Rows.Length];
+        var aligned = new double[chosen.Length];
         Array.Fill(aligned, double.NaN);
         foreach (var (row, label) in labels)
         {
-            int slot = Array.BinarySearch(State.Draw.Rows, row);
+            int slot = Array.BinarySearch(chosen, row);
             if (slot < 0)
             {
                 throw new ArgumentException(

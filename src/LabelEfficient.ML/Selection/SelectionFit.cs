@@ -8,12 +8,18 @@ using LabelEfficient.ML.Solutions;
 namespace LabelEfficient.ML.Selection;
 
 /// <summary>From a selection and its labels to a solution: the fit, its corrections, its certificate and its warnings.</summary>
-internal sealed class SelectionFit(RowSelection selection, FitOptions options, FitReview review)
+/// <remarks>A plain fit needs only the pool's basis and the chosen rows. Corrections and partial fits read the pool again.</remarks>
+internal sealed class SelectionFit(
+    SelectionState state, Basis basis, Func<Cores, IFeatureRows> chosenFeatures, FitOptions options, FitReview review)
 {
-    private readonly SelectionState _state = selection.State;
-    private readonly Cores _cores = selection.CoresFor(options.CancellationToken);
+    private readonly SelectionState _state = state;
+    private readonly Cores _cores = new(state.Options.Threads, options.CancellationToken);
+    private readonly RowSelection? _local;
 
-    private FactoredPool Pool => selection.Pool.On(_cores);
+    public SelectionFit(RowSelection selection, FitOptions options, FitReview review)
+        : this(selection.State, selection.Pool.Basis, selection.ChosenFeatures, options, review) => _local = selection;
+
+    private FactoredPool Pool => _local!.Pool.On(_cores);
 
     private Draw Draw => _state.Draw;
 
@@ -24,7 +30,7 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
     public LeastSquaresSolution Solve(double[] labels)
     {
         FitOutcome outcome = _state.Options.Method == SelectionMethod.Ridge
-            ? RidgeSolver.Solve(Weighed(labels, []), _state.Groups(), Pool.Basis, options.L2Regularization, review)
+            ? RidgeSolver.Solve(Weighed(labels, []), _state.Groups(), basis, options.L2Regularization, review)
             : SolveLeastSquares(labels);
         return new LeastSquaresSolution(outcome with { LabelsMissing = labels.Count(double.IsNaN) }, review, _cores);
     }
@@ -32,7 +38,7 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
     private Sample Weighed(double[] labels, long[] uncovered)
     {
         double[] weights = Response.Weights(Draw, _state.Groups(), labels, uncovered);
-        return new Sample(selection.ChosenFeatures(_cores), Draw.Rows, labels, weights);
+        return new Sample(chosenFeatures(_cores), Draw.Rows, labels, weights);
     }
 
     private FitOutcome SolveLeastSquares(double[] labels)
@@ -42,9 +48,9 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
         Solver solver;
         try
         {
-            solver = Solver.OnPoolBasis(sample.Labelled, Pool.Basis, options.L2Regularization);
+            solver = Solver.OnPoolBasis(sample.Labelled, basis, options.L2Regularization);
         }
-        catch (UndeterminedFitException exception)
+        catch (UndeterminedFitException exception) when (_local is not null)
         {
             coverage = Cover(sample, exception);
             sample = Weighed(labels, coverage.Uncovered);
@@ -71,7 +77,7 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
         // The sandwich needs weights that are inverse probabilities.
         if (!Designs.Weighs(Design))
         {
-            PoolError? error = PoolError.Estimate(solver, selection.PoolSize / solver.Fit.Labels.Weight);
+            PoolError? error = PoolError.Estimate(solver, basis.Count / solver.Fit.Labels.Weight);
             return outcome with { Uncertainty = Uncertainty.Classical(solver), Error = error };
         }
 
@@ -104,7 +110,7 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
     private Control[] EstimateControls(CorrectedFit fit, long[] uncovered)
     {
         NumberColumn[] columns = EstimateColumns.Find(Pool.Rows.View.Schema, options.EstimateColumnNames);
-        double[][] atChosen = selection.Pinned(_cores).Read(columns, _cores);
+        double[][] atChosen = _local!.Pinned(_cores).Read(columns, _cores);
         IRowSource pool = Coverage.Without(EstimateColumns.Beside(Pool.Rows, columns), uncovered);
         Control[] controls = Estimates.AsControls(pool, fit.Solver.Basis, fit.Sample, atChosen);
         for (int k = 0; k < columns.Length; k++)
@@ -130,7 +136,7 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
 
     private Coverage Cover(Sample sample, UndeterminedFitException undetermined)
     {
-        Coverage coverage = Coverage.Of(Pool.Whitened, Pool.Basis, sample.Labelled) ?? throw undetermined;
+        Coverage coverage = Coverage.Of(Pool.Whitened, basis, sample.Labelled) ?? throw undetermined;
         string[] names = review.NamesOf(coverage.Slots);
         string cause = "which differ from all the labelled rows" + (names.Length > 0 ? $" in {Quoted(names)}" : "");
         long[] chosen = Array.FindAll(coverage.Uncovered, row => Array.BinarySearch(Draw.Rows, row) >= 0);
@@ -150,22 +156,22 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
     // Labels from the old part of a pool say nothing of the new part's errors.
     private bool NewRowsAreCovered(Sample sample)
     {
-        long oldRows = Draw.Stages.Select(stage => stage.PoolSize).Where(size => size < selection.PoolSize).DefaultIfEmpty(-1).Max();
+        long oldRows = Draw.Stages.Select(stage => stage.PoolSize).Where(size => size < basis.Count).DefaultIfEmpty(-1).Max();
         if (oldRows < 0)
         {
             return true;
         }
 
-        long fewest = Certificate.FewestLabels(selection.Rank);
+        long fewest = Certificate.FewestLabels(basis.Rank);
         int[] asked = [.. Enumerable.Range(0, Draw.Rows.Length).Where(i => Draw.Rows[i] >= oldRows && sample.Weights[i] > 0)];
         int answered = asked.Count(i => !double.IsNaN(sample.Labels[i]));
 
         // The labels that the whole pool would get at the new rows' rate.
         bool isUniform = _state.Options.Method == SelectionMethod.Uniform;
-        double atThatRate = isUniform ? selection.PoolSize / (1 + Draw.Epsilon) : selection.Rank / Draw.Epsilon;
+        double atThatRate = isUniform ? basis.Count / (1 + Draw.Epsilon) : basis.Rank / Draw.Epsilon;
         bool isCovered = atThatRate >= fewest && (2 * answered >= asked.Length || answered >= fewest);
         review.Warn(FitWarningKind.NewRowsUnlabelled, isCovered ? null : Invariant(
-            $"Only {answered:N0} of the {selection.PoolSize - oldRows:N0} rows added to the pool have labels, too few for a certificate. "
+            $"Only {answered:N0} of the {basis.Count - oldRows:N0} rows added to the pool have labels, too few for a certificate. "
             + $"Label those that were chosen, or extend the selection further."));
         return isCovered;
     }
@@ -173,7 +179,7 @@ internal sealed class SelectionFit(RowSelection selection, FitOptions options, F
     private void WarnOfFewDrawn()
     {
         int given = _state.Options.LabelledRows.Count, drawn = Draw.Rows.Length - given;
-        if (given > drawn && drawn < Certificate.FewestLabels(selection.Rank) && Draw.Rows.Length < selection.PoolSize)
+        if (given > drawn && drawn < Certificate.FewestLabels(basis.Rank) && Draw.Rows.Length < basis.Count)
         {
             review.Warn(FitWarningKind.Other, Invariant(
                 $"The rows labelled beforehand ({given:N0}) stand only for themselves, so the fit rests on the few that were drawn "
