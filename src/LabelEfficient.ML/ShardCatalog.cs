@@ -30,4 +30,13 @@ public static class ShardCatalog
         ArgumentNullException.ThrowIfNull(summary);
         return new ShardedSelection(summary, SelectionOptions.Seeded(options, ContextLink.Of(catalog)));
     }
+
+    /// <summary>Gives the whole job, from plan to fit, on shards that an engine can reach. It reads no row.</summary>
+    /// <param name="catalog">The data catalog.</param>
+    /// <param name="engine">Carries requests to the shards. The pool disposes of it.</param>
+    public static DistributedPool OpenDistributedPool(this DataOperationsCatalog catalog, IShardEngine engine)
+    {
+        ArgumentNullException.ThrowIfNull(engine);
+        return new DistributedPool(ContextLink.Of(catalog), engine);
+    }
 }

@@ -78,14 +78,14 @@ internal static class DesignPayload
         Contender Read() => new(reader.ReadInt64(), reader.ReadFinite(), reader.ReadFinite());
     }
 
-    private static void Write(this PayloadWriter writer, OddsHistogram histogram) => writer.WriteList(histogram.Filled.ToArray(), bin =>
+    public static void Write(this PayloadWriter writer, OddsHistogram histogram) => writer.WriteList(histogram.Filled.ToArray(), bin =>
     {
         writer.Write(bin.Bin);
         writer.Write(bin.Count);
         writer.Write(bin.Sum);
     });
 
-    private static OddsHistogram ReadHistogram(this PayloadReader reader)
+    public static OddsHistogram ReadHistogram(this PayloadReader reader)
     {
         var histogram = new OddsHistogram();
         foreach (var (bin, count, sum) in reader.ReadList(() => (reader.ReadInt32(), reader.ReadInt64(), reader.ReadFinite())))

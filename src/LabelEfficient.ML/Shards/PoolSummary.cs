@@ -85,15 +85,8 @@ public sealed class PoolSummary
                 + $"for all.");
         }
 
-        // Moving to our shift adds a multiple of the intercept's column to each other one, and that column is one entry.
-        Matrix rows = other._triangle.Copy();
-        for (int j = 1; Layout.HasIntercept && j < Layout.Width; j++)
-        {
-            rows[0, j] += rows[0, 0] * (other._shift[j] - _shift[j]);
-        }
-
-        var qr = new Householder(_triangle.Copy(), Cores.All());
-        qr.Absorb(rows);
-        return new PoolSummary(Layout, new ShardList([.. Shards.All, .. other.Shards.All]), _shift, qr.Triangle);
+        var merged = new Triangle(Layout, _shift, _triangle.Copy());
+        merged.Absorb(new Triangle(Layout, other._shift, other._triangle.Copy()), Cores.All());
+        return new PoolSummary(Layout, new ShardList([.. Shards.All, .. other.Shards.All]), _shift, merged.Rows);
     }
 }

@@ -34,7 +34,7 @@ internal sealed record ProfileRound : ShardRound
 
     public override void Process(ShardedPool pool, OpenShard shard, PayloadWriter part) =>
         part.Write(LeverageProfile.Of(
-            shard.Whitened, shard.Offset, pool.Shards.Rows, pool.Options.Budget, pool.Given, pool.Random.Fork(0)));
+            shard.Whitened, shard.Offset, pool.Shards.Rows, pool.Options.Budget, pool.Held, pool.Random.Fork(0)));
 
     public override ShardRound Combine(ShardedPool pool, IEnumerable<PayloadReader> parts)
     {
@@ -44,7 +44,8 @@ internal sealed record ProfileRound : ShardRound
             profile.Add(part.ReadProfile(pool.Rank));
         }
 
-        return new ContestRound(PivotalDesign.Plan(profile, pool.Shards.Rows, pool.Rank, pool.Options.Budget, pool.Given, Cores.All()), 1);
+        Cores cores = pool.Options.Cores;
+        return new ContestRound(PivotalDesign.Plan(profile, pool.Shards.Rows, pool.Rank, pool.Options.Budget, pool.Held, cores), 1);
     }
 }
 
@@ -54,7 +55,7 @@ internal sealed record ContestRound(PivotalDesign Design, int Attempt) : ShardRo
     public const int Tag = 2;
 
     public static new ContestRound Read(PayloadReader reader, ShardedPool pool) =>
-        new(reader.ReadDesign(pool.Rank, pool.Given), reader.ReadInt32());
+        new(reader.ReadDesign(pool.Rank, pool.Held), reader.ReadInt32());
 
     public override void Write(PayloadWriter writer) => Write(writer, Tag);
 
@@ -113,7 +114,13 @@ internal sealed record CheckRound(ContestRound Contest, Draw Draw) : ShardRound
             hashes.AddRange(part.ReadList(part.ReadUInt32));
         }
 
-        return WhitenedGram.Factor(gram, Cores.All()).Rank == pool.Rank ? new Finished(Draw, [.. hashes])
+        return Judge(pool, gram, [.. hashes]);
+    }
+
+    /// <summary>From the chosen rows' weighted Gram matrix to the finished selection, or to another draw.</summary>
+    public ShardRound Judge(ShardedPool pool, Matrix gram, uint[] hashes)
+    {
+        return WhitenedGram.Factor(gram, pool.Options.Cores).Rank == pool.Rank ? new Finished(Draw, hashes)
             : Contest.Attempt < MostAttempts ? Contest with { Attempt = Contest.Attempt + 1 }
             : throw new InvalidOperationException(Invariant(
                 $"None of {MostAttempts} draws of {Draw.Rows.Length:N0} rows covered all {pool.Rank} directions of the features. "

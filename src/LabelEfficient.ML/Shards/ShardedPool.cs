@@ -23,9 +23,15 @@ internal sealed record ShardedPool(RowLayout Layout, ShardList Shards, double[] 
 {
     public int Rank => Whitener.Outputs;
 
-    public HeldRows Given => Options.GivenRows(Shards.Rows);
+    /// <summary>The rows of a selection that is being extended. <see cref="Write"/> leaves them out.</summary>
+    public HeldRows? Earlier { get; init; }
 
-    public SplitMix Random => new((ulong)Options.Seed!.Value);
+    public HeldRows Held => Earlier ?? Options.GivenRows(Shards.Rows);
+
+    // Each extension has its own stream, which the rows held fix, under a key that no attempt uses.
+    public SplitMix Random => Earlier is null ? Seeded : Seeded.Fork(-1L - Earlier.Rows.Length);
+
+    private SplitMix Seeded => new((ulong)Options.Seed!.Value);
 
     public static ShardedPool Read(PayloadReader reader)
     {
@@ -48,15 +54,9 @@ internal sealed record ShardedPool(RowLayout Layout, ShardList Shards, double[] 
     public OpenShard Open(IDataView shard, int shardNumber, IProgress<PassProgress>? progress, CancellationToken token)
     {
         ArgumentNullException.ThrowIfNull(shard);
+        var shape = new PoolShape(Options.FeatureColumnName, Layout, Shards, Shift);
+        DataViewRows rows = shape.Open(new ShardInput(shard, shardNumber, progress, token));
         var (fingerprint, offset) = Shards.Find(shardNumber);
-        DataViewRows rows = DataViewRows.Of(shard, Options with { Progress = progress, CancellationToken = token }) with
-        {
-            Identity = new PoolIdentity { Fingerprint = fingerprint, Shift = Shift },
-            MayBeEmpty = true,
-        };
-        return rows.Layout == Layout
-            ? new OpenShard(shardNumber, offset, rows, new WhitenedPool(rows, Whitener, fingerprint.Count))
-            : throw ColumnErrors.Mismatch(Invariant(
-                $"Shard {shardNumber} has {rows.Layout}, and was summarized with {Layout}. Featurize it as it was then."));
+        return new OpenShard(shardNumber, offset, rows, new WhitenedPool(rows, Whitener, fingerprint.Count));
     }
 }

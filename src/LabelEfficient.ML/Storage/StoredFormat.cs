@@ -27,6 +27,10 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
 
     public static StoredFormat ShardResult { get; } = new("SR", "shard result", 1);
 
+    public static StoredFormat ShardRequest { get; } = new("SQ", "shard request", 1);
+
+    public static StoredFormat DistributedSelection { get; } = new("DS", "distributed selection", 1);
+
     private static ReadOnlySpan<byte> Magic => "LBLEFF"u8;
 
     public static void CheckFolder(string path)
@@ -145,7 +149,8 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
         string tag = Encoding.ASCII.GetString(header[6..8]);
         if (tag != Tag)
         {
-            StoredFormat[] known = [Leverage, Selection, Run, Batch, Summary, ShardedSelection, ShardResult];
+            StoredFormat[] known =
+                [Leverage, Selection, Run, Batch, Summary, ShardedSelection, ShardResult, ShardRequest, DistributedSelection];
             StoredFormat? other = Array.Find(known, format => format.Tag == tag);
             throw new InvalidDataException($"This is a {other?.Name ?? "file of an unknown kind"}, not a {Name}. Check the path.");
         }
