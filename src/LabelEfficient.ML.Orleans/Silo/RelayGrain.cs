@@ -1,0 +1,21 @@
+using LabelEfficient.ML.Wire;
+using Orleans.Concurrency;
+using Orleans.Runtime.Services;
+
+namespace LabelEfficient.ML.Silo;
+
+/// <summary>A stateless worker runs on the gateway and needs no grain directory, part of which dies with any silo.</summary>
+[StatelessWorker(1), Reentrant, GrainType("labeleff.relay")]
+internal sealed class RelayGrain(ISiloStatusOracle membership, IServiceProvider services) : Grain, IRelayGrain
+{
+    private readonly ServiceFinder _finder = new(services);
+
+    public Task<SiloAddress[]> ActiveSilos() => Task.FromResult(membership.GetApproximateSiloStatuses(onlyActive: true).Keys.ToArray());
+
+    public Task<object?> Send(SiloAddress silo, Call call) => _finder.On(silo).Handle(call);
+
+    private sealed class ServiceFinder(IServiceProvider services) : GrainServiceClient<IShardService>(services)
+    {
+        public IShardService On(SiloAddress silo) => GetGrainService(silo);
+    }
+}

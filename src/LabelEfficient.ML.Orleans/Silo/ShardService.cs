@@ -1,0 +1,37 @@
+using LabelEfficient.ML.Wire;
+using Microsoft.Extensions.Logging;
+using Orleans.Services;
+
+namespace LabelEfficient.ML.Silo;
+
+[Alias("labeleff.shards")]
+internal interface IShardService : IGrainService
+{
+    [Alias("handle")]
+    Task<object?> Handle(Call call);
+}
+
+/// <summary>A grain service is tied to its silo. A grain with a placement hint would land elsewhere in silence if that one died.</summary>
+internal sealed class ShardService(GrainId id, global::Orleans.Runtime.Silo silo, ILoggerFactory logs, JobStore jobs)
+    : GrainService(id, silo, logs), IShardService
+{
+    // A quick shard is done in one call, and a slow one costs few.
+    private static readonly TimeSpan LongestWait = TimeSpan.FromMilliseconds(250);
+
+    public async Task<object?> Handle(Call call)
+    {
+        if (call is not Work work)
+        {
+            return jobs.Handle(call);
+        }
+
+        if (jobs.Begin(work) is not { } task)
+        {
+            return new ShardStatus(NeedsRequest: true, 0, null, null);
+        }
+
+        await task.Ended.WaitAsync(LongestWait)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        return task.Status;
+    }
+}

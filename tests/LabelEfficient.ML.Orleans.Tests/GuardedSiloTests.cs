@@ -1,0 +1,88 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Microsoft.Extensions.Hosting;
+
+namespace LabelEfficient.ML.Cluster.Tests;
+
+/// <summary>One silo with mutual TLS, which gives up on a job after a few seconds.</summary>
+public sealed class GuardedSilo : IAsyncLifetime, IDisposable
+{
+    public GuardedSilo() => Cluster = new(
+        node => node with { Authority = Folder["ours.pem"], Certificate = Issue("ours"), AbandonAfter = TimeSpan.FromSeconds(4) },
+        ["small/0", "broad/0", "endless/0"]);
+
+    public ScratchFolder Folder { get; } = new();
+
+    public LoopbackCluster Cluster { get; }
+
+    /// <summary>Makes an authority, and returns the file of a certificate that it signed.</summary>
+    public string Issue(string name)
+    {
+        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256), key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        DateTimeOffset now = DateTimeOffset.UtcNow;
+        var request = new CertificateRequest($"CN={name}", authorityKey, HashAlgorithmName.SHA256);
+        request.CertificateExtensions.Add(new X509BasicConstraintsExtension(true, false, 0, true));
+        using X509Certificate2 authority = request.CreateSelfSigned(now.AddDays(-2), now.AddDays(2));
+        using X509Certificate2 issued = new CertificateRequest("CN=labels", key, HashAlgorithmName.SHA256).Create(authority, now.AddDays(-1), now.AddDays(1), [1]);
+        File.WriteAllText(Folder[$"{name}.pem"], authority.ExportCertificatePem());
+        File.WriteAllBytes(Folder[$"{name}.pfx"], issued.CopyWithPrivateKey(key).Export(X509ContentType.Pfx));
+        return Folder[$"{name}.pfx"];
+    }
+
+    public Task InitializeAsync() => Cluster.StartAsync();
+
+    public Task DisposeAsync() => Task.CompletedTask;
+
+    public void Dispose()
+    {
+        Cluster.Dispose();
+        Folder.Dispose();
+    }
+}
+
+public sealed class GuardedSiloTests(GuardedSilo silo) : IClassFixture<GuardedSilo>
+{
+    private readonly LoopbackCluster _cluster = silo.Cluster;
+
+    [Fact]
+    public async Task A_client_without_a_trusted_certificate_is_refused_with_an_error()
+    {
+        Node trusted = _cluster.Settings;
+        Node[] strangers = [trusted with { Certificate = null }, trusted with { Certificate = silo.Issue("theirs") }, trusted with { Authority = null }];
+        await Task.WhenAll(strangers.Select(async stranger =>
+        {
+            using IHost host = stranger.BuildClient();
+            await host.Awaiting(_ => host.ConnectToClusterAsync(TimeSpan.FromSeconds(8))).Should().ThrowAsync<TimeoutException>().WithMessage("*certificate*");
+        }));
+
+        (await Outcome.OfAsync(_cluster.Open(["small/0"]))).Should().Equal(await Outcome.HereAsync(["small/0"]));
+    }
+
+    [Fact]
+    public async Task An_abandoned_job_frees_its_memory()
+    {
+        // A triangle of 1,500 features.
+        const long Result = 9_000_000;
+        DistributedPool pool = _cluster.Open(["broad/0"], new() { JobName = "forgotten" });
+        long held = 0;
+        var measure = new Reports(report => held = report.RowsRead == report.TotalRows ? Math.Max(held, _cluster.AskAsync("heap").GetAwaiter().GetResult()) : held);
+        await pool.PlanLabelsAsync(new() { Progress = measure });
+
+        await Outcome.UntilAsync(async () => await _cluster.AskAsync("heap") < held - (0.8 * Result));
+        long passes = await _cluster.AskAsync("passes", "broad/0");
+        await _cluster.Open(["broad/0"], new() { JobName = "forgotten" }).PlanLabelsAsync();
+        (await _cluster.AskAsync("passes", "broad/0")).Should().Be(passes + 2, "nothing is left to pick up");
+    }
+
+    [Fact]
+    public async Task A_dead_clients_pass_is_stopped()
+    {
+        using (Child.Start("client", _cluster.Settings with { Shards = ["endless/0"] }))
+        {
+            await Outcome.UntilAsync(async () => await _cluster.AskAsync("cursors", "endless/0") > 0);
+        }
+
+        await Outcome.UntilAsync(async () => await _cluster.AskAsync("cursors", "endless/0") == 0);
+        (await _cluster.AskAsync("passes", "endless/0")).Should().BePositive();
+    }
+}
