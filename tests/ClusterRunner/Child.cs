@@ -28,7 +28,13 @@ public sealed class Child : IDisposable
         return process.PeakWorkingSet64;
     }
 
-    public static Child Start(string verb, Node node, bool shortLived = true)
+    public static long ProcessorMilliseconds()
+    {
+        using var process = Process.GetCurrentProcess();
+        return (long)process.TotalProcessorTime.TotalMilliseconds;
+    }
+
+    public static Child Start(string verb, Node node, bool shortLived = true, int? cores = null)
     {
         ProcessStartInfo start = Repository.StartInfo("tests/ClusterRunner", verb, JsonSerializer.Serialize(node));
         if (shortLived)
@@ -36,6 +42,11 @@ public sealed class Child : IDisposable
             // Most of a short life goes on compiling Orleans.
             start.Environment["DOTNET_TieredPGO"] = "0";
             start.Environment["DOTNET_TC_CallCountThreshold"] = "1000";
+        }
+
+        if (cores is not null)
+        {
+            start.Environment["DOTNET_PROCESSOR_COUNT"] = $"{cores}";
         }
 
         return new Child(start);

@@ -31,6 +31,9 @@ public sealed class LoopbackCluster : IDisposable
 
     public bool ShortLived { get; init; } = true;
 
+    /// <summary>If unset, each silo takes every core for its own.</summary>
+    public int? CoresEach { get; init; }
+
     /// <summary>The first of two in a row.</summary>
     public static int FreePorts()
     {
@@ -52,7 +55,7 @@ public sealed class LoopbackCluster : IDisposable
     public Task StartSiloAsync(int index)
     {
         Silos[index]?.Dispose();
-        Silos[index] = Child.Start("silo", Settings with { Port = Settings.Ports[index], Shards = _shards[index] }, ShortLived);
+        Silos[index] = Child.Start("silo", Settings with { Port = Settings.Ports[index], Shards = _shards[index] }, ShortLived, CoresEach);
         return Silos[index].WaitForAsync();
     }
 

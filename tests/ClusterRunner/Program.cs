@@ -29,6 +29,7 @@ while (Console.ReadLine()?.Split(' ') is [string question, .. var names])
         "cursors" => views.Sum(view => view.OpenCursors),
         "labels" => views.Sum(view => view.LabelReads.Count),
         "heap" => GC.GetTotalMemory(forceFullCollection: true),
+        "processor" => Child.ProcessorMilliseconds(),
         _ => Child.PeakMemory(),
     });
 }

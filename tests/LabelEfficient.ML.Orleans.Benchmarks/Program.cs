@@ -10,11 +10,11 @@ using Microsoft.ML;
 // The figures of docs/cluster.md. Each job has fresh processes, so that a peak of memory is its own.
 const string Project = "tests/LabelEfficient.ML.Orleans.Benchmarks";
 const int Rows = 20_000_000, Width = 50, Labels = 5000;
-const string Header = "| Job | Seconds | Client sent, MB | Client received, MB | Client's peak, MB | A silo's peak, MB |\n|---|---|---|---|---|---|";
+const string Header = "| Job | Seconds | Processor seconds | Client sent, MB | Client received, MB | Client's peak, MB | A silo's peak, MB |\n|---|---|---|---|---|---|---|";
 switch (args)
 {
     case []:
-        Time(3);
+        Time(1);
         Scale(Rows, Width);
         break;
     case ["time"]:
@@ -74,21 +74,27 @@ static void Alone()
     var ml = new MLContext();
     var clock = Stopwatch.StartNew();
     ml.Data.SelectRowsToLabel(TapeRows.View(Rows / 8, Width, 0, 8), Options(Labels)).Solve("Label");
-    Console.WriteLine($"| One process | {clock.Elapsed.TotalSeconds:F1} | | | {Child.PeakMemory() / 1e6:F0} | |");
+    Console.WriteLine($"| One process | {clock.Elapsed.TotalSeconds:F1} | {Child.ProcessorMilliseconds() / 1e3:F1} | | | {Child.PeakMemory() / 1e6:F0} | |");
 }
 
 static async Task OnClusterAsync(int rows, int width, int count, int labels)
 {
     string[] shards = NamedShards.Of($"tape/{rows / count}/{width}", count);
     using var traffic = new Traffic();
-    using var cluster = new LoopbackCluster(node => node, shards[..(count / 2)], shards[(count / 2)..]) { ShortLived = false };
+    using var cluster = new LoopbackCluster(node => node, shards[..(count / 2)], shards[(count / 2)..])
+    {
+        ShortLived = false,
+        CoresEach = Math.Max(1, Environment.ProcessorCount / 2),
+    };
     await cluster.StartAsync();
+    async Task<double> ProcessorSeconds() => (await cluster.AskAsync("processor") + Child.ProcessorMilliseconds()) / 1e3;
+    double atStart = await ProcessorSeconds();
     var clock = Stopwatch.StartNew();
     await using DistributedPool pool = cluster.Open(shards);
     LeastSquaresSolution fit = await (await pool.SelectRowsToLabelAsync(Options(labels))).SolveAsync("Label");
     double seconds = clock.Elapsed.TotalSeconds, silo = (await Task.WhenAll(cluster.Silos.Select(child => child.AskAsync("peak")))).Max();
-    Console.WriteLine($"| {rows:N0} × {width:N0} in {count:N0} shards, rank {fit.Rank} | {seconds:F1} | {traffic.Sent / 1e6:F1} | {traffic.Received / 1e6:F1} "
-        + $"| {Child.PeakMemory() / 1e6:F0} | {silo / 1e6:F0} |");
+    Console.WriteLine($"| {rows:N0} × {width:N0} in {count:N0} shards, rank {fit.Rank} | {seconds:F1} | {await ProcessorSeconds() - atStart:F1} "
+        + $"| {traffic.Sent / 1e6:F1} | {traffic.Received / 1e6:F1} | {Child.PeakMemory() / 1e6:F0} | {silo / 1e6:F0} |");
 }
 
 static async Task AccuracyAsync()

@@ -25,7 +25,7 @@ public sealed class ShardRequest
     /// <param name="stream">Left open.</param>
     public void Save(Stream stream) => StoredFormat.ShardRequest.Write(stream, _work.Write);
 
-    /// <summary>Makes at most one pass over a shard. Repeating it gives the same result.</summary>
+    /// <summary>Reads a shard, usually in one pass. Repeating it gives the same result.</summary>
     /// <param name="shard">The rows, featurized as every other shard is. There may be none.</param>
     /// <param name="shardNumber">The shard's index in <see cref="IShardEngine.ShardNames"/>.</param>
     /// <param name="progress">Told of the pass.</param>

@@ -118,14 +118,12 @@ internal sealed record CheckRound(ContestRound Contest, Draw Draw) : ShardRound
     }
 
     /// <summary>From the chosen rows' weighted Gram matrix to the finished selection, or to another draw.</summary>
-    public ShardRound Judge(ShardedPool pool, Matrix gram, uint[] hashes)
-    {
-        return WhitenedGram.Factor(gram, pool.Options.Cores).Rank == pool.Rank ? new Finished(Draw, hashes)
+    public ShardRound Judge(ShardedPool pool, Matrix gram, uint[] hashes) =>
+        WhitenedGram.Factor(gram, pool.Options.Cores).Rank == pool.Rank ? new Finished(Draw, hashes)
             : Contest.Attempt < MostAttempts ? Contest with { Attempt = Contest.Attempt + 1 }
             : throw new InvalidOperationException(Invariant(
                 $"None of {MostAttempts} draws of {Draw.Rows.Length:N0} rows covered all {pool.Rank} directions of the features. "
                 + $"Raise the budget to several times that rank."));
-    }
 }
 
 /// <summary>The chosen rows, with the hashes that tie them to their features.</summary>

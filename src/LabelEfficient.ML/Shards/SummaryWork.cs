@@ -12,7 +12,7 @@ internal sealed record SummarizedPool(FeatureColumn Features, ShardList Shards, 
     public ShardedPool With(SelectionOptions options) => new(Basis.Layout, Shards, Basis.Shift, Basis.Whitener, options);
 }
 
-/// <summary>The first pass: each shard's QR triangle and fingerprint.</summary>
+/// <summary>The first pass: each shard's triangle and fingerprint.</summary>
 internal sealed record SummaryWork(string FeatureColumnName, bool FitIntercept) : ShardWork(WorkKind.Summary)
 {
     public static InvalidOperationException NoRows() => new("The shards have no rows: the pool is empty. Check their sources.");
@@ -38,7 +38,7 @@ internal sealed record SummaryWork(string FeatureColumnName, bool FitIntercept) 
     public override void Process(ShardInput shard, PayloadWriter part)
     {
         DataViewRows rows = shard.Rows(FeatureColumnName, FitIntercept);
-        Matrix triangle = Householder.Of(rows, out _);
+        Matrix triangle = ShardFactor.Of(rows);
         SharedFeatures.Write(part, rows.Column);
         rows.Identity.Fingerprint!.Value.Write(part);
         new Triangle(rows.Layout, rows.Shift, triangle).Write(part);

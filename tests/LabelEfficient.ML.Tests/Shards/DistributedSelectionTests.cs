@@ -23,6 +23,22 @@ public class DistributedSelectionTests
         holds.Should().BeGreaterThanOrEqualTo(0.93);
     }
 
+    // The columns differ by a millionth of the size that one late row gives them both, which a Gram matrix would lose.
+    [Fact]
+    public async Task A_small_direction_that_shows_only_late_in_a_shard_keeps_its_digits()
+    {
+        double[][] rows = Synthetic.Rows(3000, 1, (random, i) => i == 2500 ? [1e6, 1e6] : [random.Gauss(), random.Gauss()]);
+        DistributedSelection selection = await LocalEngine.Open(new TestView(rows)).SelectRowsToLabelAsync(Budget(100));
+        ShardedSelection byQr = Ml.Data.StartShardedSelection(Ml.Data.SummarizeShard(new TestView(rows), 0), Budget(100));
+        while (!byQr.IsComplete)
+        {
+            byQr = byQr.Advance([byQr.Process(new TestView(rows), 0)]);
+        }
+
+        selection.RowIndices.Should().Equal(byQr.RowIndices);
+        selection.Weights.ShouldBeNear(byQr.Weights, 1e-10);
+    }
+
     [Fact]
     public async Task The_plan_is_that_of_one_machine()
     {
