@@ -47,6 +47,9 @@ public sealed class Child : IDisposable
         if (cores is not null)
         {
             start.Environment["DOTNET_PROCESSOR_COUNT"] = $"{cores}";
+
+            // On one core the runtime would wait ten times as long to optimize, which the process that we compare with does not.
+            start.Environment["DOTNET_TC_DelaySingleProcMultiplier"] = "1";
         }
 
         return new Child(start);

@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
@@ -30,7 +32,7 @@ public sealed partial class SnippetTests
     public void Every_snippet_compiles_and_runs(string page)
     {
         string[] setup = page.StartsWith("docs/", StringComparison.Ordinal) && page != Guide ? Snippets(Guide)[..1] : [];
-        string program = Compile(Path.GetFileNameWithoutExtension(page), string.Concat([.. setup, .. Snippets(page)]));
+        string program = Compile(Path.GetFileNameWithoutExtension(page), AsOneProgram([.. setup, .. Snippets(page)]));
         using var folder = new ScratchFolder();
         Directory.CreateDirectory(folder["examples/data"]);
         File.Copy(Repository.PathOf("examples/data/diamonds.csv"), folder["examples/data/diamonds.csv"]);
@@ -57,6 +59,17 @@ public sealed partial class SnippetTests
 
     private static string[] Snippets(string page) => [.. Snippet().Matches(File.ReadAllText(Repository.PathOf(page))).Select(match => match.Groups[1].Value)];
 
+    // A page may add namespaces of its own. Its silo takes free ports, since Orleans' usual ones may be in use.
+    private static string AsOneProgram(string[] snippets)
+    {
+        using TcpListener silo = new(IPAddress.Loopback, 0), gateway = new(IPAddress.Loopback, 0);
+        silo.Start();
+        gateway.Start();
+        string ports = $"{((IPEndPoint)silo.LocalEndpoint).Port}, {((IPEndPoint)gateway.LocalEndpoint).Port}";
+        string source = string.Concat(snippets).Replace("UseLocalhostClustering()", $"UseLocalhostClustering({ports})", StringComparison.Ordinal);
+        return string.Concat(UsingDirective().Matches(source).Select(directive => directive.Value)) + UsingDirective().Replace(source, "");
+    }
+
     private static string Compile(string name, string source)
     {
         var references = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")).Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path));
@@ -73,6 +86,9 @@ public sealed partial class SnippetTests
 
     [GeneratedRegex(@"```(?:csharp|cs|c#)\r?\n(.*?)```", RegexOptions.Singleline | RegexOptions.IgnoreCase)]
     private static partial Regex Snippet();
+
+    [GeneratedRegex(@"^using [\w.]+;", RegexOptions.Multiline)]
+    private static partial Regex UsingDirective();
 
     [GeneratedRegex(@"\]\((?!http|#)([^)#\s]+)[^)]*\)")]
     private static partial Regex Link();
