@@ -53,7 +53,7 @@ public sealed class BadPoolTests : ToolTest
     [InlineData("plan ~pool.csv --ignore aera", "no column 'aera', which --ignore names. Its columns are: id, sold")]
     [InlineData("plan ~pool.csv --label price --categorical price", "cannot be --categorical")]
     [InlineData("evaluate ~pool.csv --label cost", "no column 'cost'")]
-    [InlineData("select ~pool.csv --label price --labels 3 --output ~sheet.csv", "at least 8 labels")]
+    [InlineData("select ~pool.csv --label price --labels 3 --method pivotal --output ~sheet.csv", "at least 8 labels")]
     [InlineData("select ~pool.csv --label price --labels 80 --output ~no/sheet.csv", "folder")]
     [InlineData("select ~pool.csv --label price --labels 80 --output ~pool.csv", "is an input")]
     public void A_wrong_option_is_refused(string commandLine, string problem)
@@ -64,13 +64,13 @@ public sealed class BadPoolTests : ToolTest
     }
 
     [Fact]
-    public void Numbers_with_units_or_among_question_marks_never_become_text()
+    public void Numbers_with_units_or_among_unknown_marks_never_become_text()
     {
         Save("units.csv", _pool.Respelled(cell => $"{cell} m²", "area"));
-        Save("marks.csv", _pool.With("area", (cell, i) => i % 4 == 0 ? cell : "?"));
+        Save("marks.csv", _pool.With("area", (cell, i) => i % 4 == 0 ? cell : "tbd"));
 
-        Run("plan ~units.csv").ShouldFailSaying("line 2", "number with a unit");
-        Run("plan ~marks.csv").ShouldFailSaying("line 3", "'?' in column 'area' is not a number");
+        Run("plan ~units.csv --json").Json["columns"][3]["kind"].ToString().Should().Be("number");
+        Run("plan ~marks.csv").ShouldFailSaying("line 3", "'tbd' in column 'area' is not a number");
     }
 
     [Fact]

@@ -7,7 +7,7 @@ public sealed class SheetTests : ToolTest
     [Fact]
     public void A_sheet_has_the_row_number_the_rows_own_cells_and_an_empty_label()
     {
-        Save("pool.csv", _pool.Only("price", "id", "city", "area"));
+        Save("pool.csv", _pool.Only("price", "id", "city", "area").With("price", (_, _) => ""));
 
         Run(Select).Succeeded();
 
@@ -146,12 +146,12 @@ public sealed class SheetTests : ToolTest
 
         Run("select ~pool.csv --label price --labels 80 --seed 2 --output ~other.csv").Succeeded();
         File.Copy(PathOf("other.csv.labeleff"), PathOf("sheet.csv.labeleff"), overwrite: true);
-        Run(Fit).ShouldFailSaying("left over from another sheet");
+        Run(Fit).ShouldFailSaying("belongs to another sheet", "--sidecar");
     }
 
     [Theory]
-    [InlineData("\"version\": 1", "\"version\": 2", "Update labeleff")]
-    [InlineData("\"version\": 1,", "", "damaged")]
+    [InlineData("\"version\": 2", "\"version\": 3", "Update labeleff")]
+    [InlineData("\"version\": 2,", "", "damaged")]
     [InlineData("\"columns\"", "\"colums\"", "damaged")]
     [InlineData("\"ignore\": []", "\"ignore\": null", "damaged")]
     [InlineData("\"selection\": \"", "\"selection\": \"AAAA", "damaged")]

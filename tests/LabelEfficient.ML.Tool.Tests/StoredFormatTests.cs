@@ -3,13 +3,7 @@ namespace LabelEfficient.ML.Tool.Tests;
 /// <summary>Files that an earlier labeleff wrote. Never write these again: a new format gets a new folder.</summary>
 public sealed class StoredFormatTests : ToolTest
 {
-    public StoredFormatTests()
-    {
-        foreach (string path in Directory.GetFiles(Path.Combine(Checkout, "tests", "LabelEfficient.ML.Tool.Tests", "Fixtures", "v1")))
-        {
-            File.Copy(path, PathOf(Path.GetFileName(path)));
-        }
-    }
+    public StoredFormatTests() => CopyFixtures("v1");
 
     [Theory]
     [InlineData(true)]
@@ -28,6 +22,15 @@ public sealed class StoredFormatTests : ToolTest
     public void A_version_1_sheet_can_be_extended()
     {
         ((int)Run("select ~pool.csv --label price --labels 70 --extend --output ~sheet.csv --json").Json["newRows"]).Should().Be(20);
+    }
+
+    [Fact]
+    public void A_version_1_model_says_how_to_get_intervals()
+    {
+        const string WithIntervals = "predict ~model.zip ~pool.csv --intervals --output ~again.csv";
+        Run(WithIntervals).ShouldFailSaying("fit again");
+        Run($"{Fit} --output ~model.zip").Succeeded();
+        Run(WithIntervals).Succeeded();
     }
 
     [Fact]

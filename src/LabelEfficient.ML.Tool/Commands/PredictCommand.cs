@@ -1,74 +1,85 @@
 using System.CommandLine;
+using LabelEfficient.ML.Tool.Faults;
+using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Formats;
+using LabelEfficient.ML.Tool.Models;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Sheets;
+using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Commands;
 
 internal sealed class PredictCommand : ToolCommand
 {
     private readonly Argument<string> _model = new("model") { Description = "The model that labeleff fit wrote." };
-    private readonly Argument<string> _rows = new("rows") { Description = "The CSV file of rows to score." };
-    private readonly Option<string> _output = OptionFactory.File("--output", "The CSV file to write: the same rows, with a Score column.");
+    private readonly Argument<string[]> _rows = OptionFactory.Files("rows", "The rows to score");
+
+    private readonly Option<string> _output =
+        OptionFactory.File("--output", "The .csv, .csv.gz, .xlsx or .parquet file to write: the same rows, with a Score column.");
+
+    private readonly Option<bool> _intervals = new("--intervals")
+    {
+        Description = "Add Lower and Upper columns, between which about 95% of labels lie.",
+    };
+
+    private readonly Option<bool> _flagUnusual = new("--flag-unusual")
+    {
+        Description = "Add an Unusual column, which says how a row is unlike any in the pool.",
+    };
 
     public PredictCommand()
         : base("predict", "Score rows with a model.")
     {
         Add(_model);
         Add(_rows);
-        AddOptions(_output);
+        AddOptions(_output, _intervals, _flagUnusual);
     }
 
     public override Result Run(ParseResult parsed, Work work)
     {
-        (string modelPath, string rowsPath, string output) = (parsed.GetRequiredValue(_model), parsed.GetRequiredValue(_rows), parsed.GetRequiredValue(_output));
-        OutputPath.Check(output, modelPath, rowsPath);
+        string modelPath = parsed.GetRequiredValue(_model);
+        string[] rowsPaths = parsed.GetRequiredValue(_rows);
+        string output = parsed.GetRequiredValue(_output);
+        OutputPath.Check(output, [modelPath, .. rowsPaths]);
         SheetGuard.CheckForOtherOutput(output);
         ModelFile model = ModelFile.Load(modelPath);
-        CsvFile file = CsvFile.Open(rowsPath, Reading(parsed), work.Note);
-        FileProfile profile = FileProfile.Scan(file, _ => true, work);
-        ColumnReader[] readers = [.. model.Columns.Select(column => new ColumnReader(profile, column, "which the model needs"))];
-        string scoreName = FreeScoreName(file, work);
-        var gaps = new ScoringGaps(readers);
+        (bool wantsIntervals, bool wantsFlags) = (parsed.GetValue(_intervals), parsed.GetValue(_flagUnusual));
+        CheckHolds(model, modelPath, wantsIntervals, wantsFlags);
+        TableFile file = TableInput.Open(rowsPaths, model.Inputs.Complete(Reading(parsed)), work.Note);
+        ErrorRange? errors = wantsIntervals ? model.Extras!.Errors : null;
+        var scored = new ScoredTable(model, file, output, errors, wantsFlags ? model.Extras!.Outline : null, work);
+        StagedFile.Write(output, scored.Write);
+        scored.Gaps.Report(scored.Profile, work);
 
-        StagedFile.Write(output, stream =>
+        long rows = scored.Profile.RowCount;
+        long? unusual = wantsFlags ? scored.UnusualRows : null;
+        var json = new
         {
-            int[] columns = [.. profile.RealColumns];
-            Spelling numbers = profile.NumberSpelling;
-            CsvOutput.MarkUnlessAscii(stream, file.Encoding.IsAscii);
-            using var csv = new CsvOutput(stream, CsvOutput.SeparatorFor(output, file));
-            csv.WriteRow([.. columns.Select(i => file.Names[i]), scoreName]);
-            using RowReader row = file.ReadRows();
-            foreach (float score in model.Score(row, readers))
-            {
-                gaps.Inspect(row);
-                foreach (int column in columns)
-                {
-                    csv.Write(row[column].Span);
-                }
-
-                csv.Write(float.IsFinite(score) ? NumberText.Format(score, numbers) : throw row.Fault("the score is too large to hold. Look for a mistyped number in this row."));
-                csv.EndRow();
-                work.Advance("Scoring", row.Index + 1, profile.RowCount);
-            }
-        });
-
-        gaps.Report(profile, work);
+            Rows = rows,
+            Output = output,
+            ScoreColumn = scored.ScoreName,
+            UnseenCategories = scored.Gaps.Unseen,
+            UnusualRows = unusual,
+        };
+        string flagged = unusual is long count ? $" {count:N0} of them {(count == 1 ? "is" : "are")} unlike any in the pool." : "";
+        string[] again = ["predict", modelPath, .. rowsPaths, .. RepeatedReading(parsed), "--output", output];
+        bool couldSayMore = !wantsIntervals && !wantsFlags && model.Extras?.Errors is not null;
         return new Result(
-            new { Rows = profile.RowCount, Output = output, ScoreColumn = scoreName, UnseenCategories = gaps.Unseen },
-            printer => printer.Line($"Scored {Printable.Count(profile.RowCount, "row")} into {output}."));
+            json,
+            printer => printer.Line($"Scored {Printable.Count(rows, "row")} into {output}.{flagged}"),
+            couldSayMore ? CommandText.Of([.. again, "--intervals", "--flag-unusual"]) : null);
     }
 
-    private static string FreeScoreName(CsvFile file, Work work)
+    private static void CheckHolds(ModelFile model, string path, bool intervals, bool flags)
     {
-        string name = ModelFile.ScoreName;
-        for (int i = 2; file.IndexOf(name) is not null; i++)
+        if (model.Extras is null && (intervals || flags))
         {
-            name = $"{ModelFile.ScoreName} {i}";
+            throw new InputException($"{path} dates from before --intervals and --flag-unusual. Run labeleff fit again on its sheet.");
         }
 
-        if (name != ModelFile.ScoreName)
+        if (intervals && model.Extras!.Errors is null)
         {
-            work.Note($"{file.Path} already has a {ModelFile.ScoreName} column, so the new one is '{name}'.");
+            throw new InputException($"{path} was fitted on too few labels to know its error. Label more rows, or leave out --intervals.");
         }
-
-        return name;
     }
 }

@@ -1,106 +1,103 @@
 using System.CommandLine;
-using Microsoft.ML;
+using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Features;
+using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Reports;
+using LabelEfficient.ML.Tool.Sheets;
+using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Commands;
 
 internal sealed class SelectCommand : PoolCommand
 {
     private readonly Option<int?> _labels = OptionFactory.Count("--labels", "How many rows the sheet gets, in all.");
-    private readonly Option<double?> _excess = OptionFactory.Excess("Instead of --labels: choose enough rows for this excess, such as 0.01.");
-    private readonly Option<string> _output = OptionFactory.File("--output", "The sheet to write.");
+    private readonly Option<double?> _excess = OptionFactory.Excess("Instead of --labels: enough rows for this excess, such as 0.01.");
+    private readonly Option<string> _output = OptionFactory.File("--output", "The sheet to write: a .csv file or an .xlsx workbook.");
     private readonly Option<int?> _seed = OptionFactory.Seed();
+    private readonly Option<string[]> _sheet = OptionFactory.Sheets("--sheet", "With --extend: another part of the sheet. Repeat it.");
+    private readonly Option<string> _sidecar = OptionFactory.Sidecar();
+
+    private readonly Option<string[]> _carry =
+        OptionFactory.Sheets("--carry", "An earlier sheet whose labels the new one keeps, however the pool has changed. Repeat it.");
 
     private readonly Option<string> _extend = new("--extend")
     {
-        Description = "Add rows to an earlier sheet and keep all that is in it. With no name, the sheet is --output.",
+        Description = "Add rows to an earlier sheet and keep all that is in it. The pool may have grown. With no name, it is --output.",
         HelpName = "sheet",
         Arity = ArgumentArity.ZeroOrOne,
     };
 
+    private readonly Option<SelectionMethod?> _method = OptionFactory.Method(
+        "The default is pivotal. Guaranteed is proven, ridge takes fewer labels than features, and uniform is random.",
+        SelectionMethod.Pivotal,
+        SelectionMethod.Guaranteed,
+        SelectionMethod.Ridge,
+        SelectionMethod.Uniform);
+
     public SelectCommand()
-        : base("select", "Choose the rows to label, and write them to a sheet.", "The CSV file of rows that could be labelled.")
+        : base("select", "Choose the rows to label, and write them to a sheet.", "The rows that could be labelled")
     {
-        AddPoolOptions("The name of the sheet's empty column. If the pool has it, it is not read.", labelRequired: true, _labels, _excess, _output, _extend, _seed);
+        const string Label = "The name of the sheet's column of labels. If the pool has it, it plays no part in the choice.";
+        AddPoolOptions(Label, labelRequired: true, _labels, _excess, _output, _method, _seed, _extend, _sheet, _sidecar, _carry);
         Validators.Add(result =>
         {
-            if ((result.GetResult(_labels) is null) == (result.GetResult(_excess) is null))
+            bool Has(Option option) => result.GetResult(option) is { Implicit: false };
+            if (Has(_labels) == Has(_excess))
             {
                 result.AddError("Give one of --labels and --excess. labeleff plan shows how they trade off.");
+            }
+
+            if (Has(_extend) ? Has(_carry) : Has(_sheet) || Has(_sidecar))
+            {
+                result.AddError("--sheet and --sidecar go with --extend, and --carry starts a new sheet without it.");
             }
         });
     }
 
     public override Result Run(ParseResult parsed, Work work)
     {
+        Sidecar.Prepare();
         string output = parsed.GetRequiredValue(_output);
-        OutputPath.Check(output, PoolPath(parsed));
-        OutputPath.Check(Sidecar.PathFor(output), PoolPath(parsed));
-        LabelBudget budget = parsed.GetValue(_labels) is int labels ? LabelBudget.Rows(labels) : LabelBudget.ExcessLoss(parsed.GetValue(_excess)!.Value);
+        string[] inputs = [.. PoolPaths(parsed), .. parsed.GetValue(_carry) ?? [], .. parsed.GetValue(_sheet) ?? []];
+        OutputPath.Check(output, inputs);
+        OutputPath.Check(Sidecar.PathFor(output), inputs);
         int seed = parsed.GetValue(_seed) ?? OptionFactory.DrawSeed();
-        return parsed.GetResult(_extend) is null ? Start(parsed, output, budget, seed, work) : Extend(parsed, output, budget, seed, work);
+        var request = new RoundRequest(parsed.GetValue(_labels), parsed.GetValue(_excess), parsed.GetValue(_method), seed);
+        Result result = parsed.GetResult(_extend) is null ? Start(parsed, output, request, work) : Extend(parsed, output, request, work);
+        string[] sheets = [.. Repeated(parsed, _sheet), "--sheet", output];
+        return result with { Next = OnSamePool(parsed, "fit", [.. sheets, "--output", "model.zip"]) };
     }
 
-    private static Result Describe(Pool pool, RowSelection selection, string output, int added, int? seed)
+    private Result Start(ParseResult parsed, string output, RoundRequest request, Work work)
     {
-        int total = selection.RowIndices.Count;
-        var json = new
-        {
-            PoolRows = selection.PoolSize,
-            selection.Rank,
-            Columns = ColumnSummary.Of(pool),
-            Sheet = output,
-            Rows = total,
-            NewRows = added,
-            ExpectedExcess = selection.ExpectedExcessLoss,
-            Seed = seed,
-        };
-        return new Result(json, printer =>
-        {
-            ColumnSummary.Print(printer, pool, selection.Rank);
-            printer.Line($"Wrote {Printable.Count(total, "row")} to {output}{(added < total ? $", {added:N0} of them new" : "")}{(seed is null ? "" : $" (seed {seed})")}.");
-            printer.Line($"Expected excess once all are labelled: {Printable.PlannedExcess(selection.ExpectedExcessLoss)}.");
-            printer.Line($"Fill in the label column, then run labeleff fit. Keep {Sidecar.PathFor(output)} beside the sheet.");
-        });
-    }
-
-    private Result Start(ParseResult parsed, string output, LabelBudget budget, int seed, Work work)
-    {
-        CsvFile file = OpenPool(parsed, work);
+        TableFile file = OpenPool(parsed, work);
         ColumnChoices choices = Choices(parsed);
         void CheckDestination() => SheetGuard.CheckForSheet(output, file, choices.Label!);
+        SheetFormat.For(output, file);
         CheckDestination();
+        SheetSet? earlier = parsed.GetValue(_carry) is [_, ..] paths ? SheetSet.Read(paths, choices.Label!, Reading(parsed), work) : null;
         Pool pool = InferUnlabelled(file, choices, work);
-        var options = new SelectionOptions { Budget = budget, Seed = seed, Progress = work, CancellationToken = work.Cancellation };
-        RowSelection selection = new MLContext().Data.SelectRowsToLabel(pool.Features(), options);
-        new SheetWriter(pool, selection, work).WriteNew(output, CheckDestination);
-        return Describe(pool, selection, output, selection.RowIndices.Count, seed);
+        Round round = request.First(pool, earlier is null ? [] : CarriedLabels.Find(earlier, pool, work), work);
+        return new RoundSummary(round, output, round.Writer(work).WriteNew(output, CheckDestination), request.Seed).ToResult(work);
     }
 
-    private Result Extend(ParseResult parsed, string output, LabelBudget budget, int seed, Work work)
+    private Result Extend(ParseResult parsed, string output, RoundRequest request, Work work)
     {
-        string earlierPath = parsed.GetValue(_extend) ?? output;
-        ReturnedSheet earlier = ReturnedSheet.Open(PoolPath(parsed), earlierPath, Choices(parsed), Reading(parsed), seed, work);
+        string path = parsed.GetValue(_extend) ?? output;
+        ColumnChoices choices = Choices(parsed);
+        SheetSet sheets = SheetSet.Read([path, .. parsed.GetValue(_sheet) ?? []], choices.Label!, Reading(parsed), work);
+        ReturnedSheets earlier = ReturnedSheets.Open(PoolPaths(parsed), sheets, parsed.GetValue(_sidecar), choices, Reading(parsed), work);
         CheckDestination();
-        int before = earlier.Selection.RowIndices.Count;
-        if (parsed.GetValue(_labels) is int labels && labels <= before)
-        {
-            throw new InputException($"{earlierPath} already has {before:N0} rows, and --labels counts them too. To add {labels:N0}, give --labels {(long)before + labels}.");
-        }
-
-        RowSelection selection = earlier.Selection.Extend(budget, work.Cancellation);
-        if (selection.RowIndices.Count == before)
-        {
-            work.Note($"{earlierPath} already has the rows that are planned for this budget. For more, give a larger --labels or a smaller --excess.");
-        }
-
-        new SheetWriter(earlier.Pool, selection, work).WriteExtended(output, earlier.Sheet, CheckDestination);
-        return Describe(earlier.Pool, selection, output, selection.RowIndices.Count - earlier.Sheet.Rows.Count, earlier.IsRebuilt ? seed : null);
+        Round round = request.After(earlier, work);
+        string? sidecar = round.Writer(work).WriteExtended(output, sheets.Sheets[0], CheckDestination);
+        return new RoundSummary(round, output, sidecar, earlier.Sidecar is null ? request.Seed : null).ToResult(work);
 
         void CheckDestination()
         {
-            if (!OutputPath.AreSame(output, earlierPath))
+            if (!OutputPath.AreSame(output, path))
             {
-                SheetGuard.CheckForSheet(output, earlier.Pool.File, Choices(parsed).Label!);
+                SheetGuard.CheckForSheet(output, earlier.Pool.File, choices.Label!);
             }
         }
     }
