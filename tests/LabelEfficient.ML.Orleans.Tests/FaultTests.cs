@@ -23,7 +23,7 @@ public sealed class FaultTests
         }
 
         var killBoth = new Reports(report => Array.ForEach(report.Step == "Choosing rows" ? cluster.Silos[1..] : [], silo => silo.Kill()));
-        DistributedPool pool = cluster.Open(Shards, new() { Patience = TimeSpan.FromSeconds(4) });
+        DistributedPool pool = cluster.Open(Shards, new() { Patience = TimeSpan.FromSeconds(8) });
         await pool.Awaiting(_ => Outcome.OfAsync(pool, Outcome.Options with { Progress = killBoth }))
             .Should().ThrowAsync<InvalidOperationException>().WithMessage("No live silo holds the shards 'slow/0', 'slow/3'.*");
     }

@@ -11,13 +11,14 @@ public sealed class RedisFactAttribute : FactAttribute
 public sealed class RedisTests
 {
     [RedisFact]
-    public async Task With_Redis_the_first_silo_may_die_too()
+    public async Task With_Redis_and_mutual_TLS_the_first_silo_may_die_too()
     {
         using var folder = new ScratchFolder();
         int port = LoopbackCluster.FreePorts();
         using var redis = new Child(new("redis-server", ["--bind", "127.0.0.1", "--port", $"{port}", "--save", "", "--dir", folder[""]]));
         await redis.WaitForAsync("Ready to accept connections");
-        using var cluster = new LoopbackCluster(node => node with { RedisPort = port }, FaultTests.Holdings);
+        using var cluster = new LoopbackCluster(node =>
+            node with { RedisPort = port, Authority = folder["ours.pem"], Certificate = Certificates.Issue(folder, "ours") }, FaultTests.Holdings);
         await cluster.StartAsync();
 
         (await FaultTests.RunAndKillAsync(cluster, victim: 0, report: 12, delay: 5)).Should().Equal(await Outcome.HereAsync(FaultTests.Shards));

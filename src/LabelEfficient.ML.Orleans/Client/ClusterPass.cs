@@ -165,8 +165,11 @@ internal sealed class ClusterPass : IAsyncDisposable
         while (true)
         {
             await Task.Delay(LookEvery, _stop.Token).ConfigureAwait(false);
+
+            // Read first, so that the board has every silo that answered.
+            bool allAnswered = _allAnswered;
             var (names, unheld) = _board.Unheld();
-            bool isMistake = _allAnswered && _lastLoss is null && unheld > Gossip;
+            bool isMistake = allAnswered && _lastLoss is null && unheld > Gossip;
             if (names.Length > 0 && (isMistake || unheld > _engine.Options.Patience))
             {
                 string listed = string.Join(", ", names.Take(10).Select(name => $"'{name}'"));
