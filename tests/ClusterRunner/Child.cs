@@ -68,6 +68,9 @@ public sealed class Child : IDisposable
         return long.Parse(await ReadLineAsync(), CultureInfo.InvariantCulture);
     }
 
+    /// <summary>Stops it with its connections open, as when a machine loses power.</summary>
+    public void Freeze() => Repository.Run(new ProcessStartInfo("bash", ["-c", $"kill -STOP {_process.Id}"]));
+
     /// <summary>On Unix, by signal 9.</summary>
     public void Kill()
     {

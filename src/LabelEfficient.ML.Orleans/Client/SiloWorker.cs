@@ -42,7 +42,7 @@ internal sealed class SiloWorker(SiloLink link, ShardBoard board, Member member,
 
     private async Task ProcessAsync(int shard, CancellationToken token)
     {
-        var work = new Work(pass, shard, names[shard]);
+        var work = new Work(pass, shard, names[shard], Guid.NewGuid());
         for (int uploads = 0; !member.IsLost;)
         {
             var status = (ShardStatus)(await link.SendAsync(member.Address, work, token).ConfigureAwait(false))!;

@@ -30,7 +30,7 @@ internal sealed partial class JobStore : IDisposable
         {
             SiloPass? pass = Find(work.Pass);
             ShardTask? task = pass?.Tasks.GetValueOrDefault(work.Shard);
-            if (task is null && pass?.Request is { } request)
+            if (task is null && pass?.Request is { } request && pass.Attempts.Add(work.Attempt))
             {
                 CancellationToken token = pass.Stop.Token;
                 IDataView shard = _shards[work.Name];

@@ -12,7 +12,17 @@ internal sealed class RelayGrain(ISiloStatusOracle membership, IServiceProvider 
 
     public Task<SiloAddress[]> ActiveSilos() => Task.FromResult(membership.GetApproximateSiloStatuses(onlyActive: true).Keys.ToArray());
 
-    public Task<object?> Send(SiloAddress silo, Call call) => _finder.On(silo).Handle(call);
+    public async Task<object?> Send(SiloAddress silo, Call call)
+    {
+        try
+        {
+            return await _finder.On(silo).Handle(call);
+        }
+        catch (Exception exception)
+        {
+            return new Unreachable(exception.Message);
+        }
+    }
 
     private sealed class ServiceFinder(IServiceProvider services) : GrainServiceClient<IShardService>(services)
     {

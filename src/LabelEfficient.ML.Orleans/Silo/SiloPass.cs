@@ -13,6 +13,9 @@ internal sealed class SiloPass
 
     public Dictionary<int, ShardTask> Tasks { get; } = [];
 
+    /// <summary>Those that began a shard. A repeat of one may arrive after its result has gone, and must not buy labels again.</summary>
+    public HashSet<Guid> Attempts { get; } = [];
+
     /// <summary>Null until it is whole. It is parsed on a task's thread, since a wide one takes seconds.</summary>
     public Lazy<ShardRequest>? Request { get; private set; }
 
@@ -46,6 +49,7 @@ internal sealed class SiloPass
             Tasks.Remove(shard);
         }
 
+        Attempts.Clear();
         Stop.Cancel();
         (Request, _arriving, _received, Stop) = (null, null, 0, new());
     }

@@ -23,7 +23,7 @@ internal sealed record Upload(PassId Pass, int Offset, int Length, byte[] Bytes)
 
 /// <summary>Begins a shard unless it is begun, and is answered with its <see cref="ShardStatus"/>.</summary>
 [GenerateSerializer, Immutable, Alias("labeleff.work")]
-internal sealed record Work(PassId Pass, int Shard, string Name) : Call;
+internal sealed record Work(PassId Pass, int Shard, string Name, Guid Attempt) : Call;
 
 /// <summary>Answered with a chunk of the result, or null if the silo no longer has it.</summary>
 [GenerateSerializer, Immutable, Alias("labeleff.fetch")]
@@ -49,3 +49,7 @@ internal sealed record Holdings(string[] Names, int[] Begun);
 /// <summary>With no length and no error, the shard is still being read, or cannot be until the request is sent.</summary>
 [GenerateSerializer, Immutable, Alias("labeleff.status")]
 internal sealed record ShardStatus(bool NeedsRequest, long RowsRead, int? ResultLength, string? Error);
+
+/// <summary>A relay's answer when the silo gave none. An exception means that the gateway itself failed.</summary>
+[GenerateSerializer, Immutable, Alias("labeleff.unreachable")]
+internal sealed record Unreachable(string Cause);
