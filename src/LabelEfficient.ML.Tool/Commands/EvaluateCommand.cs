@@ -83,7 +83,7 @@ internal sealed class EvaluateCommand : PoolCommand
     }
 
     private static bool IsAllNeeded(Pool pool, double rows, Work work) => rows <= pool.Layout.Features.Count + 1
-        && rows <= new MLContext().Data.PlanLabels(pool.Features(), new() { CancellationToken = work.Cancellation }).Rank;
+        && rows <= new MLContext().Data.PlanLabels(pool.Features(), work.Options).Rank;
 
     private static (ColumnReader Reader, long Count) FindLabels(Pool pool, string labelName, Work work)
     {

@@ -24,7 +24,7 @@ internal sealed class PlanCommand : PoolCommand
     {
         Pool pool = InferUnlabelled(OpenPool(parsed, work), Choices(parsed), work);
         SelectionMethod method = parsed.GetValue(_method) ?? SelectionMethod.Pivotal;
-        var options = new SelectionOptions { Method = method, Progress = work, CancellationToken = work.Cancellation };
+        SelectionOptions options = work.Options with { Method = method };
         LabelPlan plan = new MLContext().Data.PlanLabels(pool.Features(), options);
         var summary = new PlanSummary(pool, plan, method, parsed.GetValue(_excess), parsed.GetValue(_labels));
         IEnumerable<string> chosen = summary.NeedsRidge ? ["--method", "ridge"] : Repeated(parsed, _method);

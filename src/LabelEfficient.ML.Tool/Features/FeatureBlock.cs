@@ -36,6 +36,13 @@ internal sealed class FeatureBlock
     public void Get<T>(int row, ref VBuffer<T> features)
         where T : struct, IFloatingPoint<T>
     {
+        // Listing the slots pays only where most are zero.
+        if (_width <= 4 * _parts.Length)
+        {
+            GetDense(row, ref features);
+            return;
+        }
+
         VBufferEditor<T> editor = VBufferEditor.Create(ref features, _width, _parts.Length, requireIndicesOnDense: true);
         Span<T> values = editor.Values;
         Span<int> slots = editor.Indices;
@@ -56,6 +63,23 @@ internal sealed class FeatureBlock
         features = editor.CommitTruncated(count);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void GetDense<T>(int row, ref VBuffer<T> features)
+        where T : struct, IFloatingPoint<T>
+    {
+        VBufferEditor<T> editor = VBufferEditor.Create(ref features, _width);
+        Span<T> values = editor.Values;
+        values.Clear();
+        foreach (Part part in _parts)
+        {
+            // The baseline adds 0 to the first slot, which is quicker than a branch that cannot be foreseen.
+            Entry entry = part.Entries[part.Codes[row]];
+            values[Math.Max(0, entry.Slot)] += T.CreateTruncating(entry.Value);
+        }
+
+        features = editor.Commit();
+    }
+
     // The model's stock transforms must do the same arithmetic; see Featurizer.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Part Encode(RowBlock rows, ColumnReader reader, int firstSlot)
@@ -69,7 +93,7 @@ internal sealed class FeatureBlock
             {
                 int category = reader.Category(cells.Text(code)) is >= 0 and int known ? known : throw Unseen(rows, reader, code);
                 int late = category - (column.Categories.Count - column.LateSlots.Count);
-                entries[code] = new Entry(1, category == 0 ? NoSlot : late >= 0 ? column.LateSlots[late] : firstSlot + category - 1);
+                entries[code] = category == 0 ? new(0, NoSlot) : new(1, late >= 0 ? column.LateSlots[late] : firstSlot + category - 1);
             }
             else
             {

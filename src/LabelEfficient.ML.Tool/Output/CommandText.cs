@@ -10,5 +10,6 @@ internal static class CommandText
         : OperatingSystem.IsWindows() ? $"\"{word.Replace("\"", "\"\"")}\""
         : $"'{word.Replace("'", @"'\''")}'";
 
-    private static bool IsPlain(char c) => char.IsLetterOrDigit(c) || "-_.:/".Contains(c) || c == (OperatingSystem.IsWindows() ? '\\' : ',');
+    private static bool IsPlain(char c) =>
+        char.IsLetterOrDigit(c) || "-_.:/".Contains(c) || c == (OperatingSystem.IsWindows() ? '\\' : ',');
 }

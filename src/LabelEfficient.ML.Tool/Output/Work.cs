@@ -16,6 +16,9 @@ internal sealed class Work(TextWriter error, bool isTerminal, TimeProvider clock
 
     public CancellationToken Cancellation => cancellation;
 
+    /// <summary>What the library's passes need to report here and to stop. A pool has its own spool, so they keep none.</summary>
+    public SelectionOptions Options => new() { Progress = this, CancellationToken = cancellation, Spool = false };
+
     public IReadOnlyList<string> Notes => _notes;
 
     /// <summary>Work that stops with this, and says nothing.</summary>

@@ -21,7 +21,7 @@ internal static class EarlierReading
             return false;
         }
 
-        var options = new SelectionOptions { Progress = work, CancellationToken = work.Cancellation };
+        SelectionOptions options = work.Options;
         int fullRank = new MLContext().Data.PlanLabels((pool with { Precision = FeaturePrecision.Double }).Features(), options).Rank;
         if (fullRank > rank)
         {

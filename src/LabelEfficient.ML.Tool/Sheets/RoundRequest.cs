@@ -23,7 +23,7 @@ internal sealed record RoundRequest(int? Labels, double? Excess, SelectionMethod
                 + $"To add {Labels:N0}, give --labels {Labels + carried.Count}.");
         }
 
-        var options = new SelectionOptions { Budget = Budget, Seed = Seed, Progress = work, CancellationToken = work.Cancellation };
+        SelectionOptions options = work.Options with { Budget = Budget, Seed = Seed };
         SelectionMethod method = MethodFor(pool, options, work);
         pool = method == SelectionMethod.Ridge ? CommonScale.Apply(pool, work) : pool;
         options = options with { Method = method, LabelledRows = [.. carried.Keys] };

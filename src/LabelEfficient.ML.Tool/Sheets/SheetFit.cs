@@ -88,13 +88,12 @@ internal sealed record SheetFit(
     // A selection must draw a row, whose label is then missing.
     private static RowSelection Alike(Pool pool, Dictionary<long, double> labels, Work work)
     {
-        var options = new SelectionOptions
+        SelectionOptions options = work.Options with
         {
             Method = SelectionMethod.Uniform,
             Budget = LabelBudget.Rows(Math.Max(labels.Count, pool.Layout.Features.Count) + 1),
             LabelledRows = [.. labels.Keys],
             Seed = 0,
-            CancellationToken = work.Cancellation,
         };
         return new MLContext().Data.SelectRowsToLabel(pool.Features(), options);
     }

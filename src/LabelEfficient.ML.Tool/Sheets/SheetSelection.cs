@@ -47,7 +47,7 @@ internal sealed class SheetSelection(ReturnedSheets returned, Work work)
 
     public RowSelection ExtendOverGrownPool(LabelBudget budget)
     {
-        var options = new PoolOptions { Progress = work, CancellationToken = work.Cancellation };
+        PoolOptions options = work.Options;
         RowSelection selection = FromSidecar(saved => _data.ExtendRowSelection(_pool.Features(), saved, budget, options));
         CheckRows([.. selection.RowIndices.Except(selection.NewRowIndices)]);
         return selection;
@@ -56,7 +56,7 @@ internal sealed class SheetSelection(ReturnedSheets returned, Work work)
     private RowSelection Restore(Pool pool, IEnumerable<long> rows, int? seed)
     {
         long[] carried = _sheets.CarriedRows;
-        var options = new SelectionOptions { Seed = seed, LabelledRows = carried, Progress = work, CancellationToken = work.Cancellation };
+        SelectionOptions options = work.Options with { Seed = seed, LabelledRows = carried };
         try
         {
             return _data.RestoreRowSelection(pool.Features(), rows, options);

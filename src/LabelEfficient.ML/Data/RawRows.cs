@@ -17,6 +17,9 @@ internal abstract class RawRows(int capacity)
     /// <summary>One a row, set by <see cref="Convert"/>.</summary>
     public uint[] Hashes { get; } = new uint[capacity];
 
+    /// <summary>Set where no pass is checked, so that dense rows need no hashes.</summary>
+    public bool SkipsHashes { get; set; }
+
     /// <summary>Without a source, the rows come through <see cref="Append"/> alone.</summary>
     public static RawRows Create(DataViewRow? source, FeatureColumn column, RowLayout layout, int capacity) => column.IsDouble
         ? new RawRows<double>(source?.GetGetter<VBuffer<double>>(column.Column), layout, capacity)

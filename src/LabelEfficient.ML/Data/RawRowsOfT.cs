@@ -73,6 +73,7 @@ internal sealed class RawRows<T> : RawRows
         Count += count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override int PackedLength()
     {
         int length = 0;
@@ -149,6 +150,7 @@ internal sealed class RawRows<T> : RawRows
         return shift;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override int Convert(RowBlock block, RowShift shift)
     {
         long entries = (long)Count * shift.Nonzero.Length;
@@ -190,6 +192,7 @@ internal sealed class RawRows<T> : RawRows
         $"Row {position} (counting from 0) has {_buffer.Length} features where {_layout.Features} are expected. "
         + $"Give every row a vector of that size."));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int PackedLength(int listed) =>
         sizeof(ushort) + (listed * (Unsafe.SizeOf<T>() + (listed == _layout.Features ? 0 : sizeof(ushort))));
 
@@ -214,8 +217,10 @@ internal sealed class RawRows<T> : RawRows
 
     private bool IsDense(int row) => _listed[row] == _layout.Features;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<T> Listed(int row) => _values.AsSpan((row * _stride) + _layout.FirstFeature, _listed[row]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<int> Slots(int row) => _slots.AsSpan((row * _stride) + _layout.FirstFeature, _listed[row]);
 
     private double ValueAt(int row, int slot) =>
@@ -245,11 +250,12 @@ internal sealed class RawRows<T> : RawRows
             }
         }
 
-        _hash.OfPadded(MemoryMarshal.Cast<T, uint>(_values), Hashes.AsSpan(0, Count));
+        _hash.OfPadded(MemoryMarshal.Cast<T, uint>(_values), Hashes.AsSpan(0, SkipsHashes ? 0 : Count));
         return Widening.Shifted<T>(_values, padded, dense.Top(Count)) <= Largest * Largest;
     }
 
     /// <summary>Moves a sparse row's values to their slots, last first, so that none is overwritten.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Spread(int row)
     {
         Span<int> slots = Slots(row);

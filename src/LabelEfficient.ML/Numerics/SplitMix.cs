@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace LabelEfficient.ML.Numerics;
 
 /// <summary>
@@ -11,6 +13,7 @@ internal sealed class SplitMix(ulong seed)
     private readonly ulong _start = Mix(seed + Step);
     private long _position;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Mix(ulong bits)
     {
         bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
@@ -23,6 +26,7 @@ internal sealed class SplitMix(ulong seed)
 
     public ulong BitsAt(long position) => Mix(_start + ((ulong)position * Step));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double UniformAt(long position) => (long)(BitsAt(position) >> 11) * (1.0 / (1L << 53));
 
     public ulong NextBits() => BitsAt(_position++);

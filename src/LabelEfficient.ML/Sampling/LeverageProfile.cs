@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Sampling;
@@ -28,7 +29,7 @@ internal sealed class LeverageProfile
         var profile = new LeverageProfile();
         rows.Scan(
             "Measuring leverage",
-            block =>
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)] (block) =>
             {
                 for (int i = 0; i < block.Count; i++)
                 {
@@ -41,7 +42,7 @@ internal sealed class LeverageProfile
                     block.Marks[row - offset - block.First] = -1;
                 }
             },
-            block =>
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)] (block) =>
             {
                 for (int i = 0; i < block.Count; i++)
                 {

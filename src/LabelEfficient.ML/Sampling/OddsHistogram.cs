@@ -30,6 +30,7 @@ internal sealed class OddsHistogram
         _octaves.SelectMany((octave, o) => (octave ?? []).Select((bin, b) => ((o * BinsPerOctave) + b, bin.Count, bin.Sum)))
             .Where(bin => bin.Count > 0);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Odds(double leverage)
     {
         double odds = leverage / ((1 - leverage) * (1 - leverage));
@@ -95,6 +96,7 @@ internal sealed class OddsHistogram
         };
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double KeepProbability(double odds, double epsilon)
     {
         int bin = BinOf(odds);

@@ -118,7 +118,7 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
                     block.Numbers[row - offset - block.First] = 1;
                 }
             },
-            block =>
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)] (block) =>
             {
                 for (int i = 0; i < block.Count; i++)
                 {

@@ -36,7 +36,7 @@ internal sealed class LeverageView(LeverageMapper mapper, IDataView input) : IDe
     /// <summary>With no other column to keep in step, the rows can be read ahead and scored in blocks on all cores.</summary>
     private ReadAheadCursor? ReadAhead(DataViewSchema.Column[] columns, Random? rand) =>
         rand is null && columns.Length > 0 && Array.TrueForAll(columns, column => column.Index == mapper.ScoreIndex)
-            ? new ReadAheadCursor(mapper, Cursors.OpenLazy(input, [mapper.Features.Column]), input.GetRowCount())
+            ? new ReadAheadCursor(mapper, input)
             : null;
 
     private LeverageCursor Score(DataViewRowCursor cursor, DataViewSchema.Column[] columns) =>

@@ -11,13 +11,17 @@ namespace LabelEfficient.ML.Transforms;
 /// Serves the leverage column alone. Each refill is a short parallel pass, so no thread outlives a call to
 /// <see cref="MoveNext"/>. Refills start small, for readers that want only the first rows.
 /// </summary>
-internal sealed class ReadAheadCursor(LeverageMapper mapper, DataViewRowCursor input, long? rows) : DataViewRowCursor
+internal sealed class ReadAheadCursor(LeverageMapper mapper, IDataView source) : DataViewRowCursor
 {
-    private const int MostBlocksAhead = 64;
+    // Each refill has to wake a thread, which on a virtual machine can take as long as several blocks.
+    private const int MostBlocksAhead = 512;
 
-    private readonly int _capacity = (int)Math.Clamp(rows ?? long.MaxValue, 1, RowBlock.CapacityFor(mapper.Model.Layout.Width));
+    private readonly DataViewRowCursor _input = Cursors.OpenLazy(source, [mapper.Features.Column]);
+    private readonly int _capacity =
+        (int)Math.Clamp(source.GetRowCount() ?? long.MaxValue, 1, RowBlock.CapacityFor(mapper.Model.Layout.Width));
     private readonly List<Worker> _workers = [];
     private RawRows? _reader;
+    private DataViewRowCursor? _lateIds;
     private ValueGetter<DataViewRowId>? _readId;
     private float[] _scores = [];
     private DataViewRowId[] _ids = [];
@@ -38,7 +42,30 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, DataViewRowCursor i
 
     public override bool IsColumnActive(DataViewSchema.Column column) => column.Index == mapper.ScoreIndex;
 
-    public override ValueGetter<DataViewRowId> GetIdGetter() => (ref DataViewRowId id) => id = _ids[Index];
+    /// <summary>Few readers want ids, so they are kept only for one that asks before the first row.</summary>
+    public override ValueGetter<DataViewRowId> GetIdGetter()
+    {
+        _readId ??= _reader is null ? _input.GetIdGetter() : null;
+        if (_readId is not null)
+        {
+            return (ref DataViewRowId id) => id = _ids[Index];
+        }
+
+        DataViewRowCursor late = _lateIds ??= Cursors.OpenLazy(source, []);
+        ValueGetter<DataViewRowId> readId = late.GetIdGetter();
+        return (ref DataViewRowId id) =>
+        {
+            for (long position = _first + Index; late.Position < position;)
+            {
+                if (!late.MoveNext())
+                {
+                    throw Cursors.RowMissing(position);
+                }
+            }
+
+            readId(ref id);
+        };
+    }
 
     public override ValueGetter<TValue> GetGetter<TValue>(DataViewSchema.Column column)
     {
@@ -49,7 +76,8 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, DataViewRowCursor i
     protected override void Dispose(bool disposing)
     {
         (_inputEnded, _filled, _index) = (true, 0, -1);
-        input.Dispose();
+        _input.Dispose();
+        _lateIds?.Dispose();
         base.Dispose(disposing);
     }
 
@@ -63,11 +91,10 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, DataViewRowCursor i
 
         if (Math.Clamp(4 * _scores.Length, _capacity, MostBlocksAhead * _capacity) is var length && length > _scores.Length)
         {
-            (_scores, _ids) = (new float[length], new DataViewRowId[length]);
+            (_scores, _ids) = (new float[length], _readId is null ? [] : new DataViewRowId[length]);
         }
 
-        _reader ??= RawRows.Create(input, mapper.Features, mapper.Model.Layout, 1);
-        _readId ??= input.GetIdGetter();
+        _reader ??= RawRows.Create(_input, mapper.Features, mapper.Model.Layout, 1);
         var idle = new ConcurrentQueue<Worker>(_workers);
         new OrderedPass<Worker>(
             () => idle.TryDequeue(out Worker? worker) ? worker : NewWorker(),
@@ -98,14 +125,14 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, DataViewRowCursor i
         int start = worker.Start = _filled, end = _inputEnded ? start : Math.Min(start + _capacity, _scores.Length);
         for (int row = start; row < end; row++)
         {
-            if (!input.MoveNext())
+            if (!_input.MoveNext())
             {
                 _inputEnded = true;
                 break;
             }
 
             raw.Read(_first + row);
-            _readId!(ref _ids[row]);
+            _readId?.Invoke(ref _ids[row]);
         }
 
         _filled += raw.Count;

@@ -33,6 +33,7 @@ internal sealed class RowScorer(LeverageModel model, int capacity)
     public void Score(RawRows rows, Span<float> scores)
     {
         _block.Reset(0, rows.Count);
+        rows.SkipsHashes = true;
         bool usable = rows.Convert(_block, _shift) < 0;
         _block.Apply(model.Map, _whitened);
         Span<double> norms = _norms.AsSpan(0, rows.Count);
