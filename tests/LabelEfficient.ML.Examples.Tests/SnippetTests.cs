@@ -42,7 +42,8 @@ public sealed partial class SnippetTests
             WorkingDirectory = folder[""],
         };
 
-        Repository.Run(start).Should().NotBeNullOrWhiteSpace().And.NotContain("NaN");
+        // A warning may advise setting a label to NaN.
+        Repository.Run(start).Should().NotBeNullOrWhiteSpace().And.NotMatchRegex("(?<!to )NaN");
     }
 
     [Fact]

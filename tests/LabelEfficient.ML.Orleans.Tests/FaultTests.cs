@@ -7,7 +7,7 @@ public sealed class FaultTests
     /// <summary>Each shard is on two of the three silos.</summary>
     internal static readonly string[][] Holdings = [.. Enumerable.Range(0, 3).Select(silo => Shards.Where((_, shard) => shard % 3 != silo).ToArray())];
 
-    [Fact]
+    [ThoroughFact]
     public async Task Killing_a_silo_changes_nothing_until_no_live_one_holds_a_shard()
     {
         using var cluster = new LoopbackCluster(node => node, Holdings);

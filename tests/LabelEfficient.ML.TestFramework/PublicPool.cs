@@ -24,7 +24,13 @@ public sealed class PublicPool
     // As published with the data.
     private static readonly Dictionary<string, int> Ranks = new()
     {
-        ["abalone"] = 10, ["power"] = 5, ["california"] = 13, ["protein"] = 10, ["bike"] = 53, ["diamonds"] = 24, ["taxi"] = 10,
+        ["abalone"] = 10,
+        ["power"] = 5,
+        ["california"] = 13,
+        ["protein"] = 10,
+        ["bike"] = 53,
+        ["diamonds"] = 24,
+        ["taxi"] = 10,
     };
 
     private readonly Lazy<Oracle> _oracle;

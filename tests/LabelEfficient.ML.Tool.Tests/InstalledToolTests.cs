@@ -7,7 +7,7 @@ public sealed class InstalledToolTests : ToolTest
 {
     private static readonly string DotnetRoot = Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", ".."));
 
-    [Fact]
+    [ThoroughFact]
     public async Task The_packaged_tool_takes_diamonds_from_selection_to_scores()
     {
         string labeleff = await Install();

@@ -32,7 +32,7 @@ public class AssistedTests
         }
     }
 
-    [Fact]
+    [ThoroughFact]
     public void A_large_budget_and_a_large_pool_are_guessed_in_parts_to_the_same_bits_on_any_threads()
     {
         new Measurements(Rows, Curved, Truth) { Fit = Assisted }.CorrectedOverPlain(2000, 8).Should().BeLessThan(0.4);
@@ -89,7 +89,7 @@ public class AssistedTests
         shares[0].Should().BeApproximately(3, 0.3);
     }
 
-    [Theory]
+    [ThoroughTheory]
     [InlineData("good", 0.15)]
     [InlineData("reversed", 0.15)]
     [InlineData("half blank", 0.65)]

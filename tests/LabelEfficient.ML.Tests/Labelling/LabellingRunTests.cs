@@ -8,7 +8,7 @@ public class LabellingRunTests
 
     private readonly List<long> _asked = [];
 
-    [Fact]
+    [ThoroughFact]
     public void The_loop_ends_within_its_target_in_nine_runs_of_ten()
     {
         StoppingQuality quality = new Measurements(Rows, Labels, new Oracle(Rows)).Stopping(0.03, 300);

@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Numerics;
+using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Tests.Numerics;
 

@@ -19,7 +19,7 @@ public class BadLabelTests
 
     public static TheoryData<string> BlankNames => [.. Blanks.Keys];
 
-    [Theory]
+    [ThoroughTheory]
     [MemberData(nameof(BlankNames))]
     public void Blanks_that_go_with_a_feature_seldom_leave_a_false_bound(string name) =>
         Trials.Blanks(row => Blanks[name](Rows[row]), 150).False.Should().BeLessThanOrEqualTo(0.1);
@@ -89,7 +89,7 @@ public class BadLabelTests
     [Fact]
     public void Typos_codes_and_stray_zeros_are_found_and_true_labels_left_alone() => ShouldFindWrongLabels(Trials.Suspects(100), zerosToo: true);
 
-    [PublicDataTheory]
+    [ThoroughTheory(needsPublicData: true)]
     [InlineData("california")]
     [InlineData("flights")]
     [InlineData("insurance")]

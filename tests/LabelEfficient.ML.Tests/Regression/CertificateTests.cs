@@ -13,7 +13,7 @@ public class CertificateTests
     public void The_bound_holds_and_the_intervals_cover(SelectionMethod method) =>
         ShouldBeSound(new Measurements(Rows, Labels, new Oracle(Rows)).Certificate(250, 600, method));
 
-    [PublicDataTheory]
+    [ThoroughTheory(needsPublicData: true)]
     [MemberData(nameof(PublicPool.All), MemberType = typeof(PublicPool))]
     public void The_bound_holds_and_the_intervals_cover_on_public_pools(string name) =>
         ShouldBeSound(new Measurements(PublicPool.Load(name)).Certificate(30 * PublicPool.Load(name).Rank, 300));

@@ -7,7 +7,7 @@ public class GuaranteedTests
     private static readonly double[][] Rows = Synthetic.HeavyTailed(300, 3);
     private static readonly SelectionOptions Tight = new() { Method = SelectionMethod.Guaranteed, Seed = 1 };
 
-    [Theory]
+    [ThoroughTheory]
     [InlineData(0)]
     [InlineData(100)]
     public void The_bound_holds_for_the_worst_labels(int ceiling)

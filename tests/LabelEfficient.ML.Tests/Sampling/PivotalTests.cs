@@ -43,7 +43,7 @@ public class PivotalTests
         }
     }
 
-    [Theory]
+    [ThoroughTheory]
     [InlineData(0.1)]
     [InlineData(0.02)]
     [InlineData(0.005)]
@@ -76,7 +76,7 @@ public class PivotalTests
         selection.ExpectedExcessLoss.Should().BeInRange(0.99 * 5 / 2000, 5.0 / 2000);
     }
 
-    [PublicDataTheory]
+    [ThoroughTheory(needsPublicData: true)]
     [MemberData(nameof(PublicPool.All), MemberType = typeof(PublicPool))]
     public void Tight_skips_45_percent_at_an_excess_of_d_over_n(string name)
     {
@@ -85,7 +85,7 @@ public class PivotalTests
         new Measurements(pool).MeanExcess(LabelBudget.Tight, 300, trees: 3).Should().BeLessThanOrEqualTo((double)pool.Rank / pool.Rows.Length);
     }
 
-    [PublicDataTheory]
+    [ThoroughTheory(needsPublicData: true)]
     [MemberData(nameof(PublicPool.All), MemberType = typeof(PublicPool))]
     public void At_50d_labels_the_excess_is_within_a_tenth_of_the_reference(string name)
     {

@@ -23,7 +23,7 @@ public class RoundsTests
         finals[0].Weights.ShouldBeNear(probabilities.At(finals[0].RowIndices).Select(p => 1 / p), 0.05);
     }
 
-    [Fact]
+    [ThoroughFact]
     public void Two_hundred_extended_to_five_hundred_is_nearly_as_good_as_five_hundred()
     {
         var measurements = new Measurements(Rows, Labels, new Oracle(Rows));

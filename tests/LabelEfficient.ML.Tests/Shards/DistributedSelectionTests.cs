@@ -8,7 +8,7 @@ public class DistributedSelectionTests
 
     public static TheoryData<string> Pools => [.. UnevenPool.Names];
 
-    [Theory]
+    [ThoroughTheory]
     [MemberData(nameof(Pools))]
     public async Task Shards_give_the_probabilities_the_excess_and_the_bound_of_one_machine(string name)
     {
@@ -86,7 +86,7 @@ public class DistributedSelectionTests
         shards.Should().OnlyContain(shard => shard.OpenCursors == 0);
     }
 
-    [Fact]
+    [ThoroughFact]
     public async Task An_extension_keeps_its_rows_and_has_the_probabilities_of_one_draw()
     {
         double[][] rows = Synthetic.HeavyTailed(120, 2);
