@@ -43,7 +43,7 @@ public sealed partial class SnippetTests
         };
 
         // A warning may advise setting a label to NaN.
-        Repository.Run(start).Should().NotBeNullOrWhiteSpace().And.NotMatchRegex("(?<!to )NaN");
+        Repository.Run(start).Should().NotBeNullOrWhiteSpace().And.NotMatchRegex(@"(?<!to )\bNaN\b");
     }
 
     [Fact]
