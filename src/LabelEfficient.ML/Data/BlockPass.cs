@@ -11,6 +11,8 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
 
     public uint[]? SubsetHashes => _check.SubsetHashes;
 
+    private bool IsAtHand => source is { Listed: not null, Extras: null };
+
     public long Run(string step, Action<RowBlock, TState> work, Action<RowBlock, TState> commit)
     {
         long? total = source.Positions?.Length ?? source.Identity.Fingerprint?.Count ?? source.View.GetRowCount();
@@ -21,7 +23,7 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
         }
 
         Spool? spool = source.Spool is { IsComplete: true } complete ? complete : null;
-        SpoolWriter? spooling = isFirst && source.Spool is { } empty ? new SpoolWriter(empty) : null;
+        SpoolWriter? spooling = isFirst && source.Spool is { } empty && !IsAtHand ? new SpoolWriter(empty) : null;
         int capacity = (int)Math.Clamp(total ?? long.MaxValue, 1, RowBlock.CapacityFor(source.Layout.Width));
         using IBlockReader reader = OpenReader(spool, total);
         var reporter = new PassReporter(source.Progress, step, total);
@@ -50,17 +52,15 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
             worker.Packed.TimeToRead = TimeProvider.System.GetElapsedTime(start);
             worker.Block.Reset(_rowsRead, count);
             _rowsRead += count;
-            if (count > 0)
-            {
-                _shift ??= new RowShift(source.Identity.Shift ??= worker.Raw.ChooseShift(), source.Layout);
-            }
-
             return count > 0;
         }
 
         void Work(Worker worker)
         {
             reader.Fill(worker.Raw, worker.Block, worker.Packed);
+
+            // The first block is done before a second thread starts.
+            _shift ??= new RowShift(source.Identity.Shift ??= worker.Raw.ChooseShift(), source.Layout);
             spooling?.Pack(worker.Raw, worker.Block.Extras, worker.Packed);
             Convert(worker);
             work(worker.Block, worker.State);
@@ -77,9 +77,10 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
 
     private IBlockReader OpenReader(Spool? spool, long? total) =>
         spool is not null ? (source.Positions is { } wanted ? new SpoolSeeker(spool, source, wanted) : new SpoolReader(spool, source))
-        : source.Positions is { } positions ? new CursorSeeker(source, positions, hashesOthers: _check.NeedsWholePool)
-        : ParallelCursors.AreWorthwhile(source, total) ? new ParallelCursors(source)
-        : new CursorReader(source);
+        : source.Positions is not { } positions
+            ? source.OpenList() ?? (ParallelCursors.AreWorthwhile(source, total) ? new ParallelCursors(source) : new CursorReader(source))
+        : _check.NeedsWholePool ? new CursorSeeker(source, positions, hashesOthers: true)
+        : source.OpenList() ?? new CursorSeeker(source, positions, hashesOthers: false);
 
     private void Convert(Worker worker)
     {

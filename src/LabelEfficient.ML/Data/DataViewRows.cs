@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
 using Microsoft.ML;
 
@@ -19,6 +20,9 @@ internal sealed record DataViewRows(IDataView View, FeatureColumn Column, RowLay
 
     /// <summary>Filled by the first pass, and read by the later ones. Null for work that makes one.</summary>
     public Spool? Spool { get; init; }
+
+    /// <summary>Set if the features can be read without a cursor.</summary>
+    public ListedColumn? Listed { get; } = ListedColumn.Find(View, Column.Column);
 
     /// <summary>Only for passes over every row.</summary>
     public ExtraColumns? Extras { get; init; }
@@ -58,6 +62,10 @@ internal sealed record DataViewRows(IDataView View, FeatureColumn Column, RowLay
 
     public long Scan<TState>(string step, Func<int, TState> createState, Action<RowBlock, TState> work, Action<RowBlock, TState> commit) =>
         new BlockPass<TState>(this, createState).Run(step, work, commit);
+
+    /// <summary>A reader of every row wanted, or of <see cref="Positions"/> whose hashes are known, that needs no cursor.</summary>
+    public IBlockReader? OpenList() =>
+        Listed is null ? null : Column.IsDouble ? new ListReader<double>(this, Listed) : new ListReader<float>(this, Listed);
 
     private DataViewRows At(long[] rows) => this with { Positions = Positions is { } own ? Array.ConvertAll(rows, row => own[row]) : rows };
 }

@@ -25,6 +25,7 @@ internal sealed class RawRows<T> : RawRows
     private readonly int[] _listed;
     private int[]? _slots;
     private VBuffer<T> _buffer;
+    private int _offeredLength;
     private SparseRows? _sparse;
 
     public RawRows(ValueGetter<VBuffer<T>>? getter, RowLayout layout, int capacity)
@@ -43,20 +44,41 @@ internal sealed class RawRows<T> : RawRows
     public override bool TryRead()
     {
         _getter!(ref _buffer);
-        if (_buffer.Length != _layout.Features)
+        return TryAppend(_buffer);
+    }
+
+    /// <summary>Appends a row, unless it has the wrong length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAppend(in VBuffer<T> row)
+    {
+        if (row.IsDense)
+        {
+            return TryAppend(row.GetValues());
+        }
+
+        if ((_offeredLength = row.Length) != _layout.Features)
         {
             return false;
         }
 
-        ReadOnlySpan<T> values = _buffer.GetValues();
-        int start = (Count * _stride) + _layout.FirstFeature;
-        values.CopyTo(_values.AsSpan(start));
-        _listed[Count++] = values.Length;
-        if (!_buffer.IsDense)
+        _slots ??= new int[_values.Length];
+        _listed[Count] = row.GetValues().Length;
+        row.GetValues().CopyTo(Listed(Count));
+        row.GetIndices().CopyTo(Slots(Count++));
+        return true;
+    }
+
+    /// <inheritdoc cref="TryAppend(in VBuffer{T})"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAppend(ReadOnlySpan<T> dense)
+    {
+        if ((_offeredLength = dense.Length) != _layout.Features)
         {
-            _buffer.GetIndices().CopyTo((_slots ??= new int[_values.Length]).AsSpan(start));
+            return false;
         }
 
+        _listed[Count] = dense.Length;
+        dense.CopyTo(Listed(Count++));
         return true;
     }
 
@@ -189,7 +211,7 @@ internal sealed class RawRows<T> : RawRows
     }
 
     public override InvalidOperationException WrongLength(long position) => new(Invariant(
-        $"Row {position} (counting from 0) has {_buffer.Length} features where {_layout.Features} are expected. "
+        $"Row {position} (counting from 0) has {_offeredLength} features where {_layout.Features} are expected. "
         + $"Give every row a vector of that size."));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

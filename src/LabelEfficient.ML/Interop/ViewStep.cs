@@ -100,6 +100,13 @@ internal sealed class ViewStep
         _ => [.. columns.Select(PassedOn).OfType<DataViewSchema.Column>()],
     };
 
+    /// <summary>The source's column that this one is, row for row; null if the step makes it, or may drop or move rows.</summary>
+    public DataViewSchema.Column? UnchangedInput(DataViewSchema.Column column) =>
+        Kind is StepKind.Plain or StepKind.Custom && View is IRowToRowMapper
+        && PassedOn(column) is { } passed && InputsOf([column]) is [var only] && only.Index == passed.Index
+            ? passed
+            : null;
+
     /// <summary>The source's columns that a filter reads for every row, to decide on it.</summary>
     public IEnumerable<DataViewSchema.Column> InputsOfFilter()
     {

@@ -6,7 +6,7 @@ namespace LabelEfficient.ML.Numerics;
 /// <summary>
 /// Runs one pass over a stream on all cores. Threads take turns to read a block, work on it while it is still in
 /// their cache, and commit in the order of reading. Blocks and their order are fixed, so the result is too, and so
-/// is which error is reported.
+/// is which error is reported. The first block is committed before a second thread starts.
 /// </summary>
 internal sealed class OrderedPass<TWorker>(
     Func<TWorker> createWorker, Func<TWorker, bool> read, Action<TWorker> work, Action<TWorker> commit, Cores cores)

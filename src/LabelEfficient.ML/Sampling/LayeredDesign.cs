@@ -126,13 +126,8 @@ internal sealed class LayeredDesign
     private Draw Draw(MassTree tree, SplitMix random)
     {
         var contest = new PivotalContest(tree.Leaves);
-        _pool.Scan("Choosing rows", tree.Route, block =>
-        {
-            for (int i = 0; i < block.Count && _newRows > 0; i++)
-            {
-                contest.Offer(block.Marks[i], new Contender(block.First + i, 0, Chance(block.First + i, _stage.Epsilon)), random);
-            }
-        });
+        var router = new TreeRouter(tree, _pool.Whitener, _pool.Cores);
+        _pool.Rows.Scan("Choosing rows", capacity => new Offers(capacity), Route, (_, offers) => contest.Offer(offers, random));
         long[] rows = [.. _held.Rows.Concat(contest.Close(random).Settle(tree, random).Select(chosen => chosen.Row)).Order()];
         double Kept(long row) => _newRows == 0 ? _earlier[row] : Math.Max(_earlier[row], _odds[row] / (_odds[row] + _stage.Epsilon));
         return new Draw(rows, Array.ConvertAll(rows, row => _held.IsGiven(row) ? 1 : 1 / Kept(row)), _expectedExcess)
@@ -141,5 +136,15 @@ internal sealed class LayeredDesign
             Stages = [.. _held.Stages.Where(stage => (stage.PoolSize, stage.Penalty) != (_stage.PoolSize, _stage.Penalty)), _stage],
             Earlier = _held.AnyDrawn ? Array.ConvertAll(rows, row => _earlier[row]) : null,
         };
+
+        void Route(RowBlock block, Offers offers)
+        {
+            (offers.First, offers.Count) = (block.First, _newRows > 0 ? block.Count : 0);
+            router.Route(block, offers.Leaves);
+            for (int i = 0; i < offers.Count; i++)
+            {
+                offers.Masses[i] = Chance(block.First + i, _stage.Epsilon);
+            }
+        }
     }
 }

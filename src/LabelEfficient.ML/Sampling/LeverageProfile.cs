@@ -4,7 +4,7 @@ using LabelEfficient.ML.Numerics;
 namespace LabelEfficient.ML.Sampling;
 
 /// <summary>A whitened row of the subsample, its odds, and how many rows of the pool it stands for.</summary>
-internal sealed record ProfileRow(long Position, double[] Whitened, double Odds, double Multiplicity);
+internal readonly record struct ProfileRow(long Position, ArraySegment<double> Whitened, double Odds, double Multiplicity);
 
 /// <summary>What the pivotal design must know before it draws: the odds of the free rows, and a subsample to learn its tree from.</summary>
 internal sealed class LeverageProfile
@@ -13,12 +13,18 @@ internal sealed class LeverageProfile
     private const int FewestRows = 4096;
     private const int MostRows = 1 << 17;
 
+    // The collector never moves an array this large. An array for each row would be copied as it aged.
+    private const int SlabValues = 1 << 14;
+
+    private ArraySegment<double> _freeSpace = ArraySegment<double>.Empty;
+
     public OddsHistogram Histogram { get; } = new();
 
     public List<ProfileRow> Subsample { get; } = [];
 
-    /// <summary>Profiles a pool, or the shard of it that starts at <paramref name="offset"/>.</summary>
-    public static LeverageProfile Of(WhitenedPool rows, long offset, long poolSize, LabelBudget budget, HeldRows held, SplitMix random)
+    /// <summary>Profiles a pool, or the shard of it that starts at an offset. Every row's odds go to the array, if there is one.</summary>
+    public static LeverageProfile Of(
+        WhitenedPool rows, long offset, long poolSize, LabelBudget budget, HeldRows held, SplitMix random, double[]? allOdds = null)
     {
         int rank = rows.Rank;
         double labels = budget.RowsIn(poolSize, rank) ?? Math.Min(poolSize, rank / budget.TargetIn(poolSize, rank));
@@ -31,9 +37,15 @@ internal sealed class LeverageProfile
             "Measuring leverage",
             [MethodImpl(MethodImplOptions.AggressiveOptimization)] (block) =>
             {
+                Span<double> odds = block.Numbers.AsSpan(0, block.Count);
+                OddsHistogram.ToOdds(block.Leverage, odds);
+                if (allOdds is not null)
+                {
+                    odds.CopyTo(allOdds.AsSpan((int)block.First));
+                }
+
                 for (int i = 0; i < block.Count; i++)
                 {
-                    block.Numbers[i] = OddsHistogram.Odds(block.Leverage[i]);
                     block.Marks[i] = random.UniformAt(offset + block.First + i) < Chance(block.Leverage[i]) ? 1 : 0;
                 }
 
@@ -54,7 +66,7 @@ internal sealed class LeverageProfile
                     if (block.Marks[i] > 0)
                     {
                         double multiplicity = 1 / Math.Min(1, Chance(block.Leverage[i]));
-                        double[] whitened = block.Rows.PaddedRow(i).ToArray();
+                        ArraySegment<double> whitened = profile.Keep(block.Rows.PaddedRow(i));
                         profile.Subsample.Add(new(offset + block.First + i, whitened, block.Numbers[i], multiplicity));
                     }
                 }
@@ -68,5 +80,18 @@ internal sealed class LeverageProfile
     {
         Histogram.Add(other.Histogram);
         Subsample.AddRange(other.Subsample);
+    }
+
+    private ArraySegment<double> Keep(ReadOnlySpan<double> row)
+    {
+        if (_freeSpace.Count < row.Length)
+        {
+            _freeSpace = GC.AllocateUninitializedArray<double>(SlabValues);
+        }
+
+        ArraySegment<double> kept = _freeSpace[..row.Length];
+        _freeSpace = _freeSpace[row.Length..];
+        row.CopyTo(kept);
+        return kept;
     }
 }

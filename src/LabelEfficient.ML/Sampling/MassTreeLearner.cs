@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using LabelEfficient.ML.Numerics;
 
@@ -6,9 +7,8 @@ namespace LabelEfficient.ML.Sampling;
 /// <summary>Learns a <see cref="MassTree"/> from a subsample, halving the probability at each node.</summary>
 internal sealed class MassTreeLearner
 {
-    private const int MostRowsPerDirection = 512;
-    private const int Iterations = 6;
     private const int MostDepth = 64;
+    private const int RowsAhead = 4;
     private const int ParallelFromRows = 2048;
 
     // Among q rows alike, competition can raise the variance of hostile labels by q/(q-1): double, for a pair.
@@ -17,15 +17,16 @@ internal sealed class MassTreeLearner
     // Projections this close, relative to the node's range, are one value up to rounding. A cut never separates them.
     private const double Tie = 1e-6;
 
-    private readonly double[][] _rows;
+    private readonly ArraySegment<double>[] _rows;
     private readonly double[] _masses;
     private readonly double[] _probabilities;
     private readonly double[] _crowds;
     private readonly int[] _order;
     private readonly double[] _projections;
     private readonly Cores _cores;
+    private readonly ConcurrentQueue<WidestDirection> _finders = [];
 
-    private MassTreeLearner(double[][] rows, double[] masses, double[] probabilities, Cores cores)
+    private MassTreeLearner(ArraySegment<double>[] rows, double[] masses, double[] probabilities, Cores cores)
     {
         (_rows, _masses, _probabilities, _cores) = (rows, masses, probabilities, cores);
         _crowds = new double[rows.Length];
@@ -34,7 +35,7 @@ internal sealed class MassTreeLearner
     }
 
     /// <summary>The rows are padded, and each stands for some rows of the pool that have its probability.</summary>
-    public static MassTree Learn(double[][] rows, double[] multiplicities, double[] probabilities, int rank, Cores cores)
+    public static MassTree Learn(ArraySegment<double>[] rows, double[] multiplicities, double[] probabilities, int rank, Cores cores)
     {
         double[] masses = [.. multiplicities.Zip(probabilities, (count, p) => count * p)];
         Node? root = new MassTreeLearner(rows, masses, probabilities, cores).Grow(0, rows.Length, 0);
@@ -59,15 +60,12 @@ internal sealed class MassTreeLearner
     }
 
     /// <summary>An order of the rows in which neighbours are similar.</summary>
-    public static int[] Order(double[][] rows, Cores cores)
+    public static int[] Order(ArraySegment<double>[] rows, Cores cores)
     {
         var learner = new MassTreeLearner(rows, Array.ConvertAll(rows, _ => 0.5), new double[rows.Length], cores);
         learner.Grow(0, rows.Length, 0);
         return learner._order;
     }
-
-    // Math.Sign branches, and here either side is as likely as the other.
-    private static int Side(double value, double centre) => (value > centre ? 1 : 0) - (value < centre ? 1 : 0);
 
     private Node? Grow(int start, int count, int depth)
     {
@@ -78,17 +76,13 @@ internal sealed class MassTreeLearner
             mass += _masses[row];
         }
 
-        if (count < 2 || mass <= 1 + Tie || depth == MostDepth || WidestDirection(order) is not { } direction)
+        if (count < 2 || mass <= 1 + Tie || depth == MostDepth || DirectionFor(order) is not { } direction)
         {
             return null;
         }
 
         Span<double> projections = _projections.AsSpan(start, count);
-        for (int i = 0; i < count; i++)
-        {
-            projections[i] = Vectors.Dot(_rows[order[i]], direction);
-        }
-
+        Project(order, direction, projections);
         projections.Sort(order);
         int cut = CutNearHalf(order, projections, _crowds.AsSpan(start, count), mass);
         if (cut == 0)
@@ -113,6 +107,25 @@ internal sealed class MassTreeLearner
         void GrowChild(int side) => children[side] = side == 0 ? Grow(start, cut, depth + 1) : Grow(start + cut, count - cut, depth + 1);
     }
 
+    private double[]? DirectionFor(ReadOnlySpan<int> order)
+    {
+        WidestDirection finder = _finders.TryDequeue(out WidestDirection? idle) ? idle : new(_rows, _masses);
+        double[]? direction = finder.Among(order);
+        _finders.Enqueue(finder);
+        return direction;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Project(ReadOnlySpan<int> order, double[] direction, Span<double> projections)
+    {
+        for (int i = 0; i < order.Length; i++)
+        {
+            Prefetch.Values(ref _rows[order[Math.Min(i + RowsAhead, order.Length - 1)]].AsSpan()[0], direction.Length);
+            projections[i] = Vectors.Dot(_rows[order[i]], direction);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int CutNearHalf(ReadOnlySpan<int> order, ReadOnlySpan<double> projections, Span<double> crowds, double mass)
     {
         Crowd upper = default, lower = default;
@@ -135,54 +148,6 @@ internal sealed class MassTreeLearner
         }
 
         return best;
-    }
-
-    /// <summary>
-    /// The direction of greatest mean absolute deviation, from evenly spaced rows of the node; null if they are all the
-    /// same. Whitened rows have the same variance in every direction, and this one still finds their clusters.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[]? WidestDirection(ReadOnlySpan<int> order)
-    {
-        int stride = (order.Length + MostRowsPerDirection - 1) / MostRowsPerDirection, width = _rows[0].Length;
-        double[] mean = new double[width], direction = new double[width], next = new double[width];
-        double mass = 0;
-        for (int i = 0; i < order.Length; i += stride)
-        {
-            Vectors.AddScaled(mean, _masses[order[i]], _rows[order[i]]);
-            mass += _masses[order[i]];
-        }
-
-        Vectors.Scale(mean, 1 / mass);
-
-        // A start made of the rows themselves gives the same tree in any orthonormal basis.
-        var mixture = new SplitMix((ulong)order.Length);
-        for (int iteration = 0; iteration <= Iterations; iteration++)
-        {
-            Array.Clear(next);
-            double centre = Vectors.Dot(mean, direction), total = 0, size = 0;
-            for (int i = 0; i < order.Length; i += stride)
-            {
-                double[] row = _rows[order[i]];
-                double side = iteration == 0 ? mixture.UniformAt(order[i]) - 0.5 : Side(Vectors.Dot(row, direction), centre);
-                double pull = _masses[order[i]] * side;
-                Vectors.AddScaled(next, pull, row);
-                total += pull;
-                size += Math.Abs(pull);
-            }
-
-            Vectors.AddScaled(next, -total, mean);
-            double length = Math.Sqrt(Vectors.SquaredNorm(next));
-            if (length <= 1e-9 * size * Math.Sqrt(Vectors.SquaredNorm(mean)))
-            {
-                return null;
-            }
-
-            Vectors.Scale(next, 1 / length);
-            (direction, next) = (next, direction);
-        }
-
-        return direction;
     }
 
     /// <summary>The variance π(1-π) of some rows' draws: in all, and the most of any one.</summary>

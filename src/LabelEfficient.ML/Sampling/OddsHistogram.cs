@@ -37,6 +37,15 @@ internal sealed class OddsHistogram
         return leverage > Indispensable ? Highest : odds > Lowest ? odds : Lowest;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ToOdds(ReadOnlySpan<double> leverage, Span<double> odds)
+    {
+        for (int i = 0; i < odds.Length; i++)
+        {
+            odds[i] = Odds(leverage[i]);
+        }
+    }
+
     /// <summary>Of the rows that are not held. Another function of leverage may stand in for the odds.</summary>
     public static OddsHistogram Of(WhitenedPool pool, HeldRows held, Func<double, double>? measure = null)
     {

@@ -16,6 +16,9 @@ internal sealed class PivotalContest(int leaves)
     // A row takes one of its leaf's seats at random, so it competes with all the leaf and not just with the next row.
     private const int Seats = 8;
 
+    // Seats are drawn this many at a time, so that they are in the cache by the time of their duels.
+    private const int Batch = 64;
+
     private Contender[]? _seats;
 
     /// <summary>One a leaf, once the offers are closed.</summary>
@@ -23,16 +26,35 @@ internal sealed class PivotalContest(int leaves)
 
     public List<Contender> Chosen { get; } = [];
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization)]
-    public void Offer(int leaf, Contender row, SplitMix random) =>
-        Duel(ref (_seats ??= new Contender[leaves * Seats])[(leaf * Seats) + random.NextBelow(Seats)], row, random);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Offer(Offers rows, SplitMix random)
+    {
+        Contender[] seats = _seats ??= new Contender[leaves * Seats];
+        Span<int> taken = stackalloc int[Batch];
+        Span<double> draws = stackalloc double[Batch];
+        for (int first = 0; first < rows.Count; first += Batch)
+        {
+            int count = Math.Min(Batch, rows.Count - first);
+            for (int k = 0; k < count; k++)
+            {
+                taken[k] = (rows.Leaves[first + k] * Seats) + (int)random.NextBelow(Seats);
+                draws[k] = random.NextUniform();
+                Prefetch.Values(ref seats[taken[k]], 1);
+            }
+
+            for (int k = 0, i = first; k < count; k++, i++)
+            {
+                Duel(ref seats[taken[k]], new Contender(rows.First + i, rows.Odds[i], rows.Masses[i]), draws[k]);
+            }
+        }
+    }
 
     /// <summary>Ends the offers.</summary>
     public PivotalContest Close(SplitMix random)
     {
         for (int seat = 0; seat < _seats?.Length; seat++)
         {
-            Duel(ref Undecided[seat / Seats], _seats[seat], random);
+            Duel(ref Undecided[seat / Seats], _seats[seat], random.NextUniform());
         }
 
         _seats = null;
@@ -44,7 +66,7 @@ internal sealed class PivotalContest(int leaves)
         Chosen.AddRange(other.Chosen);
         for (int leaf = 0; leaf < leaves; leaf++)
         {
-            Duel(ref Undecided[leaf], other.Undecided[leaf], random);
+            Duel(ref Undecided[leaf], other.Undecided[leaf], random.NextUniform());
         }
     }
 
@@ -68,15 +90,15 @@ internal sealed class PivotalContest(int leaves)
             }
 
             Contender survivor = Survivor(tree.Splits[node].Below);
-            Duel(ref survivor, Survivor(tree.Splits[node].Above), random);
+            Duel(ref survivor, Survivor(tree.Splits[node].Above), random.NextUniform());
             return survivor;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Duel(ref Contender holder, Contender challenger, SplitMix random)
+    private void Duel(ref Contender holder, Contender challenger, double draw)
     {
-        double total = holder.Mass + challenger.Mass, draw = random.NextUniform();
+        double total = holder.Mass + challenger.Mass;
         if (challenger.Mass >= 1)
         {
             Chosen.Add(challenger);

@@ -10,6 +10,9 @@ namespace LabelEfficient.ML.Sampling;
 /// </summary>
 internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, HeldRows held, double epsilon, int newRows)
 {
+    // Up to 32 MB of the rows' odds spare the last pass from whitening them again. The result is the same.
+    private const int MostOddsKept = 1 << 22;
+
     public OddsHistogram Histogram => histogram;
 
     public MassTree Tree => tree;
@@ -20,20 +23,21 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
 
     public static Sampler Prepare(WhitenedPool pool, LabelBudget budget, HeldRows held, SplitMix random, bool replay)
     {
-        var profile = LeverageProfile.Of(pool, 0, pool.Count, budget, held, random);
+        double[]? odds = pool.Count <= MostOddsKept ? GC.AllocateUninitializedArray<double>((int)pool.Count) : null;
+        var profile = LeverageProfile.Of(pool, 0, pool.Count, budget, held, random, odds);
         PivotalDesign design = Plan(profile, pool.Count, pool.Rank, budget, held, pool.Cores);
         if (!replay)
         {
-            return draws => design.Settle(design.Contest(pool, 0, draws), draws);
+            return draws => design.Settle(design.Contest(pool, 0, draws, odds), draws);
         }
 
         // Leaves and probabilities are the same in every draw.
-        var routed = new List<(int Leaf, Contender Row)>();
-        design.Route(pool, 0, (leaf, row) => routed.Add((leaf, row)));
+        var routed = new List<Offers>();
+        design.Route(pool, 0, odds, offers => routed.Add(offers.Copy()));
         return draws =>
         {
             var contest = new PivotalContest(design.Tree.Leaves);
-            routed.ForEach(offer => contest.Offer(offer.Leaf, offer.Row, draws));
+            routed.ForEach(offers => contest.Offer(offers, draws));
             return design.Settle(contest.Close(draws), draws);
         };
     }
@@ -72,10 +76,10 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
     }
 
     /// <summary>Runs the duels of a pool, or of the shard of it that starts at <paramref name="offset"/>.</summary>
-    public PivotalContest Contest(WhitenedPool rows, long offset, SplitMix random)
+    public PivotalContest Contest(WhitenedPool rows, long offset, SplitMix random, double[]? knownOdds = null)
     {
         var contest = new PivotalContest(tree.Leaves);
-        Route(rows, offset, (leaf, row) => contest.Offer(leaf, row, random));
+        Route(rows, offset, knownOdds, offers => contest.Offer(offers, random));
         return contest.Close(random);
     }
 
@@ -99,32 +103,46 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
         return new Draw(rows, weights, Margin.ExcessAt(epsilon)) { Epsilon = epsilon, Earlier = earlier }.Sorted();
     }
 
-    private void Route(WhitenedPool rows, long offset, Action<int, Contender> offer)
+    private void Route(WhitenedPool rows, long offset, double[]? knownOdds, Action<Offers> commit)
     {
-        double share = Share(epsilon, held);
-        rows.Scan(
+        var router = new TreeRouter(tree, rows.Whitener, rows.Cores);
+        rows.Rows.Scan(
             "Choosing rows",
-            [MethodImpl(MethodImplOptions.AggressiveOptimization)] (block) =>
+            capacity => (Offers: new Offers(capacity), Whitened: new Matrix(knownOdds is null ? capacity : 0, rows.Rank)),
+            (block, state) =>
             {
-                tree.Route(block);
-                for (int i = 0; i < block.Count; i++)
+                Offers offers = state.Offers;
+                (offers.First, offers.Count) = (offset + block.First, block.Count);
+                Span<double> odds = offers.Odds.AsSpan(0, block.Count);
+                if (knownOdds is null)
                 {
-                    double odds = OddsHistogram.Odds(block.Leverage[i]);
-                    block.Numbers[i] = epsilon == 0 ? 1 : share * histogram.KeepProbability(odds, epsilon);
+                    block.Apply(rows.Whitener, state.Whitened);
+                    Vectors.SquaredNorms(state.Whitened, odds);
+                    OddsHistogram.ToOdds(odds, odds);
+                }
+                else
+                {
+                    knownOdds.AsSpan((int)block.First, block.Count).CopyTo(odds);
                 }
 
-                foreach (long row in held.Within(offset + block.First, block.Count))
-                {
-                    block.Numbers[row - offset - block.First] = 1;
-                }
+                SetMasses(offers);
+                router.Route(block, offers.Leaves);
             },
-            [MethodImpl(MethodImplOptions.AggressiveOptimization)] (block) =>
-            {
-                for (int i = 0; i < block.Count; i++)
-                {
-                    double odds = OddsHistogram.Odds(block.Leverage[i]);
-                    offer(block.Marks[i], new Contender(offset + block.First + i, odds, block.Numbers[i]));
-                }
-            });
+            (_, state) => commit(state.Offers));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SetMasses(Offers offers)
+    {
+        double share = Share(epsilon, held);
+        for (int i = 0; i < offers.Count; i++)
+        {
+            offers.Masses[i] = epsilon == 0 ? 1 : share * histogram.KeepProbability(offers.Odds[i], epsilon);
+        }
+
+        foreach (long row in held.Within(offers.First, offers.Count))
+        {
+            offers.Masses[row - offers.First] = 1;
+        }
     }
 }

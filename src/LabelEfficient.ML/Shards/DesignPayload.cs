@@ -12,7 +12,7 @@ internal static class DesignPayload
         writer.WriteList(profile.Subsample, row =>
         {
             writer.Write(row.Position);
-            writer.Write(row.Whitened);
+            writer.WriteList(row.Whitened, writer.Write);
             writer.Write(row.Odds);
             writer.Write(row.Multiplicity);
         });

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Runtime.CompilerServices;
 using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
 using Microsoft.ML;
@@ -16,13 +15,13 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, IDataView source) :
     // Each refill has to wake a thread, which on a virtual machine can take as long as several blocks.
     private const int MostBlocksAhead = 512;
 
-    private readonly DataViewRowCursor _input = Cursors.OpenLazy(source, [mapper.Features.Column]);
+    private readonly DataViewRows _rows = new(source, mapper.Features, mapper.Model.Layout, Cores.All(), null);
     private readonly int _capacity =
         (int)Math.Clamp(source.GetRowCount() ?? long.MaxValue, 1, RowBlock.CapacityFor(mapper.Model.Layout.Width));
     private readonly List<Worker> _workers = [];
-    private RawRows? _reader;
+    private IBlockReader? _reader;
     private DataViewRowCursor? _lateIds;
-    private ValueGetter<DataViewRowId>? _readId;
+    private bool _keepsIds;
     private float[] _scores = [];
     private DataViewRowId[] _ids = [];
     private long _first;
@@ -42,11 +41,11 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, IDataView source) :
 
     public override bool IsColumnActive(DataViewSchema.Column column) => column.Index == mapper.ScoreIndex;
 
-    /// <summary>Few readers want ids, so they are kept only for one that asks before the first row.</summary>
+    /// <summary>Few readers want ids, so they are kept only for one that asks before the first row, and only from a cursor.</summary>
     public override ValueGetter<DataViewRowId> GetIdGetter()
     {
-        _readId ??= _reader is null ? _input.GetIdGetter() : null;
-        if (_readId is not null)
+        _keepsIds |= _reader is null && _rows.Listed is null;
+        if (_keepsIds)
         {
             return (ref DataViewRowId id) => id = _ids[Index];
         }
@@ -76,7 +75,7 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, IDataView source) :
     protected override void Dispose(bool disposing)
     {
         (_inputEnded, _filled, _index) = (true, 0, -1);
-        _input.Dispose();
+        _reader?.Dispose();
         _lateIds?.Dispose();
         base.Dispose(disposing);
     }
@@ -91,24 +90,20 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, IDataView source) :
 
         if (Math.Clamp(4 * _scores.Length, _capacity, MostBlocksAhead * _capacity) is var length && length > _scores.Length)
         {
-            (_scores, _ids) = (new float[length], _readId is null ? [] : new DataViewRowId[length]);
+            (_scores, _ids) = (new float[length], _keepsIds ? new DataViewRowId[length] : []);
         }
 
-        _reader ??= RawRows.Create(_input, mapper.Features, mapper.Model.Layout, 1);
+        _reader ??= _rows.OpenList() ?? new CursorReader(_keepsIds ? _rows with { Extras = new([], 0, BindIds) } : _rows);
         var idle = new ConcurrentQueue<Worker>(_workers);
-        new OrderedPass<Worker>(
-            () => idle.TryDequeue(out Worker? worker) ? worker : NewWorker(),
-            Read,
-            worker => worker.Scorer.Score(worker.Raw, _scores.AsSpan(worker.Start)),
-            _ => { },
-            Cores.All()).Run();
+        Worker NextWorker() => idle.TryDequeue(out Worker? worker) ? worker : NewWorker();
+        new OrderedPass<Worker>(NextWorker, Take, Score, _ => { }, _rows.Cores).Run();
         _index = _filled > 0 ? 0 : -1;
         return _filled > 0;
     }
 
     private Worker NewWorker()
     {
-        var worker = new Worker(_reader!.CreateSibling(_capacity), new RowScorer(mapper.Model, _capacity));
+        var worker = new Worker(_reader!.CreateRows(_capacity), new RowBlock(_capacity, 0), new RowScorer(mapper.Model, _capacity));
         lock (_workers)
         {
             _workers.Add(worker);
@@ -117,30 +112,35 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, IDataView source) :
         return worker;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Read(Worker worker)
+    private Action<double[][], int> BindIds(DataViewRow row)
     {
-        RawRows raw = worker.Raw;
-        raw.Clear();
-        int start = worker.Start = _filled, end = _inputEnded ? start : Math.Min(start + _capacity, _scores.Length);
-        for (int row = start; row < end; row++)
-        {
-            if (!_input.MoveNext())
-            {
-                _inputEnded = true;
-                break;
-            }
-
-            raw.Read(_first + row);
-            _readId?.Invoke(ref _ids[row]);
-        }
-
-        _filled += raw.Count;
-        return raw.Count > 0;
+        ValueGetter<DataViewRowId> readId = row.GetIdGetter();
+        return (_, i) => readId(ref _ids[_filled + i]);
     }
 
-    private sealed record Worker(RawRows Raw, RowScorer Scorer)
+    private bool Take(Worker worker)
     {
-        public int Start { get; set; }
+        if (_filled == _scores.Length)
+        {
+            return false;
+        }
+
+        worker.Raw.Clear();
+        int count = _reader!.Take(worker.Raw, [], _first + _filled);
+        worker.Place.Reset(_first + _filled, count);
+        _filled += count;
+        _inputEnded = count == 0;
+        return count > 0;
+    }
+
+    private void Score(Worker worker)
+    {
+        _reader!.Fill(worker.Raw, worker.Place, worker.Scratch);
+        worker.Scorer.Score(worker.Raw, _scores.AsSpan((int)(worker.Place.First - _first)));
+    }
+
+    private sealed record Worker(RawRows Raw, RowBlock Place, RowScorer Scorer)
+    {
+        public PackedBlock Scratch { get; } = new();
     }
 }

@@ -15,15 +15,17 @@ internal sealed class RowScorer(LeverageModel model, int capacity)
     private readonly RowBlock _block = new(capacity, model.Layout.Width);
     private readonly Matrix _whitened = new(capacity, model.Map.Outputs);
     private readonly double[] _norms = new double[capacity];
-    private RawRows? _single;
-    private VBuffer<float> _features;
+    private RawRows<float>? _single;
 
     public float Score(in VBuffer<float> features)
     {
-        _features = features;
-        _single ??= new RawRows<float>((ref VBuffer<float> value) => value = _features, model.Layout, 1);
+        _single ??= new RawRows<float>(null, model.Layout, 1);
         _single.Clear();
-        _single.Read(0);
+        if (!_single.TryAppend(features))
+        {
+            throw _single.WrongLength(0);
+        }
+
         float score = 0;
         Score(_single, new Span<float>(ref score));
         return score;
