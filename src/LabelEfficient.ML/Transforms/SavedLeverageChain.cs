@@ -1,9 +1,9 @@
-using LabelEfficient.ML.Transforms;
+using LabelEfficient.ML.Interop;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Transforms;
 
-namespace LabelEfficient.ML.Interop;
+namespace LabelEfficient.ML.Transforms;
 
 /// <summary>
 /// What the leverage step is saved as. Code outside ML.NET cannot write to a model file, and a custom mapping saves
@@ -46,6 +46,8 @@ internal static class SavedLeverageChain
 
         [ColumnName(KeyColumn)]
         public int Value { get; set; }
+
+        internal bool WasGiven { get; set; }
     }
 
     private sealed class Input
@@ -69,7 +71,8 @@ internal static class SavedLeverageChain
     [CustomMappingFactoryAttribute(KeyContract)]
     private sealed class KeyFactory : CustomMappingFactory<Nothing, Key>
     {
-        public override Action<Nothing, Key> GetMapping() => (_, key) => key.Value = Key.Only;
+        // MapValue calls through reflection for every key that it finds, and a cursor needs the state only for its first row.
+        public override Action<Nothing, Key> GetMapping() => (_, key) => (key.Value, key.WasGiven) = (key.WasGiven ? 0 : Key.Only, true);
     }
 
     [CustomMappingFactoryAttribute(ScoreContract)]
