@@ -57,7 +57,10 @@ internal static class Cli
     private static int Execute(ToolCommand command, ParseResult parsed, CancellationToken cancellation)
     {
         (TextWriter output, TextWriter error) = (parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
-        using var work = new Work(error, error == Console.Error && !Console.IsErrorRedirected, TimeProvider.System, cancellation);
+        using var work = new Work(error, error == Console.Error && !Console.IsErrorRedirected, TimeProvider.System, cancellation)
+        {
+            SpoolFolder = (command as PoolCommand)?.SpoolFolder(parsed),
+        };
         var printer = new Printer(output, output == Console.Out && !Console.IsOutputRedirected);
         try
         {

@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Text;
+using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Files;
 using LabelEfficient.ML.Tool.Formats;
 using LabelEfficient.ML.Tool.Tables;
 
@@ -86,7 +86,7 @@ public sealed class BlockReadingTests : ToolTest
         Save("pool.csv", _pool.WithCell(5, "id", "two\nlines"));
         TableFile file = TableInput.Open(PathOf("pool.csv"), new ReadingOptions(), _ => { });
         FileStream scratch = null;
-        using var spool = new BlockSpool(file.Request(i => i < 6).Columns, memoryBytes: 0, () => scratch = ScratchFile.Create());
+        using var spool = new BlockSpool(file.Request(i => i < 6).Columns, memoryBytes: 0, () => scratch = PrivateFile.Open(PathOf("")));
 
         file.Read(file.Request(_ => true), block => block).ToList().ForEach(spool.Add);
 

@@ -7,27 +7,20 @@ namespace LabelEfficient.ML.Tool.Commands;
 /// <summary>Options that several commands take, each with its own description.</summary>
 internal static class OptionFactory
 {
-    public static Option<string> File(string name, string description, bool required = true)
-    {
-        var option = new Option<string>(name) { Description = description, HelpName = "file", Required = required };
-        option.Validators.Add(result =>
-        {
-            if (result.Tokens is [{ Value: "" }])
-            {
-                result.AddError($"{name} needs the name of a file.");
-            }
-        });
-        return option;
-    }
+    public static Option<string> File(string name, string description, bool required = true) =>
+        Paths<string>(name, description, required);
 
-    public static Option<string[]> Sheets(string name, string description, bool required = false)
+    public static Option<string[]> Sheets(string name, string description, bool required = false) =>
+        Paths<string[]>(name, description, required);
+
+    public static Option<string> Folder(string name, string description)
     {
-        var option = new Option<string[]>(name) { Description = description, HelpName = "file", Required = required };
+        var option = new Option<string>(name) { Description = description, HelpName = "folder" };
         option.Validators.Add(result =>
         {
-            if (result.Tokens.Any(token => token.Value.Length == 0))
+            if (result.Tokens is [{ Value: string path }] && !Directory.Exists(path))
             {
-                result.AddError($"{name} needs the name of a file.");
+                result.AddError($"{name} names '{path}', which is not a folder. Create it, or leave the option out.");
             }
         });
         return option;
@@ -111,4 +104,17 @@ internal static class OptionFactory
             return excess;
         },
     };
+
+    private static Option<T> Paths<T>(string name, string description, bool required)
+    {
+        var option = new Option<T>(name) { Description = description, HelpName = "file", Required = required };
+        option.Validators.Add(result =>
+        {
+            if (result.Tokens.Any(token => token.Value.Length == 0))
+            {
+                result.AddError($"{name} needs the name of a file.");
+            }
+        });
+        return option;
+    }
 }

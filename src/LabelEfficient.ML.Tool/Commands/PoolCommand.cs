@@ -40,8 +40,20 @@ internal abstract class PoolCommand : ToolCommand
         HelpName = "columns",
     };
 
+    private readonly Option<string> _spoolFolder = OptionFactory.Folder(
+        "--spool-folder", "Where the temporary copy of a large pool's features goes. The default is the system's temporary folder.");
+
+    private readonly Option<bool> _noSpool = new("--no-spool")
+    {
+        Description = "Keep no copy of the features, and read the pool again for every pass. The result is the same.",
+    };
+
     protected PoolCommand(string name, string description, string poolDescription)
         : base(name, description) => Add(_pool = OptionFactory.Files("pool", poolDescription));
+
+    /// <inheritdoc cref="Work.SpoolFolder"/>
+    public string? SpoolFolder(ParseResult parsed) =>
+        parsed.GetValue(_noSpool) ? null : parsed.GetValue(_spoolFolder) ?? Path.GetTempPath();
 
     /// <summary>For a pool that need not have the label column, where a mistyped name would otherwise pass unseen.</summary>
     protected static Pool InferUnlabelled(TableFile file, ColumnChoices choices, Work work)
@@ -65,7 +77,14 @@ internal abstract class PoolCommand : ToolCommand
                 result.AddError("--label needs a name, other than 'row', which numbers a sheet's rows.");
             }
         });
-        AddOptions([_label, .. own, _features, _ignore, _categorical, _estimate]);
+        AddOptions([_label, .. own, _features, _ignore, _categorical, _estimate, _spoolFolder, _noSpool]);
+        Validators.Add(result =>
+        {
+            if (result.GetValue(_noSpool) && result.GetResult(_spoolFolder) is not null)
+            {
+                result.AddError("Give only one of --spool-folder and --no-spool.");
+            }
+        });
     }
 
     protected string[] PoolPaths(ParseResult parsed) => parsed.GetRequiredValue(_pool);
@@ -86,7 +105,7 @@ internal abstract class PoolCommand : ToolCommand
         .. PoolPaths(parsed),
         "--label",
         parsed.GetValue(_label) ?? "label",
-        .. Repeated(parsed, _features, _ignore, _categorical, _estimate),
+        .. Repeated(parsed, _features, _ignore, _categorical, _estimate, _spoolFolder, _noSpool),
         .. RepeatedReading(parsed),
         .. own,
     ]);

@@ -42,12 +42,13 @@ internal sealed partial class CsvFile : TableFile
     public override IEnumerable<Func<RowBlock>> BlockJobs(RowRequest request)
     {
         ConcurrentQueue<RowBlockBuilder> idle = [];
+        long[]? lines = request.Lines?[Path].ToArray();
         foreach (CsvChunk chunk in new CsvChunker(_source, _encoding.Encoding, Separator).Read())
         {
             yield return () =>
             {
                 RowBlockBuilder builder = idle.TryDequeue(out RowBlockBuilder? used) ? used : new(request.Columns);
-                RowBlock block = Parse(chunk, request, builder);
+                RowBlock block = Parse(chunk, request, builder, lines);
                 idle.Enqueue(builder);
                 return block;
             };
@@ -55,13 +56,15 @@ internal sealed partial class CsvFile : TableFile
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private RowBlock Parse(CsvChunk chunk, RowRequest request, RowBlockBuilder builder)
+    private RowBlock Parse(CsvChunk chunk, RowRequest request, RowBlockBuilder builder, long[]? lines)
     {
         using var records = new CsvRecords(chunk, Separator);
         CellColumnBuilder?[] columns = builder.Columns;
         int fewestCells = request.AllowShortRows ? 0 : _header.NamedWidth;
         bool keepPadding = request.KeepPadding;
-        while (records.Read())
+        int next = lines is null ? 0 : Array.BinarySearch(lines, chunk.FirstLine);
+        next = next < 0 ? ~next : next;
+        while (lines is null ? records.Read() : next < lines.Length && records.ReadAt(lines[next++]))
         {
             long line = records.Line;
             if (line < _header.FirstDataLine)

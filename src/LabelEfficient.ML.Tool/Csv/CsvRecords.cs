@@ -11,7 +11,10 @@ internal sealed class CsvRecords : IDisposable
     private const byte Quote = (byte)'"';
 
     private readonly CsvChunk _chunk;
-    private readonly CsvReader _reader;
+    private readonly CsvReaderOptions _options;
+    private CsvReader _reader;
+    private ReadOnlyMemory<byte> _text;
+    private long _firstLine;
     private CsvMalformedReason? _fault;
 
     public CsvRecords(CsvChunk chunk, char separator)
@@ -19,7 +22,7 @@ internal sealed class CsvRecords : IDisposable
         _chunk = chunk;
         bool isSpaced = separator == CsvLayout.Spaces;
         int length = isSpaced ? SpacesToTabs(chunk.Buffer.AsSpan(0, chunk.Length)) : chunk.Length;
-        var options = new CsvReaderOptions
+        _options = new CsvReaderOptions
         {
             Separator = isSpaced ? '\t' : separator,
             HasHeader = false,
@@ -28,10 +31,11 @@ internal sealed class CsvRecords : IDisposable
             Encoding = Encoding.UTF8,
             OnMalformedRecord = record => _fault = record.Reason,
         };
-        _reader = CsvReader.Create(chunk.Buffer.AsMemory(0, length), options);
+        (_text, _firstLine) = (chunk.Buffer.AsMemory(0, length), chunk.FirstLine);
+        _reader = CsvReader.Create(_text, _options);
     }
 
-    public long Line => _chunk.FirstLine + _reader.LineNumber - 1;
+    public long Line => _firstLine + _reader.LineNumber - 1;
 
     public int Count { get; private set; }
 
@@ -80,6 +84,22 @@ internal sealed class CsvRecords : IDisposable
         }
         while (Extent == 0);
         return true;
+    }
+
+    /// <summary>Reads the record that starts on a later line, and parses nothing before it. False if the chunk ends first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool ReadAt(long line)
+    {
+        ReadOnlySpan<byte> rest = _text.Span;
+        for (; _firstLine < line && rest.IndexOfAny((byte)'\n', (byte)'\r') is >= 0 and int end; _firstLine++)
+        {
+            rest = rest[(end + (rest[end..] is [(byte)'\r', (byte)'\n', ..] ? 2 : 1))..];
+        }
+
+        _text = _text[^rest.Length..];
+        _reader.Dispose();
+        _reader = CsvReader.Create(_text, _options);
+        return _firstLine == line && Read();
     }
 
     public string[] ToStrings() => [.. Enumerable.Range(0, Count).Select(i => CellText.Clean(Encoding.UTF8.GetString(this[i])))];

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Faults;
@@ -67,17 +68,20 @@ internal sealed class FeatureBlock
     private void GetDense<T>(int row, ref VBuffer<T> features)
         where T : struct, IFloatingPoint<T>
     {
-        VBufferEditor<T> editor = VBufferEditor.Create(ref features, _width);
-        Span<T> values = editor.Values;
+        if (features.Length != _width || !features.IsDense)
+        {
+            features = new VBuffer<T>(_width, new T[_width]);
+        }
+
+        // The caller's own buffer, as an editor would give it. Making one takes as long as filling the row.
+        Span<T> values = MemoryMarshal.CreateSpan(ref MemoryMarshal.GetReference(features.GetValues()), _width);
         values.Clear();
         foreach (Part part in _parts)
         {
             // The baseline adds 0 to the first slot, which is quicker than a branch that cannot be foreseen.
             Entry entry = part.Entries[part.Codes[row]];
-            values[Math.Max(0, entry.Slot)] += T.CreateTruncating(entry.Value);
+            values[entry.Slot & ~(entry.Slot >> 31)] += T.CreateTruncating(entry.Value);
         }
-
-        features = editor.Commit();
     }
 
     // The model's stock transforms must do the same arithmetic; see Featurizer.

@@ -1,6 +1,6 @@
+using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Faults;
-using LabelEfficient.ML.Tool.Files;
 using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Tables;
 using Microsoft.ML;
@@ -11,11 +11,11 @@ namespace LabelEfficient.ML.Tool.Features;
 /// <summary>A table seen as rows of features. It is parsed once, and later passes come from a spool that holds no label.</summary>
 internal sealed record Pool
 {
-    private readonly BlockSpool _spool;
+    private readonly BlockSpool? _spool;
     private readonly ColumnReader[] _readers;
     private readonly ColumnReader[] _estimates;
 
-    private Pool(FileProfile profile, BlockSpool spool, ColumnChoices choices, IReadOnlyList<Column> columns)
+    private Pool(FileProfile profile, BlockSpool? spool, ColumnChoices choices, IReadOnlyList<Column> columns)
     {
         (Profile, _spool, Choices, Columns) = (profile, spool, choices, columns);
         Layout = new FeatureLayout(columns);
@@ -46,7 +46,7 @@ internal sealed record Pool
     public static Pool Infer(TableFile file, ColumnChoices choices, Work work)
     {
         choices = choices.MatchedTo(file);
-        (FileProfile profile, BlockSpool spool) = Scan(file, choices, name => !choices.Skips(name), work);
+        (FileProfile profile, BlockSpool? spool) = Scan(file, choices, name => !choices.Skips(name), work);
         return new Pool(profile, spool, choices, new ColumnInference(profile, choices, work.Note).Infer());
     }
 
@@ -56,7 +56,7 @@ internal sealed record Pool
     {
         HashSet<string> known = new(columns.Select(column => column.Name), TableFile.NameComparer);
         bool IsRead(string name) => known.Contains(name) && !choices.Skips(name);
-        (FileProfile profile, BlockSpool spool) = Scan(file, choices, IsRead, work);
+        (FileProfile profile, BlockSpool? spool) = Scan(file, choices, IsRead, work);
         return new Pool(profile, spool, choices, profile.RowCount > rowsThen ? GrownColumns.Of(columns, profile, work.Note) : columns);
     }
 
@@ -112,7 +112,37 @@ internal sealed record Pool
     /// <summary>Visits these columns of the rows at these positions, which must ascend.</summary>
     public IEnumerable<Row> RowsAt(IEnumerable<long> indices, IEnumerable<int> columns, string step, Work work)
     {
-        using IEnumerator<RowBlock> blocks = Read(columns, block => block).GetEnumerator();
+        RowRequest request = File.Request(columns.ToHashSet().Contains);
+        if (_spool is not { IsUsable: true } || _spool.Holds(request))
+        {
+            return Pick(Read(columns, block => block), indices, step, work);
+        }
+
+        // The spool lacks these columns, but knows where in the file each row is.
+        IEnumerable<Row> spooled = Pick(_spool.Read(block => block), indices, step, work);
+        return File.RowsAt([.. spooled.Select(row => (row.Index, row.Place))], request, work.Cancellation);
+    }
+
+    private static (FileProfile, BlockSpool?) Scan(TableFile file, ColumnChoices choices, Func<string, bool> isRead, Work work)
+    {
+        RowRequest request = file.Request(i => isRead(file.Names[i]) || choices.IsEstimate(file.Names[i]));
+        BlockSpool? spool = work.SpoolFolder is { } folder
+            ? work.Own(new BlockSpool(request.Columns, BlockSpool.UsualMemoryBytes, () => PrivateFile.Open(folder)))
+            : null;
+        bool mayReadFirst = !choices.IsLabel(file.Names[0]) && file.HasCells(0);
+        var profile = FileProfile.Scan(file, request, work, mayReadFirst, block => spool?.Add(block));
+        if (spool is { IsUsable: false })
+        {
+            work.Note($"{work.SpoolFolder} is full or cannot be written to, so {file.Path} is read again for every pass, which is slower. "
+                + "--spool-folder names another place for its temporary copy.");
+        }
+
+        return (profile, spool);
+    }
+
+    private IEnumerable<Row> Pick(IEnumerable<RowBlock> all, IEnumerable<long> indices, string step, Work work)
+    {
+        using IEnumerator<RowBlock> blocks = all.GetEnumerator();
         (long start, long end) = (0, 0);
         foreach (long index in indices)
         {
@@ -131,14 +161,6 @@ internal sealed record Pool
         }
     }
 
-    private static (FileProfile, BlockSpool) Scan(TableFile file, ColumnChoices choices, Func<string, bool> isRead, Work work)
-    {
-        RowRequest request = file.Request(i => isRead(file.Names[i]) || choices.IsEstimate(file.Names[i]));
-        BlockSpool spool = work.Own(new BlockSpool(request.Columns, BlockSpool.UsualMemoryBytes, ScratchFile.Create));
-        bool mayReadFirst = !choices.IsLabel(file.Names[0]) && file.HasCells(0);
-        return (FileProfile.Scan(file, request, work, mayReadFirst, spool.Add), spool);
-    }
-
     private FeaturePass Pass(int[] furtherColumns)
     {
         IEnumerable<int> columns = _readers.Concat(_estimates).Select(reader => reader.Index).Concat(furtherColumns);
@@ -152,7 +174,7 @@ internal sealed record Pool
     private IEnumerable<T> Read<T>(IEnumerable<int> columns, Func<RowBlock, T> work)
     {
         RowRequest request = File.Request(columns.ToHashSet().Contains);
-        return _spool.Holds(request) ? _spool.Read(work) : File.Read(request, work);
+        return _spool?.Holds(request) == true ? _spool.Read(work) : File.Read(request, work);
     }
 
     private DataViewSchema.Builder SchemaBuilder()

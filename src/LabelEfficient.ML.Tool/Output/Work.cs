@@ -19,10 +19,13 @@ internal sealed class Work(TextWriter error, bool isTerminal, TimeProvider clock
     /// <summary>What the library's passes need to report here and to stop. A pool has its own spool, so they keep none.</summary>
     public SelectionOptions Options => new() { Progress = this, CancellationToken = cancellation, Spool = false };
 
+    /// <summary>Where a pool's spool goes once it outgrows memory; null to keep none, and read the pool for every pass.</summary>
+    public string? SpoolFolder { get; init; }
+
     public IReadOnlyList<string> Notes => _notes;
 
     /// <summary>Work that stops with this, and says nothing.</summary>
-    public Work Quiet() => new(TextWriter.Null, isTerminal: false, clock, cancellation);
+    public Work Quiet() => new(TextWriter.Null, isTerminal: false, clock, cancellation) { SpoolFolder = SpoolFolder };
 
     /// <summary>Keeps a resource until the command ends.</summary>
     public T Own<T>(T resource)

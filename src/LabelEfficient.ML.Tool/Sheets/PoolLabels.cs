@@ -10,23 +10,17 @@ internal sealed class PoolLabels
     private readonly List<long> _unreadable = [];
     private readonly Spelling? _spelling;
 
-    public PoolLabels(TableFile pool, string label, IEnumerable<long> rows, CancellationToken cancellation)
+    /// <param name="readRows">Gives the wanted rows with one column, if the pool has the label's.</param>
+    public PoolLabels(TableFile pool, string label, Func<int, IEnumerable<Row>> readRows)
     {
-        var wanted = new Queue<long>(rows.Order());
-        if (pool.IndexOf(label) is not int column || !pool.HasCells(column) || wanted.Count == 0)
+        if (pool.IndexOf(label) is not int column || !pool.HasCells(column))
         {
             return;
         }
 
-        long end = 0;
-        foreach (RowBlock block in pool.Read(pool.Request(i => i == column), block => block))
+        foreach (Row row in readRows(column))
         {
-            cancellation.ThrowIfCancellationRequested();
-            end += block.Count;
-            while (wanted.TryPeek(out long index) && index < end)
-            {
-                Add(index, new Row(block, (int)(index - end + block.Count), wanted.Dequeue())[column], pool.Rules);
-            }
+            Add(row.Index, row[column], pool.Rules);
         }
 
         // A decimal mark that any label proves holds for them all.

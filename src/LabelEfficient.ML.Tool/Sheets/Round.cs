@@ -26,7 +26,7 @@ internal sealed class Round
         (Pool, Selection, Record, NewRows) = (pool, selection, record, added.Length);
         IEnumerable<SheetLine> kept = carried.OrderBy(label => label.Key).Select(label => new SheetLine(label.Key, label.Value));
         _lines = [.. kept, .. added.Select(row => new SheetLine(row))];
-        _known = new PoolLabels(pool.File, pool.Choices.Label!, added, work.Cancellation);
+        _known = new PoolLabels(pool.File, pool.Choices.Label!, column => pool.RowsAt(added.Order(), [column], "Looking for labels", work));
         if (_known.Unreadable.Count > 0)
         {
             work.Note($"{pool.File.Path} has no number in {CellText.Quote(pool.Choices.Label)} for {Printable.Rows(_known.Unreadable)}, "

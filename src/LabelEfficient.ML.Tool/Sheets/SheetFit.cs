@@ -46,7 +46,8 @@ internal sealed record SheetFit(
         }
 
         bool isRidge = returned.Method == SelectionMethod.Ridge;
-        if (isRidge && (assist || pool.EstimateColumnNames.Length > 0))
+        bool isCorrected = assist || pool.EstimateColumnNames.Length > 0;
+        if (isRidge && isCorrected)
         {
             work.Note("--assist and --estimate correct an exact fit, and play no part in ridge regression.");
         }
@@ -55,6 +56,12 @@ internal sealed record SheetFit(
         var options = new FitOptions { AllowPartialFit = true, CancellationToken = work.Cancellation };
         if (!isRidge && RestsOnFewNewLabels(selection, labels, returned.Sheets.CarriedRows))
         {
+            if (isCorrected)
+            {
+                work.Note("--assist and --estimate play no part yet, because most of the labels were carried over. "
+                    + $"They apply once {LabelsForBound(selection):N0} are new, or half of them all.");
+            }
+
             return new SheetFit(returned, selection, labels, Solve(Alike(pool, labels, work), labels, options, returned.Sheets))
             {
                 IsUnweighted = true,

@@ -67,7 +67,9 @@ internal static class SheetGuard
             return true;
         }
 
-        var known = new PoolLabels(pool, label, cells.Select(cell => cell.Row).Where(row => row >= 0).Distinct(), CancellationToken.None);
+        HashSet<long> listed = [.. cells.Select(cell => cell.Row)];
+        IEnumerable<Row> Listed(int column) => pool.ReadRows(pool.Request(i => i == column)).Where(row => listed.Contains(row.Index));
+        var known = new PoolLabels(pool, label, Listed);
         return cells.All(cell => known.Matches(cell.Row, cell.Label));
     }
 

@@ -17,13 +17,15 @@ internal sealed class BlockSpool(IReadOnlyList<bool> columns, long memoryBytes, 
     private FileStream? _file;
     private long _held;
     private long _written;
-    private bool _isAbandoned;
 
-    public bool Holds(RowRequest request) => !_isAbandoned && request.Columns.Zip(columns).All(pair => pair.Second || !pair.First);
+    /// <summary>False once its file has failed, as on a full disk.</summary>
+    public bool IsUsable { get; private set; } = true;
+
+    public bool Holds(RowRequest request) => IsUsable && request.Columns.Zip(columns).All(pair => pair.Second || !pair.First);
 
     public void Add(RowBlock block)
     {
-        if (_isAbandoned)
+        if (!IsUsable)
         {
             return;
         }
@@ -46,7 +48,7 @@ internal sealed class BlockSpool(IReadOnlyList<bool> columns, long memoryBytes, 
 
     public void Dispose()
     {
-        _isAbandoned = true;
+        IsUsable = false;
         _jobs.Clear();
         _file?.Dispose();
     }

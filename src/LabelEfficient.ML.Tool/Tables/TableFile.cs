@@ -8,7 +8,11 @@ namespace LabelEfficient.ML.Tool.Tables;
 /// <summary>What a reading wants of a table. The cells of other columns are never decoded.</summary>
 /// <param name="AllowShortRows">Whether a line of text may leave out empty cells at its end.</param>
 /// <param name="KeepPadding">Whether <see cref="Row.Verbatim"/> must have the spaces around a cell.</param>
-internal sealed record RowRequest(IReadOnlyList<bool> Columns, bool AllowShortRows = false, bool KeepPadding = false);
+internal sealed record RowRequest(IReadOnlyList<bool> Columns, bool AllowShortRows = false, bool KeepPadding = false)
+{
+    /// <summary>If set, the ascending lines of each file on which the wanted rows start. A format may then leave out the others.</summary>
+    public ILookup<string, long>? Lines { get; init; }
+}
 
 /// <summary>A table on disk, whatever its format, whose header is known. It can be read any number of times.</summary>
 internal abstract class TableFile
@@ -108,6 +112,29 @@ internal abstract class TableFile
             {
                 yield return new Row(block, offset, index++);
             }
+        }
+    }
+
+    /// <summary>Visits rows whose places an earlier reading found. They must be in the table's order.</summary>
+    public IEnumerable<Row> RowsAt(IReadOnlyList<(long Index, Place Place)> rows, RowRequest request, CancellationToken cancellation)
+    {
+        int next = 0;
+        request = request with { Lines = rows.ToLookup(row => row.Place.File, row => row.Place.Line) };
+        foreach (RowBlock block in Read(request, block => block))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            for (int offset = 0; offset < block.Count && next < rows.Count; offset++)
+            {
+                if (block.PlaceOf(offset) == rows[next].Place)
+                {
+                    yield return new Row(block, offset, rows[next++].Index);
+                }
+            }
+        }
+
+        if (next < rows.Count)
+        {
+            throw InputException.At(rows[next].Place, "this row has gone since the file was first read. Run the command again.");
         }
     }
 
