@@ -6,6 +6,9 @@ internal sealed class GramSum(int width, Cores cores)
     // Past this width a matrix for each thread costs more memory traffic than the product does.
     private const int WidestPartial = 512;
 
+    // Past this width, mirroring the lower triangle costs more than computing it saves.
+    private const int WidestLower = 128;
+
     /// <summary>The upper triangle of the sum.</summary>
     public Matrix Total { get; } = new(width, width);
 
@@ -13,7 +16,13 @@ internal sealed class GramSum(int width, Cores cores)
 
     public static void Work(RowBlock block, Matrix? partial)
     {
-        if (partial is not null)
+        if (partial is not null && block is { Sparse: null, Width: <= WidestLower })
+        {
+            Matrix rows = block.Dense.Top(block.Count);
+            new Product(rows, rows, partial) { TransposeLeft = true, LowerOnly = true }.Run(Cores.One);
+            partial.MirrorLower();
+        }
+        else if (partial is not null)
         {
             partial.Clear();
             block.AddGramTo(partial, Cores.One);

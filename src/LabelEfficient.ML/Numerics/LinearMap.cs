@@ -23,6 +23,9 @@ internal sealed class LinearMap
 
     public int Outputs => Matrix.Columns;
 
+    /// <summary>How many leading rows can be nonzero in the columns up to this one.</summary>
+    public int Depth(int column) => _depths[column];
+
     public void Apply(Matrix rows, Matrix result) => new Product(rows, Matrix, result) { Depths = _depths }.Run(Cores.One);
 
     /// <summary>left × this.</summary>

@@ -191,4 +191,18 @@ internal sealed class Matrix
             }
         }
     }
+
+    /// <summary>The same from the lower triangle.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void MirrorLower()
+    {
+        for (int i = 1; i < Rows; i++)
+        {
+            ReadOnlySpan<double> row = Row(i)[..i];
+            for (int j = 0; j < row.Length; j++)
+            {
+                this[j, i] = row[j];
+            }
+        }
+    }
 }

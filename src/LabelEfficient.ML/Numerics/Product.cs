@@ -20,6 +20,9 @@ internal readonly unsafe record struct Product(Matrix Left, Matrix Right, Matrix
     /// <summary>Computes the upper triangle only. Entries just below the diagonal may be written too.</summary>
     public bool UpperOnly { get; init; }
 
+    /// <summary>The same for the lower triangle, which wastes less where the last vector of a row is mostly padding.</summary>
+    public bool LowerOnly { get; init; }
+
     /// <summary>For a triangular right side: how many leading rows can be nonzero in the columns up to each one.</summary>
     public int[]? Depths { get; init; }
 
@@ -125,14 +128,15 @@ internal readonly unsafe record struct Product(Matrix Left, Matrix Right, Matrix
                 tile.BStep = end - first;
             }
 
-            for (int i = 0; i < rows;)
+            for (int i = LowerOnly ? first : 0; i < rows;)
             {
                 int height = rows - i >= 4 ? 4 : 1;
+                int stop = LowerOnly ? Math.Min(end, (i + height + lanes - 1) / lanes * lanes) : end;
                 tile.A = left + (i * tile.ARow);
-                for (int j = UpperOnly ? Math.Max(first, i / lanes * lanes) : first; j < end;)
+                for (int j = UpperOnly ? Math.Max(first, i / lanes * lanes) : first; j < stop;)
                 {
                     // Two and two is faster than three and one.
-                    int remaining = (end - j) / lanes, vectors = remaining == 4 ? 2 : Math.Min(3, remaining);
+                    int remaining = (stop - j) / lanes, vectors = remaining == 4 ? 2 : Math.Min(3, remaining);
                     tile.B = source + (j - first);
                     tile.C = result + (i * tile.CRow) + j;
                     j += vectors * lanes;

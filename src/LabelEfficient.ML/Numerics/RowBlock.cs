@@ -77,5 +77,18 @@ internal sealed class RowBlock(int capacity, int width)
         }
     }
 
+    public void CopyRowTo(Span<double> target, int row)
+    {
+        if (Sparse is null)
+        {
+            Dense.Row(row).CopyTo(target);
+        }
+        else
+        {
+            target.Clear();
+            Sparse.AddRowTo(target, row, 1);
+        }
+    }
+
     public void ScaleRow(int row, double scale) => Vectors.Scale(Sparse is null ? Dense.PaddedRow(row) : Sparse.Values(row), scale);
 }

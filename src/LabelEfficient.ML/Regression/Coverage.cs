@@ -39,7 +39,8 @@ internal sealed record Coverage(long[] Uncovered, Basis Basis, int[] Slots)
         void MarkOutside(WhitenedBlock block)
         {
             var parts = new double[block.Count];
-            Vectors.SquaredNorms(Product.Of(block.Rows.Top(block.Count), directions, Cores.One), parts);
+            block.WhitenAll();
+            Vectors.SquaredNorms(Product.Of(block.Whitened.Top(block.Count), directions, Cores.One), parts);
             for (int i = 0; i < block.Count; i++)
             {
                 block.Marks[i] = parts[i] > 1e-6 * block.Leverage[i] ? 1 : 0;

@@ -53,10 +53,12 @@ internal sealed class LeverageProfile
                 {
                     block.Marks[row - offset - block.First] = -1;
                 }
+
+                block.WhitenMarked();
             },
             [MethodImpl(MethodImplOptions.AggressiveOptimization)] (block) =>
             {
-                for (int i = 0; i < block.Count; i++)
+                for (int i = 0, kept = 0; i < block.Count; i++)
                 {
                     if (block.Marks[i] >= 0)
                     {
@@ -66,7 +68,7 @@ internal sealed class LeverageProfile
                     if (block.Marks[i] > 0)
                     {
                         double multiplicity = 1 / Math.Min(1, Chance(block.Leverage[i]));
-                        ArraySegment<double> whitened = profile.Keep(block.Rows.PaddedRow(i));
+                        ArraySegment<double> whitened = profile.Keep(block.Whitened.PaddedRow(kept++));
                         profile.Subsample.Add(new(offset + block.First + i, whitened, block.Numbers[i], multiplicity));
                     }
                 }

@@ -108,7 +108,7 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
         var router = new TreeRouter(tree, rows.Whitener, rows.Cores);
         rows.Rows.Scan(
             "Choosing rows",
-            capacity => (Offers: new Offers(capacity), Whitened: new Matrix(knownOdds is null ? capacity : 0, rows.Rank)),
+            capacity => (Offers: new Offers(capacity), Measured: new WhitenedBlock(capacity, rows.Whitener)),
             (block, state) =>
             {
                 Offers offers = state.Offers;
@@ -116,9 +116,8 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
                 Span<double> odds = offers.Odds.AsSpan(0, block.Count);
                 if (knownOdds is null)
                 {
-                    block.Apply(rows.Whitener, state.Whitened);
-                    Vectors.SquaredNorms(state.Whitened, odds);
-                    OddsHistogram.ToOdds(odds, odds);
+                    state.Measured.Measure(block, rows.Leverage);
+                    OddsHistogram.ToOdds(state.Measured.Leverage, odds);
                 }
                 else
                 {

@@ -2,22 +2,6 @@ using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Sampling;
 
-/// <summary>Whitened rows and their leverage, with room for one number a row that a pass works out.</summary>
-internal sealed class WhitenedBlock(int capacity, int rank)
-{
-    public long First { get; set; }
-
-    public int Count { get; set; }
-
-    public Matrix Rows { get; } = new(capacity, rank);
-
-    public double[] Leverage { get; } = new double[capacity];
-
-    public double[] Numbers { get; } = new double[capacity];
-
-    public int[] Marks { get; } = new int[capacity];
-}
-
 /// <summary>What every design draws from: the rows of an orthonormal basis U of the features, computed as they stream.</summary>
 internal sealed class WhitenedPool(IFeatureRows rows, LinearMap whitener, long count)
 {
@@ -27,6 +11,8 @@ internal sealed class WhitenedPool(IFeatureRows rows, LinearMap whitener, long c
     public IFeatureRows Rows => rows;
 
     public LinearMap Whitener => whitener;
+
+    public NormMap Leverage { get; } = new(whitener);
 
     public long Count => count;
 
@@ -39,12 +25,10 @@ internal sealed class WhitenedPool(IFeatureRows rows, LinearMap whitener, long c
 
     public void Scan(string step, Action<WhitenedBlock>? work, Action<WhitenedBlock> commit) => rows.Scan(
         step,
-        capacity => new WhitenedBlock(capacity, Rank),
+        capacity => new WhitenedBlock(capacity, whitener),
         (block, whitened) =>
         {
-            (whitened.First, whitened.Count) = (block.First, block.Count);
-            block.Apply(whitener, whitened.Rows);
-            Vectors.SquaredNorms(whitened.Rows, whitened.Leverage.AsSpan(0, block.Count));
+            whitened.Measure(block, Leverage);
             work?.Invoke(whitened);
         },
         (_, whitened) => commit(whitened));
@@ -80,13 +64,14 @@ internal sealed class WhitenedPool(IFeatureRows rows, LinearMap whitener, long c
         long[] distinct = [.. sorted.Where((position, i) => i == 0 || position != sorted[i - 1])];
         var gathered = new Matrix(positions.Length, Rank);
         int next = 0;
-        new WhitenedPool(rows.Subset(distinct), whitener, distinct.Length).Scan("Reading drawn rows", null, block =>
+        var drawn = new WhitenedPool(rows.Subset(distinct), whitener, distinct.Length);
+        drawn.Scan("Reading drawn rows", block => block.WhitenAll(), block =>
         {
             for (int i = 0; i < block.Count; i++)
             {
                 for (; next < sorted.Length && sorted[next] == distinct[block.First + i]; next++)
                 {
-                    block.Rows.Row(i).CopyTo(gathered.Row(slots[next]));
+                    block.Whitened.Row(i).CopyTo(gathered.Row(slots[next]));
                 }
             }
         });

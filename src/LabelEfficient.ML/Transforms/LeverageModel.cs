@@ -6,6 +6,8 @@ namespace LabelEfficient.ML.Transforms;
 /// <summary>The fitted state of the leverage step: a row's score is the squared norm of (row - shift) × map.</summary>
 internal sealed record LeverageModel(RowLayout Layout, double[] Shift, LinearMap Map)
 {
+    public NormMap Norms { get; } = new(Map);
+
     public static LeverageModel FromBytes(byte[] data, int size) => StoredFormat.Leverage.Read(new MemoryStream(data, 0, size), reader =>
     {
         RowLayout layout = reader.ReadLayout();

@@ -13,9 +13,9 @@ internal sealed class RowScorer(LeverageModel model, int capacity)
 {
     private readonly RowShift _shift = new(model.Shift, model.Layout);
     private readonly RowBlock _block = new(capacity, model.Layout.Width);
-    private readonly Matrix _whitened = new(capacity, model.Map.Outputs);
     private readonly double[] _norms = new double[capacity];
     private RawRows<float>? _single;
+    private Matrix? _scratch;
 
     public float Score(in VBuffer<float> features)
     {
@@ -37,12 +37,10 @@ internal sealed class RowScorer(LeverageModel model, int capacity)
         _block.Reset(0, rows.Count);
         rows.SkipsHashes = true;
         bool usable = rows.Convert(_block, _shift) < 0;
-        _block.Apply(model.Map, _whitened);
-        Span<double> norms = _norms.AsSpan(0, rows.Count);
-        Vectors.SquaredNorms(_whitened, norms);
-        for (int i = 0; i < norms.Length; i++)
+        model.Norms.Apply(_block, _norms, ref _scratch);
+        for (int i = 0; i < rows.Count; i++)
         {
-            scores[i] = usable || rows.UnusableSlot(i) < 0 ? (float)norms[i] : float.NaN;
+            scores[i] = usable || rows.UnusableSlot(i) < 0 ? (float)_norms[i] : float.NaN;
         }
     }
 }
