@@ -23,6 +23,8 @@ internal static class Races
         ["leverage-50"] = _ => LeverageScores(1_000_000, 50),
         ["leverage-10"] = _ => LeverageScores(2_000_000, 10),
         ["leverage-300"] = _ => LeverageScores(100_000, 300),
+        ["cursor-50"] = _ => LeverageScores(1_000_000, 50, byCursor: true),
+        ["cursor-10"] = _ => LeverageScores(2_000_000, 10, byCursor: true),
         ["fit"] = _ => Fits(),
         ["loaded"] = _ => Loaded(),
     };
@@ -50,7 +52,7 @@ internal static class Races
         IDataView text = Ml.Data.LoadFromTextFile(path, columns, ',', hasHeader: true, allowQuoting: true);
         IDataView data = Ml.Transforms.Categorical.OneHotEncoding([new("Cut"), new("Color"), new("Clarity")])
             .Append(Ml.Transforms.Concatenate("Features", "Numbers", "Cut", "Color", "Clarity")).Fit(Ml.Data.TakeRows(text, 50_000)).Transform(text);
-        yield return Time($"{name} on the file ÷ one reading of `Features`", () => trainer.Fit(data), () => Median(() => Drain(data), 3), runs: 1);
+        yield return Time($"{name} on the file ÷ one reading of `Features`", () => trainer.Fit(data), () => Median(() => Drain(data), 3), runs: 3);
     }
 
     private static IEnumerable<Lap> Tool(string path)
@@ -60,24 +62,25 @@ internal static class Races
         yield return new("`labeleff select` on the file ÷ a pandas and NumPy script", ours, ours, Once(() => Peers.Run("choose_rows.py", path, "price", $"{Budget}", folder["theirs.csv"])));
     }
 
-    private static IEnumerable<Lap> LeverageScores(int count, int width)
+    private static IEnumerable<Lap> LeverageScores(int count, int width, bool byCursor = false)
     {
-        IDataView data = Load(Workload.Rows(count, width), width);
-        string shape = $"{count:N0} × {width}";
-        Lap lap = Time($"Leverage ÷ BLAS Gram, {shape}", () => Leverage(data), () => Peers.InPython(count, width, "gram", "gram_by_rows").Values.Min());
-        yield return lap;
-        yield return lap with { Name = $"Leverage ÷ draining its cursor twice, {shape}", Other = 2 * Median(() => Drain(data), WarmRuns) };
+        Example[] rows = Workload.Rows(count, width);
+        IDataView data = byCursor ? LoadByCursor(rows) : Load(rows, width);
+        string name = $"Leverage ÷ BLAS Gram, {count:N0} × {width}{(byCursor ? ", through a cursor" : "")}";
+        yield return Time(name, () => Leverage(data), () => Peers.InPython(count, width, "gram", "gram_by_rows").Values.Min());
     }
 
     private static IEnumerable<Lap> Fits()
     {
         const int Count = 1_000_000, Width = 50;
-        IDataView data = Load(Workload.Rows(Count, Width), Width);
+        Example[] rows = Workload.Rows(Count, Width);
+        IDataView data = Load(rows, Width), byCursor = LoadByCursor(rows);
         var trainers = Ml.Regression.Trainers;
         var options = new LabelEfficientTrainer.Options { Selection = Rows(50 * (Width + 1)) };
         Lap plain = Time(
             "`LabelEfficient`, 50d labels ÷ scikit-learn on all", () => trainers.LabelEfficient(options).Fit(data), () => Peers.InPython(Count, Width, "sklearn")["sklearn"]);
         yield return plain;
+        yield return Time("The same, through a cursor", () => trainers.LabelEfficient(options).Fit(byCursor), () => plain.Other);
         yield return Time("`LabelEfficient`, `Tight` ÷ the same", () => trainers.LabelEfficient(new SelectionOptions()).Fit(data), () => plain.Other, runs: 1);
         yield return Time("`LeastSquares` ÷ the same", () => trainers.LeastSquares().Fit(data), () => plain.Other);
         yield return Time("Assisted ÷ plain, 50d labels", () => trainers.LabelEfficient(options with { Assisted = true }).Fit(data), () => plain.Warm, runs: 3);
@@ -87,6 +90,22 @@ internal static class Races
     {
         IDataView data = Load(Workload.Rows(1_000_000, 50), 50);
         ITransformer fitted = Ml.Transforms.LeverageScores().Fit(data), loaded = EstimatorChecks.SaveAndLoad(fitted, data.Schema);
-        yield return Time("Leverage from a loaded model ÷ from the fitted one", () => Score(loaded, data), () => Median(() => Score(fitted, data), WarmRuns + 2));
+        Lap alone = Time("Leverage from a loaded model ÷ from the fitted one", () => Score(loaded, data), () => Median(() => Score(fitted, data), WarmRuns + 2));
+        yield return alone;
+        yield return Time("The same, beside another column", () => Score(loaded, data, "Label"), () => Median(() => Score(fitted, data, "Label"), WarmRuns));
+
+        // The least that a saved step could take, since it must hold a custom mapping and then name its column.
+        ITransformer idle = Ml.Transforms.CustomMapping<Vector, Number>((_, _) => { }, null).Append(Ml.Transforms.CopyColumns("Leverage", "Value")).Fit(data);
+        yield return Time("A custom mapping that does nothing ÷ the fitted step", () => Score(idle, data), () => alone.Other);
+    }
+
+    private sealed class Vector
+    {
+        public VBuffer<float> Features { get; set; }
+    }
+
+    private sealed class Number
+    {
+        public float Value { get; set; }
     }
 }

@@ -24,6 +24,9 @@ public static class Workload
         return Ml.Data.LoadFromEnumerable(rows, schema);
     }
 
+    /// <summary>The library reads an array directly, and any other collection as it would a file or a database.</summary>
+    public static IDataView LoadByCursor(Example[] rows) => Load(Array.AsReadOnly(rows), rows[0].Features.Length);
+
     /// <summary>The last <paramref name="dependent"/> columns are sums of two others.</summary>
     public static Example[] Rows(int count, int width, int dependent = 0)
     {
@@ -84,10 +87,10 @@ public static class Workload
     public static double Leverage(IDataView data, LeverageScoresEstimator.Options options = null) =>
         Score(Ml.Transforms.LeverageScores(options ?? new()).Fit(data), data);
 
-    public static double Score(ITransformer leverage, IDataView data)
+    public static double Score(ITransformer leverage, IDataView data, params string[] beside)
     {
         IDataView scored = leverage.Transform(data);
-        using DataViewRowCursor cursor = scored.GetRowCursor([scored.Schema["Leverage"]]);
+        using DataViewRowCursor cursor = scored.GetRowCursor(beside.Append("Leverage").Select(name => scored.Schema[name]));
         ValueGetter<float> getter = cursor.GetGetter<float>(scored.Schema["Leverage"]);
         double sum = 0;
         for (float score = 0; cursor.MoveNext(); sum += score)

@@ -1,13 +1,10 @@
 using System.IO.Compression;
 using System.Text;
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Tool.Csv;
-using LabelEfficient.ML.Tool.Formats;
-using LabelEfficient.ML.Tool.Tables;
 
 namespace LabelEfficient.ML.Tool.Tests;
 
-/// <summary>Where a file is cut, packed or spooled must change nothing.</summary>
+/// <summary>Where a file is cut or packed must change nothing.</summary>
 public sealed class BlockReadingTests : ToolTest
 {
     private readonly Table _pool = Houses.Make();
@@ -78,38 +75,6 @@ public sealed class BlockReadingTests : ToolTest
         Outcome outcome = Run("plan ~pool.csv --ignore id");
 
         (outcome.ExitCode == 0, outcome.Error.Contains("line 302: a row is longer than 16 MB")).Should().Be((isRead, !isRead));
-    }
-
-    [Fact]
-    public void A_spool_gives_back_its_columns_from_a_nameless_file_and_never_holds_another()
-    {
-        Save("pool.csv", _pool.WithCell(5, "id", "two\nlines"));
-        TableFile file = TableInput.Open(PathOf("pool.csv"), new ReadingOptions(), _ => { });
-        FileStream scratch = null;
-        using var spool = new BlockSpool(file.Request(i => i < 6).Columns, memoryBytes: 0, () => scratch = PrivateFile.Open(PathOf("")));
-
-        file.Read(file.Request(_ => true), block => block).ToList().ForEach(spool.Add);
-
-        RowBlock block = spool.Read(block => block).Single();
-        Row[] rows = [.. Enumerable.Range(0, block.Count).Select(i => new Row(block, i, i))];
-        rows.Select(row => row[3]).Should().Equal(_pool.Column("area"));
-        rows[^1].Place.Line.Should().Be(402);
-        spool.Holds(file.Request(i => i == 6)).Should().BeFalse();
-        new StreamReader(scratch).ReadToEnd().Should().Contain(_pool[0, "area"]).And.NotContainAny(_pool.Column("price").Where(p => p.Length > 7));
-        File.Exists(scratch.Name).Should().Be(OperatingSystem.IsWindows());
-    }
-
-    [Fact]
-    public void A_spool_with_no_room_steps_aside()
-    {
-        Save("pool.csv", _pool);
-        TableFile file = TableInput.Open(PathOf("pool.csv"), new ReadingOptions(), _ => { });
-        RowRequest request = file.Request(_ => true);
-        using var spool = new BlockSpool(request.Columns, memoryBytes: 0, () => throw new IOException("No space left on device"));
-
-        file.Read(request, block => block).ToList().ForEach(spool.Add);
-
-        spool.Holds(request).Should().BeFalse();
     }
 
     [Fact]

@@ -147,6 +147,8 @@ public sealed class SeveralSheetTests : ToolTest
         fit.Json["excess"].Should().BeNull();
         ((int)fit.Json["labelsMissing"]).Should().Be(40 - newLabels);
         Houses.Excess(second with { Rows = second.Rows[..(80 + newLabels)] }, fit.Coefficients, "area", "age").Should().BeApproximately(0, 1e-9);
+        fit.Error.Should().NotContain("play no part");
+        Run("fit ~changed.csv --label price --sheet ~second.csv --assist").Succeeded().Error.Should().Contain("--assist and --estimate play no part yet");
     }
 
     [Fact]

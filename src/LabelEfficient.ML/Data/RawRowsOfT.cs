@@ -8,7 +8,7 @@ using Microsoft.ML.Data;
 namespace LabelEfficient.ML.Data;
 
 /// <summary><see cref="RawRows"/> of Single or Double, dense or sparse.</summary>
-internal sealed class RawRows<T> : RawRows
+internal sealed partial class RawRows<T> : RawRows
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     // Squares of anything larger could overflow when summed.
@@ -26,7 +26,6 @@ internal sealed class RawRows<T> : RawRows
     private int[]? _slots;
     private VBuffer<T> _buffer;
     private int _offeredLength;
-    private SparseRows? _sparse;
 
     public RawRows(ValueGetter<VBuffer<T>>? getter, RowLayout layout, int capacity)
         : base(capacity)
@@ -95,58 +94,6 @@ internal sealed class RawRows<T> : RawRows
         Count += count;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override int PackedLength()
-    {
-        int length = 0;
-        foreach (int listed in _listed.AsSpan(0, Count))
-        {
-            length += PackedLength(listed);
-        }
-
-        return length;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Pack(Span<byte> bytes)
-    {
-        for (int i = 0; i < Count; i++)
-        {
-            MemoryMarshal.Write(bytes, (ushort)_listed[i]);
-            Span<byte> values = MemoryMarshal.AsBytes(Listed(i));
-            values.CopyTo(bytes[sizeof(ushort)..]);
-            if (!IsDense(i))
-            {
-                Span<int> slots = Slots(i);
-                Span<ushort> narrow = MemoryMarshal.Cast<byte, ushort>(bytes[(sizeof(ushort) + values.Length)..]);
-                for (int e = 0; e < slots.Length; e++)
-                {
-                    narrow[e] = (ushort)slots[e];
-                }
-            }
-
-            bytes = bytes[PackedLength(_listed[i])..];
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override int Unpack(ReadOnlySpan<byte> bytes, int skip, int take)
-    {
-        int offset = 0;
-        for (int i = -skip; i < take; i++)
-        {
-            int listed = MemoryMarshal.Read<ushort>(bytes[offset..]);
-            if (i >= 0)
-            {
-                UnpackRow(bytes[(offset + sizeof(ushort))..], listed);
-            }
-
-            offset += PackedLength(listed);
-        }
-
-        return offset;
-    }
-
     public override uint ReadHash(long position)
     {
         Clear();
@@ -172,29 +119,6 @@ internal sealed class RawRows<T> : RawRows
         return shift;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override int Convert(RowBlock block, RowShift shift)
-    {
-        long entries = (long)Count * shift.Nonzero.Length;
-        foreach (int listed in _listed.AsSpan(0, Count))
-        {
-            entries += listed;
-        }
-
-        // The dense kernels are so much faster an entry that skipping zeros pays only when nearly all are.
-        bool isSparse = entries * 6 < (long)Count * _layout.Width;
-        bool usable = isSparse ? ConvertSparse(block, shift, (int)entries) : ConvertDense(block.Dense, shift.Padded);
-        for (int i = 0; !usable && i < Count; i++)
-        {
-            if (UnusableSlot(i) >= 0)
-            {
-                return i;
-            }
-        }
-
-        return -1;
-    }
-
     public override int UnusableSlot(int row) =>
         Enumerable.Range(0, _layout.Features).FirstOrDefault(slot => !(Math.Abs(ValueAt(row, slot)) <= Largest), -1);
 
@@ -214,29 +138,6 @@ internal sealed class RawRows<T> : RawRows
         $"Row {position} (counting from 0) has {_offeredLength} features where {_layout.Features} are expected. "
         + $"Give every row a vector of that size."));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int PackedLength(int listed) =>
-        sizeof(ushort) + (listed * (Unsafe.SizeOf<T>() + (listed == _layout.Features ? 0 : sizeof(ushort))));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void UnpackRow(ReadOnlySpan<byte> bytes, int listed)
-    {
-        int row = Count++;
-        _listed[row] = listed;
-        Span<byte> values = MemoryMarshal.AsBytes(Listed(row));
-        bytes[..values.Length].CopyTo(values);
-        if (!IsDense(row))
-        {
-            _slots ??= new int[_values.Length];
-            Span<int> slots = Slots(row);
-            ReadOnlySpan<ushort> narrow = MemoryMarshal.Cast<byte, ushort>(bytes[values.Length..]);
-            for (int e = 0; e < slots.Length; e++)
-            {
-                slots[e] = narrow[e];
-            }
-        }
-    }
-
     private bool IsDense(int row) => _listed[row] == _layout.Features;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -248,6 +149,7 @@ internal sealed class RawRows<T> : RawRows
     private double ValueAt(int row, int slot) =>
         (IsDense(row) ? slot : Slots(row).BinarySearch(slot)) is var index and >= 0 ? double.CreateTruncating(Listed(row)[index]) : 0;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private uint Hash(int row)
     {
         if (!IsDense(row))
@@ -258,70 +160,5 @@ internal sealed class RawRows<T> : RawRows
         uint hash = 0;
         _hash.OfPadded(MemoryMarshal.Cast<T, uint>(_values.AsSpan(row * _stride)), new Span<uint>(ref hash));
         return hash;
-    }
-
-    /// <summary>Returns false if a value may be unusable.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool ConvertDense(Matrix dense, double[] padded)
-    {
-        for (int i = 0; i < Count; i++)
-        {
-            if (!IsDense(i))
-            {
-                Spread(i);
-            }
-        }
-
-        _hash.OfPadded(MemoryMarshal.Cast<T, uint>(_values), Hashes.AsSpan(0, SkipsHashes ? 0 : Count));
-        return Widening.Shifted<T>(_values, padded, dense.Top(Count)) <= Largest * Largest;
-    }
-
-    /// <summary>Moves a sparse row's values to their slots, last first, so that none is overwritten.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Spread(int row)
-    {
-        Span<int> slots = Slots(row);
-        _listed[row] = _layout.Features;
-        Span<T> values = Listed(row);
-        values[slots.Length..].Clear();
-        for (int e = slots.Length - 1; e >= 0; e--)
-        {
-            T value = values[e];
-            values[e] = T.Zero;
-            values[slots[e]] = value;
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool ConvertSparse(RowBlock block, RowShift shift, int entries)
-    {
-        if (_sparse is null || _sparse.Capacity < entries)
-        {
-            _sparse = new SparseRows(Capacity, 2 * entries);
-        }
-
-        _sparse.Clear();
-        bool usable = true;
-        int[] shifted = shift.Nonzero;
-        for (int i = 0; i < Count; i++)
-        {
-            Hashes[i] = Hash(i);
-            Span<T> values = Listed(i);
-            Span<int> slots = IsDense(i) ? default : Slots(i);
-            for (int e = 0, s = 0; e < values.Length || s < shifted.Length;)
-            {
-                int listed = e < values.Length ? (slots.IsEmpty ? e : slots[e]) + _layout.FirstFeature : int.MaxValue;
-                int column = Math.Min(listed, s < shifted.Length ? shifted[s] : int.MaxValue);
-                double value = column == listed ? double.CreateTruncating(values[e++]) : 0;
-                s += s < shifted.Length && shifted[s] == column ? 1 : 0;
-                usable &= Math.Abs(value) <= Largest;
-                _sparse.Append(column, value - shift.Padded[column]);
-            }
-
-            _sparse.EndRow(i);
-        }
-
-        block.Sparse = _sparse;
-        return usable;
     }
 }

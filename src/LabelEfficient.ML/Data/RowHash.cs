@@ -51,13 +51,19 @@ internal sealed class RowHash
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public uint OfListed(ReadOnlySpan<uint> words, ReadOnlySpan<int> slots)
     {
+        ReadOnlySpan<uint> multipliers = _multipliers.AsSpan(_firstWord);
+        int step = _wordsPerValue;
         uint sum = 0;
-        for (int w = 0; w < words.Length; w++)
+        for (int part = 0; part < step; part++)
         {
-            var (entry, part) = Math.DivRem(w, _wordsPerValue);
-            sum += (words[w] ^ (words[w] >> Fold)) * _multipliers[_firstWord + (slots[entry] * _wordsPerValue) + part];
+            for (int e = 0; e < slots.Length; e++)
+            {
+                uint word = words[(e * step) + part];
+                sum += (word ^ (word >> Fold)) * multipliers[(slots[e] * step) + part];
+            }
         }
 
         return sum;

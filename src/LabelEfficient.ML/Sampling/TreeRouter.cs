@@ -107,10 +107,16 @@ internal sealed class TreeRouter(MassTree tree, LinearMap whitener, Cores cores)
             // Either side is as likely as the other, so a branch would be guessed wrong half the time.
             ref Split split = ref splits[walk.Node];
             int above = walk.Projection > split.Threshold ? 1 : 0;
-            int row = walk.Row, child = split.Below + (above * (split.Above - split.Below)), isLeaf = child >>> 31;
-            leaves[row] = ~child;
-            (walks[going].Row, walks[going].Node) = (row, child & (isLeaf - 1));
-            going += 1 - isLeaf;
+            int child = split.Below + (above * (split.Above - split.Below));
+            if (child < 0)
+            {
+                leaves[walk.Row] = ~child;
+            }
+            else
+            {
+                (walks[going].Row, walks[going].Node) = (walk.Row, child);
+                going++;
+            }
         }
 
         return going;

@@ -40,12 +40,21 @@ internal sealed class WidestDirection(ArraySegment<double>[] rows, double[] mass
         for (int iteration = 0; iteration <= Iterations; iteration++)
         {
             double centre = Vectors.Dot(mean, direction), total = 0, size = 0;
+            bool isSettled = iteration > 0;
             for (int i = 0; i < count; i++)
             {
                 int row = order[i * stride];
                 double side = iteration == 0 ? mixture.UniformAt(row) - 0.5 : Side(Vectors.Dot(_sample.Row(i), direction), centre);
-                total += pulls[i] = masses[row] * side;
-                size += Math.Abs(pulls[i]);
+                double pull = masses[row] * side;
+                isSettled &= pull == pulls[i];
+                total += pulls[i] = pull;
+                size += Math.Abs(pull);
+            }
+
+            // No row changed sides, so the direction would come out the same.
+            if (isSettled)
+            {
+                break;
             }
 
             weightedSum.Run(Cores.One);

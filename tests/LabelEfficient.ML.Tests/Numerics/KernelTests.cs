@@ -1,11 +1,16 @@
 using System.Runtime.Intrinsics;
 using CsCheck;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Sampling;
 
 namespace LabelEfficient.ML.Tests.Numerics;
 
 public class KernelTests
 {
+    private static readonly Gen<(int, int, int, bool)> NormShapes = Gen.Select(Gen.Int[1, 30], Gen.Int[1, 135], Gen.Int[0, 9], Gen.Bool);
+
+    private delegate void RouteBy(Matrix rows, Span<int> leaves);
+
     public static TheoryData<int> Widths => [512, 256, 128];
 
     [Theory]
@@ -33,6 +38,11 @@ public class KernelTests
             gram.MirrorUpper();
             Worst(gram, (i, j) => Enumerable.Range(0, 401).Sum(k => rows[k, i] * rows[k, j])).Should().BeLessThan(1e-11);
 
+            var lower = new Matrix(width, width);
+            Run(new Product(rows, rows, lower) { TransposeLeft = true, LowerOnly = true }, bits);
+            lower.MirrorLower();
+            Worst(lower, (i, j) => gram[i, j]).Should().Be(0);
+
             int[] depths = [.. Enumerable.Range(1, triangle.PaddedColumns).Select(depth => Math.Min(depth, width))];
             for (int i = 0; i < width; i++)
             {
@@ -43,6 +53,50 @@ public class KernelTests
             Worst(product, (i, j) => Enumerable.Range(0, width).Sum(k => rows[i, k] * triangle[k, j])).Should().BeLessThan(1e-12);
         }
     }
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void Squared_norms_of_a_product_equal_a_plain_loop(int bits) =>
+        ForAll(NormShapes, 80, shape =>
+        {
+            var (block, map) = NormCase(shape);
+            Matrix scratch = null, norms = new(1, block.Count);
+            new NormMap(new LinearMap(map), bits / 64).Apply(block, norms.Row(0), ref scratch);
+            double Entry(int i, int j) => Enumerable.Range(0, map.Rows).Sum(k => block.Dense[i, k] * map[k, j]);
+            Worst(norms, (_, i) => Enumerable.Range(0, map.Columns).Sum(j => Math.Pow(Entry(i, j), 2))).Should().BeLessThan(1e-11);
+        });
+
+    [Fact]
+    public void A_squared_norm_has_the_same_bits_whether_or_not_its_product_is_stored() =>
+        ForAll(NormShapes, 200, shape =>
+        {
+            var (block, map) = NormCase(shape);
+            Matrix scratch = null;
+            double[] fused = new double[block.Count], stored = new double[block.Count];
+            new NormMap(new LinearMap(map)).Apply(block, fused, ref scratch);
+            Vectors.SquaredNorms(Product.Of(block.Dense, map, Cores.One), stored);
+            fused.Should().Equal(stored);
+        });
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void A_row_is_routed_to_the_leaf_that_a_plain_walk_of_its_whitened_form_finds(int bits) =>
+        ForAll(Gen.Select(Gen.Int[40, 300], Gen.Int[2, 70]), 20, shape =>
+        {
+            var (count, width) = shape;
+            Matrix rows = Random(count, width, 8), whitener = Random(width, width - 1, 9), whitened = Product.Of(rows, whitener, Cores.One);
+            ArraySegment<double>[] sample = [.. Enumerable.Range(0, count / 2).Select(i => whitened.PaddedRow(i).ToArray())];
+            double[] uneven = [.. sample.Select((_, i) => i % 9 == 0 ? 900.0 : 20)];
+            MassTree tree = MassTreeLearner.Learn(sample, uneven, [.. uneven.Select(_ => 0.01)], width - 1, Cores.One);
+            var router = new TreeRouter(tree, new LinearMap(whitener), Cores.One);
+            int[] leaves = new int[count];
+            RouteBy route = bits == 512 ? router.Route<Simd512, Vector512<double>> : bits == 256 ? router.Route<Simd256, Vector256<double>> : router.Route<Simd128, Vector128<double>>;
+            route(rows, leaves);
+
+            double Projection(int row, int node) => Enumerable.Range(0, width - 1).Sum(j => whitened[row, j] * tree.Directions[node, j]);
+            int Walk(int row, int node) => node < 0 ? ~node : Walk(row, Projection(row, node) > tree.Splits[node].Threshold ? tree.Splits[node].Above : tree.Splits[node].Below);
+            leaves.Should().Equal(Enumerable.Range(0, count).Select(row => Walk(row, tree.Root))).And.Contain(3);
+        });
 
     [Theory]
     [MemberData(nameof(Widths))]
@@ -101,6 +155,20 @@ public class KernelTests
     internal static double Worst(Matrix actual, Func<int, int, double> expected) =>
         Enumerable.Range(0, actual.Rows * actual.Columns).Select(i => Math.DivRem(i, actual.Columns))
             .Max(at => Math.Abs(actual[at.Quotient, at.Remainder] - expected(at.Quotient, at.Remainder)));
+
+    private static (RowBlock Block, Matrix Map) NormCase((int Rows, int Width, int Lost, bool IsTriangle) shape)
+    {
+        var block = new RowBlock(shape.Rows, shape.Width);
+        block.Reset(0, shape.Rows);
+        Random(shape.Rows, shape.Width, 1).CopyTo(block.Dense);
+        Matrix map = Random(shape.Width, Math.Max(1, shape.Width - shape.Lost), 2);
+        for (int i = 0; shape.IsTriangle && i < map.Rows; i++)
+        {
+            map.Row(i)[..Math.Clamp(i - shape.Lost, 0, map.Columns)].Clear();
+        }
+
+        return (block, map);
+    }
 
     private static double DotAndAdd<TSimd, TVector>(double[] x, double[] y)
         where TSimd : ISimd<TVector>
