@@ -51,7 +51,7 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
             int count = reader.Take(worker.Raw, worker.Block.Extras, _rowsRead);
             worker.Packed.TimeToRead = TimeProvider.System.GetElapsedTime(start);
             worker.Block.Reset(_rowsRead, count);
-            _rowsRead += count;
+            source.Identity.CheckRowsRead(_rowsRead += count);
             return count > 0;
         }
 

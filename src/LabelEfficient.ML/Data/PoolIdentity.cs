@@ -42,17 +42,21 @@ internal sealed class PoolIdentity
     public void BeginFirstPass(long? expectedRows) =>
         _rowHashes = expectedRows > MostRowHashes ? null : new List<uint>((int)(expectedRows ?? 0));
 
+    /// <summary>Called before a block is worked on, so that the work may index by position what an earlier pass sized.</summary>
+    public void CheckRowsRead(long rows)
+    {
+        if (Fingerprint is { } known && rows > known.Count)
+        {
+            throw Cursors.RowsChanged(Invariant($"it had {known.Count:N0} rows, and now has more"));
+        }
+    }
+
     public void CheckBlock(long first, ReadOnlySpan<uint> hashes)
     {
-        if (Fingerprint is not { } known)
+        if (Fingerprint is null)
         {
             Remember(first, hashes);
             return;
-        }
-
-        if (first + hashes.Length > known.Count)
-        {
-            throw Cursors.RowsChanged(Invariant($"it had {known.Count:N0} rows, and now has more"));
         }
 
         int same = _rowHashes is null ? hashes.Length : hashes.CommonPrefixLength(CollectionsMarshal.AsSpan(_rowHashes)[(int)first..]);
