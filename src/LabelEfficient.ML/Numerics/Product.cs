@@ -135,8 +135,9 @@ internal readonly unsafe record struct Product(Matrix Left, Matrix Right, Matrix
                 tile.A = left + (i * tile.ARow);
                 for (int j = UpperOnly ? Math.Max(first, i / lanes * lanes) : first; j < stop;)
                 {
-                    // Two and two is faster than three and one.
-                    int remaining = (stop - j) / lanes, vectors = remaining == 4 ? 2 : Math.Min(3, remaining);
+                    // One row takes as long for four vectors as for one. For four rows, two and two is faster than three and one.
+                    int remaining = (stop - j) / lanes;
+                    int vectors = height == 1 ? ((remaining - 1) % 4) + 1 : remaining == 4 ? 2 : Math.Min(3, remaining);
                     tile.B = source + (j - first);
                     tile.C = result + (i * tile.CRow) + j;
                     j += vectors * lanes;

@@ -106,20 +106,21 @@ internal static unsafe class Tiles<TSimd, TVector>
         WriteColumn(tile, 0, c0, c1, c2, c3);
     }
 
-    /// <summary>One row by one to three vectors. With fewer than three, the spare accumulators repeat the last.</summary>
+    /// <summary>One row by one to four vectors. With fewer than four, the spare accumulators repeat the last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void OneRow(in Tile tile, int vectors)
     {
-        TVector c0 = default, c1 = default, c2 = default;
+        TVector c0 = default, c1 = default, c2 = default, c3 = default;
         double* a = tile.A, b = tile.B;
-        nint second = Math.Min(1, vectors - 1) * TSimd.Lanes, third = (vectors - 1) * TSimd.Lanes;
-        nint aStep = tile.AStep, bStep = tile.BStep;
+        nint second = Math.Min(1, vectors - 1) * TSimd.Lanes, third = Math.Min(2, vectors - 1) * TSimd.Lanes;
+        nint fourth = (vectors - 1) * TSimd.Lanes, aStep = tile.AStep, bStep = tile.BStep;
         for (int k = tile.Depth; k > 0; k--, a += aStep, b += bStep)
         {
             TVector x = TSimd.Broadcast(*a);
             c0 = TSimd.MultiplyAdd(x, TSimd.Load(b), c0);
             c1 = TSimd.MultiplyAdd(x, TSimd.Load(b + second), c1);
             c2 = TSimd.MultiplyAdd(x, TSimd.Load(b + third), c2);
+            c3 = TSimd.MultiplyAdd(x, TSimd.Load(b + fourth), c3);
         }
 
         Write(tile.C, tile.Sign, c0);
@@ -131,6 +132,11 @@ internal static unsafe class Tiles<TSimd, TVector>
         if (vectors > 2)
         {
             Write(tile.C + third, tile.Sign, c2);
+        }
+
+        if (vectors > 3)
+        {
+            Write(tile.C + fourth, tile.Sign, c3);
         }
     }
 

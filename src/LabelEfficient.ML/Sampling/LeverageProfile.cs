@@ -84,6 +84,14 @@ internal sealed class LeverageProfile
         Subsample.AddRange(other.Subsample);
     }
 
+    /// <summary>Shards' profiles may be added in any order.</summary>
+    public ProfileRow[] SubsampleInOrder()
+    {
+        ProfileRow[] rows = [.. Subsample];
+        bool ascends = Enumerable.Range(1, Math.Max(0, rows.Length - 1)).All(i => rows[i - 1].Position < rows[i].Position);
+        return ascends ? rows : [.. rows.OrderBy(row => row.Position)];
+    }
+
     private ArraySegment<double> Keep(ReadOnlySpan<double> row)
     {
         if (_freeSpace.Count < row.Length)

@@ -67,6 +67,7 @@ internal sealed class MassTreeLearner
         return learner._order;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Node? Grow(int start, int count, int depth)
     {
         Span<int> order = _order.AsSpan(start, count);
@@ -157,6 +158,7 @@ internal sealed class MassTreeLearner
         private double _largest;
 
         /// <summary>Returns how many rows like the most uncertain one they amount to.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double Add(double mass, double probability)
         {
             _total += mass * (1 - probability);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Sampling;
@@ -24,26 +25,25 @@ internal sealed class WhitenedBlock(int capacity, LinearMap whitener)
 
     public void Measure(RowBlock rows, NormMap leverage) => leverage.Apply(_rows = rows, Leverage, ref _whitened);
 
-    public void WhitenAll() => _rows!.Apply(whitener, Space(Count));
+    public void WhitenAll() => _rows!.Apply(whitener, Room(ref _whitened, Count, whitener.Outputs));
 
-    /// <summary>The rows with a positive mark, one after another.</summary>
+    /// <summary>The rows that are marked 1, one after another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void WhitenMarked()
     {
-        int count = 0;
-        for (int i = 0; i < Count; i++)
+        ReadOnlySpan<int> marks = Marks.AsSpan(0, Count);
+        Matrix marked = Room(ref _marked, marks.Count(1), _rows!.Width);
+        for (int i = 0, next = 0; i < marks.Length; i++)
         {
-            if (Marks[i] > 0)
+            if (marks[i] == 1)
             {
-                _rows!.CopyRowTo((_marked ??= new Matrix(capacity, _rows.Width)).Row(count++), i);
+                _rows.CopyRowTo(marked.Row(next++), i);
             }
         }
 
-        if (count > 0)
-        {
-            whitener.Apply(_marked!.Top(count), Space(count));
-        }
+        whitener.Apply(marked, Room(ref _whitened, marked.Rows, whitener.Outputs));
     }
 
-    private Matrix Space(int rows) =>
-        (_whitened = _whitened?.Rows >= rows ? _whitened : new Matrix(capacity, whitener.Outputs)).Top(rows);
+    private Matrix Room(ref Matrix? space, int rows, int columns) =>
+        (space = space?.Rows >= rows ? space : new Matrix(Math.Min(capacity, 2 * rows), columns)).Top(rows);
 }
