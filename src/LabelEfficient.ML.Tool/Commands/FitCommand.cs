@@ -78,7 +78,8 @@ internal sealed class FitCommand : PoolCommand
         {
             // New rows may be unlike the old, so they get twice their share, and enough to judge them by.
             long held = returned.Sheets.Rows.Count, share = 2 * held * returned.RowsAppended / returned.Sidecar!.PoolRows;
-            long more = Math.Min(returned.RowsAppended, Math.Max(share, Math.Min(held, (4L * returned.Pool.Layout.Features.Count) + 14)));
+            long enough = SheetFit.LabelsForBound(rank: returned.Pool.Layout.Features.Count + 1);
+            long more = Math.Min(returned.RowsAppended, Math.Max(share, Math.Min(held, enough)));
             throw new InputException($"{returned.Pool.File.Path} has changed: it has {returned.Pool.RowCount:N0} rows, and had "
                 + $"{returned.Sidecar.PoolRows:N0} when the sheet was chosen. Keep every label, and add rows for the new ones, with: "
                 + MoreLabels(parsed, returned, held + more));

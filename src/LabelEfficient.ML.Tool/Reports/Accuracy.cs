@@ -13,7 +13,7 @@ internal static class Accuracy
     public static string Within(double excess) => $"within {Printable.TypicalError(excess)} of the error that all labels would give";
 
     public static long LabelsForBound(RowSelection selection, int carried) =>
-        Math.Min(selection.PoolSize, carried + SheetFit.LabelsForBound(selection));
+        Math.Min(selection.PoolSize, carried + SheetFit.LabelsForBound(selection.Rank));
 
     public static string TooFewForBound(long labels, long enough) =>
         $"With {Printable.Count(labels, "label")}, fit cannot say how close it is to a fit on every label. That takes {enough:N0}.";

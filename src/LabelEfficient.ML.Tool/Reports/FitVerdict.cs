@@ -82,7 +82,7 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
 
     private string WhyUnknown =>
         Fit.LostFeatures ? "rounding lost a feature"
-        : Fit.IsUnweighted ? $"a bound takes {SheetFit.LabelsForBound(Fit.Selection):N0} new labels beside those carried over"
+        : Fit.IsUnweighted ? $"a bound takes {SheetFit.LabelsForBound(Fit.Selection.Rank):N0} new labels beside those carried over"
         : Fit.Warns(FitWarningKind.BlanksNotByChance) ? "the missing labels are not missing by chance"
         : Fit.Warns(FitWarningKind.NewRowsUnlabelled) ? "too few of the pool's new rows have labels"
         : "there are too few labels to say";

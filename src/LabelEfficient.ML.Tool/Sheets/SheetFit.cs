@@ -33,7 +33,7 @@ internal sealed record SheetFit(
     public double? ExcessIfAssisted { get; private init; }
 
     /// <summary>The drawn labels that a certificate takes: LabelPlan's rule, without the pass over the pool that a plan needs.</summary>
-    public static long LabelsForBound(RowSelection selection) => (4L * selection.Rank) + 10;
+    public static long LabelsForBound(int rank) => (4L * rank) + 10;
 
     public static SheetFit Solve(ReturnedSheets returned, bool assist, Work work)
     {
@@ -59,7 +59,7 @@ internal sealed record SheetFit(
             if (isCorrected)
             {
                 work.Note("--assist and --estimate play no part yet, because most of the labels were carried over. "
-                    + $"They apply once {LabelsForBound(selection):N0} are new, or half of them all.");
+                    + $"They apply once {LabelsForBound(selection.Rank):N0} are new, or half of them all.");
             }
 
             return new SheetFit(returned, selection, labels, Solve(Alike(pool, labels, work), labels, options, returned.Sheets))
@@ -89,7 +89,7 @@ internal sealed record SheetFit(
     private static bool RestsOnFewNewLabels(RowSelection selection, Dictionary<long, double> labels, long[] carried)
     {
         int drawn = labels.Keys.Except(carried).Count();
-        return 2 * drawn < labels.Count && drawn < LabelsForBound(selection) && labels.Count < selection.PoolSize;
+        return 2 * drawn < labels.Count && drawn < LabelsForBound(selection.Rank) && labels.Count < selection.PoolSize;
     }
 
     // A selection must draw a row, whose label is then missing.

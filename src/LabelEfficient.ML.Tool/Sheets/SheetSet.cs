@@ -8,11 +8,13 @@ namespace LabelEfficient.ML.Tool.Sheets;
 /// <summary>The sheets of one selection: its parts, or several people's answers for the same rows.</summary>
 internal sealed record SheetSet(IReadOnlyList<Sheet> Sheets)
 {
+    private long[]? _carriedRows;
+
     public string Name => Printable.Listed([.. Sheets.Select(sheet => sheet.File.Path)]);
 
-    public SortedSet<long> Rows => [.. Sheets.SelectMany(sheet => sheet.Rows.Keys)];
+    public SortedSet<long> Rows { get; } = [.. Sheets.SelectMany(sheet => sheet.Rows.Keys)];
 
-    public long[] CarriedRows => [.. RowsByMethod()[Sheet.Carried].Distinct()];
+    public long[] CarriedRows => _carriedRows ??= [.. RowsByMethod()[Sheet.Carried].Distinct()];
 
     public static SheetSet Read(IReadOnlyList<string> paths, string label, ReadingOptions reading, Work work) =>
         paths.GroupBy(OutputPath.Resolve).FirstOrDefault(same => same.Count() > 1) is { } repeated

@@ -11,6 +11,7 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
 
     public uint[]? SubsetHashes => _check.SubsetHashes;
 
+    // A list is quicker to read than any spool. Its labels may be paid for, so they are judged by their time like any others.
     private bool IsAtHand => source is { Listed: not null, Extras: null };
 
     public long Run(string step, Action<RowBlock, TState> work, Action<RowBlock, TState> commit)
@@ -51,7 +52,8 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
             int count = reader.Take(worker.Raw, worker.Block.Extras, _rowsRead);
             worker.Packed.TimeToRead = TimeProvider.System.GetElapsedTime(start);
             worker.Block.Reset(_rowsRead, count);
-            source.Identity.CheckRowsRead(_rowsRead += count);
+            _rowsRead += count;
+            source.Identity.CheckRowsRead(_rowsRead);
             return count > 0;
         }
 
@@ -75,12 +77,20 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
         }
     }
 
-    private IBlockReader OpenReader(Spool? spool, long? total) =>
-        spool is not null ? (source.Positions is { } wanted ? new SpoolSeeker(spool, source, wanted) : new SpoolReader(spool, source))
-        : source.Positions is not { } positions
-            ? source.OpenList() ?? (ParallelCursors.AreWorthwhile(source, total) ? new ParallelCursors(source) : new CursorReader(source))
-        : _check.NeedsWholePool ? new CursorSeeker(source, positions, hashesOthers: true)
-        : source.OpenList() ?? new CursorSeeker(source, positions, hashesOthers: false);
+    private IBlockReader OpenReader(Spool? spool, long? total)
+    {
+        if (source.Positions is not { } positions)
+        {
+            return spool is not null ? new SpoolReader(spool, source)
+                : source.Listed is not null ? source.OpenList()
+                : ParallelCursors.AreWorthwhile(source, total) ? new ParallelCursors(source)
+                : new CursorReader(source);
+        }
+
+        return spool is not null ? new SpoolSeeker(spool, source, positions)
+            : source.Listed is not null && !_check.NeedsWholePool ? source.OpenList()
+            : new CursorSeeker(source, positions, hashesOthers: _check.NeedsWholePool);
+    }
 
     private void Convert(Worker worker)
     {

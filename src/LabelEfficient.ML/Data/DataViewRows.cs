@@ -63,9 +63,8 @@ internal sealed record DataViewRows(IDataView View, FeatureColumn Column, RowLay
     public long Scan<TState>(string step, Func<int, TState> createState, Action<RowBlock, TState> work, Action<RowBlock, TState> commit) =>
         new BlockPass<TState>(this, createState).Run(step, work, commit);
 
-    /// <summary>A reader of every row wanted, or of <see cref="Positions"/> whose hashes are known, that needs no cursor.</summary>
-    public IBlockReader? OpenList() =>
-        Listed is null ? null : Column.IsDouble ? new ListReader<double>(this, Listed) : new ListReader<float>(this, Listed);
+    /// <summary>Only where the features are <see cref="Listed"/>.</summary>
+    public IBlockReader OpenList() => Column.IsDouble ? new ListReader<double>(this, Listed!) : new ListReader<float>(this, Listed!);
 
     private DataViewRows At(long[] rows) => this with { Positions = Positions is { } own ? Array.ConvertAll(rows, row => own[row]) : rows };
 }

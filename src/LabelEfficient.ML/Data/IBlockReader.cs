@@ -2,7 +2,7 @@ using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Data;
 
-/// <summary>Where a pass gets its rows: a cursor, several cursors, or the spool.</summary>
+/// <summary>Where a pass gets its rows: a cursor, several cursors, a list, or the spool.</summary>
 internal interface IBlockReader : IDisposable
 {
     /// <summary>Once the pass has ended: the rows that were not delivered, or null if they are known to be unchanged.</summary>

@@ -13,6 +13,7 @@ internal sealed class SelectionFit(
     SelectionState state, Basis basis, Func<Cores, IFeatureRows> chosenFeatures, FitOptions options, FitReview review)
 {
     private readonly SelectionState _state = state;
+    private readonly int[] _groups = state.Groups();
     private readonly Cores _cores = new(state.Options.Threads, options.CancellationToken);
     private readonly RowSelection? _local;
 
@@ -30,14 +31,14 @@ internal sealed class SelectionFit(
     public LeastSquaresSolution Solve(double[] labels)
     {
         FitOutcome outcome = _state.Options.Method == SelectionMethod.Ridge
-            ? RidgeSolver.Solve(Weighed(labels, []), _state.Groups(), basis, options.L2Regularization, review)
+            ? RidgeSolver.Solve(Weighed(labels, []), _groups, basis, options.L2Regularization, review)
             : SolveLeastSquares(labels);
         return new LeastSquaresSolution(outcome with { LabelsMissing = labels.Count(double.IsNaN) }, review, _cores);
     }
 
     private Sample Weighed(double[] labels, long[] uncovered)
     {
-        double[] weights = Response.Weights(Draw, _state.Groups(), labels, uncovered);
+        double[] weights = Response.Weights(Draw, _groups, labels, uncovered);
         return new Sample(chosenFeatures(_cores), Draw.Rows, labels, weights);
     }
 
@@ -61,7 +62,7 @@ internal sealed class SelectionFit(
         bool drawnAreEnough = CheckDrawn(sample, drawn);
         review.CheckRank(solver.Fit, coverage?.Slots);
         review.NameSuspects(Array.ConvertAll(Suspects.Find(solver, weighsNoise: false), slot => Draw.Rows[slot]));
-        bool isFair = review.CheckBlanks(solver.Rows, solver.Fit, _state.Groups()) && NewRowsAreCovered(sample) && drawnAreEnough;
+        bool isFair = review.CheckBlanks(solver.Rows, solver.Fit, _groups) && NewRowsAreCovered(sample) && drawnAreEnough;
         FitOutcome outcome = Certify(solver);
         if (options.IsCorrected)
         {
@@ -177,11 +178,7 @@ internal sealed class SelectionFit(
         return isCovered;
     }
 
-    private int DrawnLabels(Sample sample)
-    {
-        int[] groups = _state.Groups();
-        return sample.Answered().Count(i => groups[i] != Response.Given);
-    }
+    private int DrawnLabels(Sample sample) => sample.Answered().Count(i => _groups[i] != Response.Given);
 
     // Rows that were labelled beforehand say nothing of the others, however many they are.
     private bool CheckDrawn(Sample sample, int drawn)

@@ -93,7 +93,7 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, IDataView source) :
             (_scores, _ids) = (new float[length], _keepsIds ? new DataViewRowId[length] : []);
         }
 
-        _reader ??= _rows.OpenList() ?? new CursorReader(_keepsIds ? _rows with { Extras = new([], 0, BindIds) } : _rows);
+        _reader ??= OpenReader();
         var idle = new ConcurrentQueue<Worker>(_workers);
         Worker NextWorker() => idle.TryDequeue(out Worker? worker) ? worker : NewWorker();
         new OrderedPass<Worker>(NextWorker, Take, Score, _ => { }, _rows.Cores).Run();
@@ -111,6 +111,9 @@ internal sealed class ReadAheadCursor(LeverageMapper mapper, IDataView source) :
 
         return worker;
     }
+
+    private IBlockReader OpenReader() =>
+        _rows.Listed is not null ? _rows.OpenList() : new CursorReader(_keepsIds ? _rows with { Extras = new([], 0, BindIds) } : _rows);
 
     private Action<double[][], int> BindIds(DataViewRow row)
     {
