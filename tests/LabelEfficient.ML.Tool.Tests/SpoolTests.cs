@@ -33,13 +33,16 @@ public sealed class SpoolTests : ToolTest
         File.Exists(scratch.Name).Should().Be(OperatingSystem.IsWindows());
     }
 
-    [Fact]
-    public void A_spool_with_no_room_steps_aside()
+    [Theory]
+    [InlineData(typeof(IOException))]
+    [InlineData(typeof(UnauthorizedAccessException))]
+    [InlineData(typeof(ArgumentOutOfRangeException))]
+    public void A_spool_that_meets_a_full_disk_a_closed_folder_or_a_limit_on_size_steps_aside(Type refusal)
     {
         Save("pool.csv", _pool);
         TableFile file = TableInput.Open(PathOf("pool.csv"), new ReadingOptions(), _ => { });
         RowRequest request = file.Request(_ => true);
-        using var spool = new BlockSpool(request.Columns, memoryBytes: 0, () => throw new IOException("No space left on device"));
+        using var spool = new BlockSpool(request.Columns, memoryBytes: 0, () => throw (Exception)Activator.CreateInstance(refusal));
 
         file.Read(request, block => block).ToList().ForEach(spool.Add);
 

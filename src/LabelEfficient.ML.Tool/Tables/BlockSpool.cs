@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
+using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Tool.Faults;
 
 namespace LabelEfficient.ML.Tool.Tables;
@@ -37,7 +38,7 @@ internal sealed class BlockSpool(IReadOnlyList<bool> columns, long memoryBytes, 
         {
             _jobs.Add(_held <= memoryBytes ? Keep(block) : Store(block, size));
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        catch (Exception e) when (PrivateFile.IsRefusal(e))
         {
             // With no room for the spool, the table is read again instead.
             Dispose();

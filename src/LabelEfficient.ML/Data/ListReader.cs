@@ -83,6 +83,11 @@ internal sealed class ListReader<T> : IBlockReader
                 _source.Cores.ThrowIfCancelled();
             }
 
+            if (_rows[(int)first + i] is null)
+            {
+                throw NullRow(first + i);
+            }
+
             if (!cursor.MoveNext())
             {
                 throw Cursors.RowMissing(first + i);

@@ -3,6 +3,10 @@ namespace LabelEfficient.ML.Data;
 /// <summary>A temporary file that nobody else can read, and that goes with its handle, even if the process is killed.</summary>
 internal static class PrivateFile
 {
+    /// <summary>Whether opening or writing failed for want of room or rights. The last is what a limit on a file's size throws.</summary>
+    public static bool IsRefusal(Exception exception) =>
+        exception is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+
     public static FileStream Open(string folder)
     {
         string path = Path.Combine(folder, $"labelefficient-{Path.GetRandomFileName()}");

@@ -62,9 +62,8 @@ internal sealed class Spool(SpoolLimits limits, string folder) : IDisposable
             _file ??= limits.OpenFile(folder);
             RandomAccess.Write(_handle ??= _file.SafeFileHandle, bytes, _fileBytes);
         }
-        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        catch (Exception exception) when (PrivateFile.IsRefusal(exception))
         {
-            // The last is what a limit on a file's size throws.
             return false;
         }
 

@@ -14,6 +14,9 @@ internal sealed class TreeRouter(MassTree tree, LinearMap whitener, Cores cores)
     // These rows go down together, a level at a time. They stay in the first-level cache, and their cache misses overlap.
     private const int Group = 32;
 
+    // A whitened row and a direction are at most 1 long.
+    private const double Rounding = 1e-11;
+
     private readonly Matrix _directions = Product.Of(whitener.Matrix, tree.Directions.Transpose(), cores).Transpose();
 
     /// <summary>Makes a sparse block dense, so that a row's leaf does not depend on how it was stored.</summary>
@@ -60,7 +63,7 @@ internal sealed class TreeRouter(MassTree tree, LinearMap whitener, Cores cores)
                 while (count > 0)
                 {
                     Project<TSimd, TVector>(values, directions, walks, count);
-                    count = Descend(walks[..count], leaves);
+                    count = Descend(rows, walks[..count], leaves);
                 }
             }
         }
@@ -98,7 +101,7 @@ internal sealed class TreeRouter(MassTree tree, LinearMap whitener, Cores cores)
 
     /// <summary>Takes each walk down one level. Those that have not reached a leaf move to the front, and are counted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Descend(Span<Walk> walks, Span<int> leaves)
+    private int Descend(Matrix rows, Span<Walk> walks, Span<int> leaves)
     {
         Split[] splits = tree.Splits;
         int going = 0;
@@ -106,7 +109,8 @@ internal sealed class TreeRouter(MassTree tree, LinearMap whitener, Cores cores)
         {
             // Either side is as likely as the other, so a branch would be guessed wrong half the time.
             ref Split split = ref splits[walk.Node];
-            int above = walk.Projection > split.Threshold ? 1 : 0;
+            double projection = Math.Abs(walk.Projection - split.Threshold) < Rounding ? ProjectWhitened(rows, walk) : walk.Projection;
+            int above = projection > split.Threshold ? 1 : 0;
             int child = split.Below + (above * (split.Above - split.Below));
             if (child < 0)
             {
@@ -121,6 +125,13 @@ internal sealed class TreeRouter(MassTree tree, LinearMap whitener, Cores cores)
 
         return going;
     }
+
+    /// <summary>
+    /// On a lattice, a row can lie exactly midway between the two that set a threshold, and rounding picks its side. This
+    /// rounds as the first release did, so that a seed goes on choosing the rows that have been paid for.
+    /// </summary>
+    private double ProjectWhitened(Matrix rows, Walk walk) =>
+        Vectors.Dot(whitener.After(rows.RowRange(walk.Row, 1), Cores.One).PaddedRow(0), tree.Directions.PaddedRow(walk.Node));
 
     private struct Walk
     {

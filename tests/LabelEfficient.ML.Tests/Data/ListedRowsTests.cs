@@ -104,6 +104,7 @@ public class ListedRowsTests
         };
 
         Assert.Throws<InvalidOperationException>(() => Choose(Load(rows), Budget(300) with { Threads = 4 })).Message.Should().Match(message);
+        Assert.Throws<InvalidOperationException>(() => Ml.Regression.Trainers.LeastSquares().Solve(Load(rows))).Message.Should().Match(message);
     }
 
     [Fact]
@@ -121,6 +122,10 @@ public class ListedRowsTests
         selection = Choose(Load(rows), Budget(300));
         rows.RemoveAt(Count - 1);
         Refusal(() => selection.Extend(LabelBudget.Rows(400))).Should().Contain("had 9,000 rows, and now has 8,999");
+
+        rows.AddRange([Plain()[^1], .. Plain()]);
+        Refusal(() => selection.Extend(LabelBudget.Rows(400))).Should().Contain("use ExtendOver");
+        selection.ExtendOver(Load(rows), LabelBudget.Rows(600)).RowIndices.Should().Contain(selection.RowIndices);
 
         var meddler = new Meddler(() => rows.RemoveAt(0));
         Refusal(() => Choose(Load(rows), Budget(300) with { Progress = meddler })).Should().Contain("changed while it was being read");

@@ -98,6 +98,28 @@ public class KernelTests
             leaves.Should().Equal(Enumerable.Range(0, count).Select(row => Walk(row, tree.Root))).And.Contain(3);
         });
 
+    [Fact]
+    public void A_row_on_a_threshold_goes_the_way_of_its_whitened_form()
+    {
+        const int Width = 20;
+        var block = new RowBlock(1, Width);
+        block.Reset(0, 1);
+        for (int seed = 0; seed < 50; seed++)
+        {
+            Random(1, Width, seed).CopyTo(block.Dense);
+            Matrix whitener = Random(Width, Width, 100 + seed), direction = Random(1, Width, 200 + seed);
+            double projection = Vectors.Dot(Product.Of(block.Dense, whitener, Cores.One).PaddedRow(0), direction.PaddedRow(0));
+            int LeafAt(double threshold)
+            {
+                int[] leaf = [-1];
+                new TreeRouter(new MassTree([new Split(threshold, ~0, ~1)], direction), new LinearMap(whitener), Cores.One).Route(block, leaf);
+                return leaf[0];
+            }
+
+            (LeafAt(projection), LeafAt(Math.BitDecrement(projection))).Should().Be((0, 1));
+        }
+    }
+
     [Theory]
     [MemberData(nameof(Widths))]
     public void Vector_kernels_equal_a_plain_loop(int bits)
