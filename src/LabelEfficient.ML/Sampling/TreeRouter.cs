@@ -130,6 +130,7 @@ internal sealed class TreeRouter(MassTree tree, LinearMap whitener, Cores cores)
     /// On a lattice, a row can lie exactly midway between the two that set a threshold, and rounding picks its side. This
     /// rounds as the first release did, so that a seed goes on choosing the rows that have been paid for.
     /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private double ProjectWhitened(Matrix rows, Walk walk) =>
         Vectors.Dot(whitener.After(rows.RowRange(walk.Row, 1), Cores.One).PaddedRow(0), tree.Directions.PaddedRow(walk.Node));
 
