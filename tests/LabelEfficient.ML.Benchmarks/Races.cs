@@ -25,7 +25,8 @@ internal static class Races
         ["leverage-300"] = _ => LeverageScores(100_000, 300),
         ["cursor-50"] = _ => LeverageScores(1_000_000, 50, byCursor: true),
         ["cursor-10"] = _ => LeverageScores(2_000_000, 10, byCursor: true),
-        ["fit"] = _ => Fits(),
+        ["fit"] = _ => Fits(byCursor: false),
+        ["cursor-fit"] = _ => Fits(byCursor: true).Take(1),
         ["loaded"] = _ => Loaded(),
     };
 
@@ -70,17 +71,16 @@ internal static class Races
         yield return Time(name, () => Leverage(data), () => Peers.InPython(count, width, "gram", "gram_by_rows").Values.Min());
     }
 
-    private static IEnumerable<Lap> Fits()
+    private static IEnumerable<Lap> Fits(bool byCursor)
     {
         const int Count = 1_000_000, Width = 50;
         Example[] rows = Workload.Rows(Count, Width);
-        IDataView data = Load(rows, Width), byCursor = LoadByCursor(rows);
+        IDataView data = byCursor ? LoadByCursor(rows) : Load(rows, Width);
         var trainers = Ml.Regression.Trainers;
         var options = new LabelEfficientTrainer.Options { Selection = Rows(50 * (Width + 1)) };
-        Lap plain = Time(
-            "`LabelEfficient`, 50d labels ÷ scikit-learn on all", () => trainers.LabelEfficient(options).Fit(data), () => Peers.InPython(Count, Width, "sklearn")["sklearn"]);
+        string name = $"`LabelEfficient`, 50d labels ÷ scikit-learn on all{(byCursor ? ", through a cursor" : "")}";
+        Lap plain = Time(name, () => trainers.LabelEfficient(options).Fit(data), () => Peers.InPython(Count, Width, "sklearn")["sklearn"]);
         yield return plain;
-        yield return Time("The same, through a cursor", () => trainers.LabelEfficient(options).Fit(byCursor), () => plain.Other);
         yield return Time("`LabelEfficient`, `Tight` ÷ the same", () => trainers.LabelEfficient(new SelectionOptions()).Fit(data), () => plain.Other, runs: 1);
         yield return Time("`LeastSquares` ÷ the same", () => trainers.LeastSquares().Fit(data), () => plain.Other);
         yield return Time("Assisted ÷ plain, 50d labels", () => trainers.LabelEfficient(options with { Assisted = true }).Fit(data), () => plain.Warm, runs: 3);

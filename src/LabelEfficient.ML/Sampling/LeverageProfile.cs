@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using LabelEfficient.ML.Numerics;
 
@@ -7,15 +8,16 @@ namespace LabelEfficient.ML.Sampling;
 internal readonly record struct ProfileRow(long Position, ArraySegment<double> Whitened, double Odds, double Multiplicity);
 
 /// <summary>What the pivotal design must know before it draws: the odds of the free rows, and a subsample to learn its tree from.</summary>
-internal sealed class LeverageProfile
+internal sealed class LeverageProfile : IDisposable
 {
     private const int RowsPerLabel = 16;
     private const int FewestRows = 4096;
     private const int MostRows = 1 << 17;
 
-    // The collector never moves an array this large. An array for each row would be copied as it aged.
-    private const int SlabValues = 1 << 14;
+    // The rows share rented arrays. An array each would be copied as it aged, and new large ones bring on full collections.
+    private const int SlabValues = 1 << 17;
 
+    private readonly List<double[]> _slabs = [];
     private ArraySegment<double> _freeSpace = ArraySegment<double>.Empty;
 
     public OddsHistogram Histogram { get; } = new();
@@ -92,11 +94,20 @@ internal sealed class LeverageProfile
         return ascends ? rows : [.. rows.OrderBy(row => row.Position)];
     }
 
+    /// <summary>Gives back the space of the rows that this profile measured.</summary>
+    public void Dispose()
+    {
+        Subsample.Clear();
+        _slabs.ForEach(slab => ArrayPool<double>.Shared.Return(slab));
+        _slabs.Clear();
+    }
+
     private ArraySegment<double> Keep(ReadOnlySpan<double> row)
     {
         if (_freeSpace.Count < row.Length)
         {
-            _freeSpace = GC.AllocateUninitializedArray<double>(SlabValues);
+            _slabs.Add(ArrayPool<double>.Shared.Rent(SlabValues));
+            _freeSpace = _slabs[^1];
         }
 
         ArraySegment<double> kept = _freeSpace[..row.Length];

@@ -24,7 +24,7 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
     public static Sampler Prepare(WhitenedPool pool, LabelBudget budget, HeldRows held, SplitMix random, bool replay)
     {
         double[]? odds = pool.Count <= MostOddsKept ? GC.AllocateUninitializedArray<double>((int)pool.Count) : null;
-        var profile = LeverageProfile.Of(pool, 0, pool.Count, budget, held, random, odds);
+        using var profile = LeverageProfile.Of(pool, 0, pool.Count, budget, held, random, odds);
         PivotalDesign design = Plan(profile, pool.Count, pool.Rank, budget, held, pool.Cores);
         if (!replay)
         {

@@ -32,9 +32,12 @@ internal sealed record ProfileRound : ShardRound
 
     public override void Write(PayloadWriter writer) => writer.Write(Tag);
 
-    public override void Process(ShardedPool pool, OpenShard shard, PayloadWriter part) =>
-        part.Write(LeverageProfile.Of(
-            shard.Whitened, shard.Offset, pool.Shards.Rows, pool.Options.Budget, pool.Held, pool.Random.Fork(0)));
+    public override void Process(ShardedPool pool, OpenShard shard, PayloadWriter part)
+    {
+        using var profile = LeverageProfile.Of(
+            shard.Whitened, shard.Offset, pool.Shards.Rows, pool.Options.Budget, pool.Held, pool.Random.Fork(0));
+        part.Write(profile);
+    }
 
     public override ShardRound Combine(ShardedPool pool, IEnumerable<PayloadReader> parts)
     {
