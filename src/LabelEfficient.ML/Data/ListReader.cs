@@ -7,7 +7,7 @@ using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Data;
 
-/// <summary>Rows whose features are a <see cref="ListedColumn"/>. Each thread copies its own block, and only extras take a cursor.</summary>
+/// <summary>Rows whose features are a <see cref="ListedColumn"/>. Each thread copies its own block; only extras take a cursor.</summary>
 internal sealed class ListReader<T> : IBlockReader
     where T : unmanaged, IFloatingPointIeee754<T>
 {

@@ -47,7 +47,7 @@ internal sealed class PoolIdentity
     {
         if (Fingerprint is { } known && rows > known.Count)
         {
-            throw Cursors.RowsChanged(Invariant($"it had {known.Count:N0} rows, and now has more (to cover appended rows, use ExtendOver)"));
+            throw Cursors.RowsChanged(Invariant($"it had {known.Count:N0} rows, and now has more (for appended rows, use ExtendOver)"));
         }
     }
 

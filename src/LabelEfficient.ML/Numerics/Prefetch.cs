@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics.X86;
 
 namespace LabelEfficient.ML.Numerics;
 
-/// <summary>Asks the processor for memory that will soon be read. A hint cannot fault, so nothing is pinned. On Arm it does nothing.</summary>
+/// <summary>Asks for memory that will soon be read. A hint cannot fault, so nothing is pinned. On Arm it does nothing.</summary>
 internal static unsafe class Prefetch
 {
     private const int Line = 64;

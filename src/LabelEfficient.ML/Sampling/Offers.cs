@@ -13,5 +13,6 @@ internal sealed class Offers(int capacity)
 
     public double[] Masses { get; private init; } = new double[capacity];
 
-    public Offers Copy() => new(0) { First = First, Count = Count, Leaves = Leaves[..Count], Odds = Odds[..Count], Masses = Masses[..Count] };
+    public Offers Copy() =>
+        new(0) { First = First, Count = Count, Leaves = Leaves[..Count], Odds = Odds[..Count], Masses = Masses[..Count] };
 }
