@@ -50,6 +50,7 @@ internal static class SavedLeverageChain
         internal bool WasGiven { get; set; }
     }
 
+    // The state is given only once, so it is fetched last: an earlier step that throws must not use it up.
     private sealed class Input
     {
         [ColumnName(FeaturesColumn)]

@@ -48,4 +48,29 @@ public class LeverageTests
         ITransformer loaded = EstimatorChecks.SaveAndLoad(EstimatorChecks.SaveAndLoad(model, pool.Schema), pool.Schema);
         loaded.Transform(pool).Singles("Leverage").Should().Equal(scores);
     }
+
+    [Fact]
+    public void A_loaded_model_scores_on_after_a_first_row_that_throws()
+    {
+        IDataView pool = Ml.Data.LoadFromEnumerable(Enumerable.Range(1, 5).Select(x => new Touchy { X = x }));
+        ITransformer loaded = EstimatorChecks.SaveAndLoad(Ml.Transforms.LeverageScores().Fit(pool), pool.Schema);
+        using var engine = Ml.Model.CreatePredictionEngine<Touchy, Scored>(loaded);
+
+        Assert.Throws<FormatException>(() => engine.Predict(new Touchy { X = -1 }));
+
+        (engine.Predict(new Touchy { X = 3 }).Leverage, engine.Predict(new Touchy { X = 13 }).Leverage).Should().Be((0.2f, 10.2f));
+    }
+
+    private sealed class Touchy
+    {
+        public float X { get; set; }
+
+        [Microsoft.ML.Data.VectorType(1)]
+        public float[] Features => X < 0 ? throw new FormatException() : [X];
+    }
+
+    private sealed class Scored
+    {
+        public float Leverage { get; set; }
+    }
 }
