@@ -6,7 +6,7 @@ internal sealed class GramSum(int width, Cores cores)
     // Past this width a matrix for each thread costs more memory traffic than the product does.
     private const int WidestPartial = 512;
 
-    // Past this width, mirroring the lower triangle costs more than computing it saves.
+    // The lower triangle saves only on padding, which is a small part of a wider row.
     private const int WidestLower = 128;
 
     /// <summary>The upper triangle of the sum.</summary>

@@ -65,7 +65,7 @@ internal sealed class RowBlock(int capacity, int width)
 
     public double Dot(int row, double[] padded) => Sparse?.Dot(row, padded) ?? Vectors.Dot(Dense.PaddedRow(row), padded);
 
-    public void AddRowTo(double[] padded, int row, double scale)
+    public void AddRowTo(Span<double> padded, int row, double scale)
     {
         if (Sparse is null)
         {
@@ -74,19 +74,6 @@ internal sealed class RowBlock(int capacity, int width)
         else
         {
             Sparse.AddRowTo(padded, row, scale);
-        }
-    }
-
-    public void CopyRowTo(Span<double> target, int row)
-    {
-        if (Sparse is null)
-        {
-            Dense.Row(row).CopyTo(target);
-        }
-        else
-        {
-            target.Clear();
-            Sparse.AddRowTo(target, row, 1);
         }
     }
 

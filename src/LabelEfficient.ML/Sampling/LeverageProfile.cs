@@ -22,6 +22,7 @@ internal sealed class LeverageProfile : IDisposable
 
     public OddsHistogram Histogram { get; } = new();
 
+    /// <summary>In the pool's order, since blocks are committed and shards combined in theirs.</summary>
     public List<ProfileRow> Subsample { get; } = [];
 
     /// <summary>Profiles a pool, or the shard of it that starts at an offset. Every row's odds go to the array, if there is one.</summary>
@@ -84,14 +85,6 @@ internal sealed class LeverageProfile : IDisposable
     {
         Histogram.Add(other.Histogram);
         Subsample.AddRange(other.Subsample);
-    }
-
-    /// <summary>Shards' profiles may be added in any order.</summary>
-    public ProfileRow[] SubsampleInOrder()
-    {
-        ProfileRow[] rows = [.. Subsample];
-        bool ascends = Enumerable.Range(1, Math.Max(0, rows.Length - 1)).All(i => rows[i - 1].Position < rows[i].Position);
-        return ascends ? rows : [.. rows.OrderBy(row => row.Position)];
     }
 
     /// <summary>Gives back the space of the rows that this profile measured.</summary>

@@ -50,7 +50,7 @@ internal sealed class PivotalDesign(OddsHistogram histogram, MassTree tree, Held
         int newRows = held.RowsToAdd(total, poolSize);
         double epsilon = total == poolSize ? 0 : newRows == 0 ? held.Epsilon : Margin.Bisect(e => Expected(e) >= newRows, held.Epsilon);
 
-        ProfileRow[] subsample = total == poolSize || newRows == 0 ? [] : profile.SubsampleInOrder();
+        ProfileRow[] subsample = total == poolSize || newRows == 0 ? [] : [.. profile.Subsample];
         double share = Share(epsilon, held);
         MassTree tree = MassTreeLearner.Learn(
             Array.ConvertAll(subsample, row => row.Whitened),

@@ -33,11 +33,12 @@ internal sealed class WhitenedBlock(int capacity, LinearMap whitener)
     {
         ReadOnlySpan<int> marks = Marks.AsSpan(0, Count);
         Matrix marked = Room(ref _marked, marks.Count(1), _rows!.Width);
+        marked.Clear();
         for (int i = 0, next = 0; i < marks.Length; i++)
         {
             if (marks[i] == 1)
             {
-                _rows.CopyRowTo(marked.Row(next++), i);
+                _rows.AddRowTo(marked.PaddedRow(next++), i, 1);
             }
         }
 

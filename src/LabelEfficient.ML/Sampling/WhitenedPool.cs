@@ -64,17 +64,20 @@ internal sealed class WhitenedPool(IFeatureRows rows, LinearMap whitener, long c
         long[] distinct = [.. sorted.Where((position, i) => i == 0 || position != sorted[i - 1])];
         var gathered = new Matrix(positions.Length, Rank);
         int next = 0;
-        var drawn = new WhitenedPool(rows.Subset(distinct), whitener, distinct.Length);
-        drawn.Scan("Reading drawn rows", block => block.WhitenAll(), block =>
+        rows.Subset(distinct).Scan("Reading drawn rows", capacity => new Matrix(capacity, Rank), Whiten, Place);
+        return gathered;
+
+        void Whiten(RowBlock block, Matrix whitened) => block.Apply(whitener, whitened);
+
+        void Place(RowBlock block, Matrix whitened)
         {
             for (int i = 0; i < block.Count; i++)
             {
                 for (; next < sorted.Length && sorted[next] == distinct[block.First + i]; next++)
                 {
-                    block.Whitened.Row(i).CopyTo(gathered.Row(slots[next]));
+                    whitened.Row(i).CopyTo(gathered.Row(slots[next]));
                 }
             }
-        });
-        return gathered;
+        }
     }
 }
