@@ -15,27 +15,29 @@ internal static class Cli
     public const int BadUsage = 2;
     public const int Cancelled = 130;
 
-    public static RootCommand Build()
+    /// <param name="clock">Times the reports of progress.</param>
+    public static RootCommand Build(TimeProvider clock)
     {
         var root = new RootCommand("Choose which rows of a table to label, then fit least squares on those rows alone.");
         ToolCommand[] commands = [new PlanCommand(), new SelectCommand(), new FitCommand(), new PredictCommand(), new EvaluateCommand()];
         foreach (ToolCommand command in commands)
         {
-            command.SetAction((parsed, cancellation) => OnOwnThread(() => Execute(command, parsed, cancellation)));
+            command.SetAction((parsed, cancellation) => OnOwnThread(() => Execute(command, parsed, clock, cancellation)));
             root.Add(command);
         }
 
         return root;
     }
 
-    public static async Task<int> RunAsync(string[] args, TextWriter output, TextWriter error, CancellationToken cancellation = default)
+    public static async Task<int> RunAsync(
+        string[] args, TextWriter output, TextWriter error, TimeProvider clock, CancellationToken cancellation = default)
     {
         // Options, messages and results are spelled one way in every locale.
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 
         // With response files on, a column called @home could not be named.
         var configuration = new ParserConfiguration { ResponseFileTokenReplacer = null };
-        ParseResult parsed = Build().Parse(args.Length == 0 ? ["--help"] : args, configuration);
+        ParseResult parsed = Build(clock).Parse(args.Length == 0 ? ["--help"] : args, configuration);
         if (parsed.Action is not ParseErrorAction)
         {
             return await parsed.InvokeAsync(new InvocationConfiguration { Output = output, Error = error }, cancellation);
@@ -54,10 +56,10 @@ internal static class Cli
     private static Task<int> OnOwnThread(Func<int> run) =>
         Task.Factory.StartNew(run, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    private static int Execute(ToolCommand command, ParseResult parsed, CancellationToken cancellation)
+    private static int Execute(ToolCommand command, ParseResult parsed, TimeProvider clock, CancellationToken cancellation)
     {
         (TextWriter output, TextWriter error) = (parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
-        using var work = new Work(error, error == Console.Error && !Console.IsErrorRedirected, TimeProvider.System, cancellation)
+        using var work = new Work(error, error == Console.Error && !Console.IsErrorRedirected, clock, cancellation)
         {
             SpoolFolder = (command as PoolCommand)?.SpoolFolder(parsed),
         };

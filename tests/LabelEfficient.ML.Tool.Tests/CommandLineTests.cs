@@ -14,7 +14,7 @@ public sealed class CommandLineTests : ToolTest
     [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical --features --estimate --assist --spool-folder --no-spool")]
     public void A_command_keeps_its_arguments_and_options(string name, string arguments, string options)
     {
-        Command command = Cli.Build().Subcommands.Single(c => c.Name == name);
+        Command command = Cli.Build(Clock).Subcommands.Single(c => c.Name == name);
 
         command.Arguments.Select(a => a.Name).Should().Equal(arguments.Split(' '));
         command.Options.Select(o => o.Name + (o.Required ? "!" : "")).Should().BeEquivalentTo(
@@ -25,7 +25,7 @@ public sealed class CommandLineTests : ToolTest
     [Fact]
     public void The_manual_names_every_command_and_option()
     {
-        IList<Command> commands = Cli.Build().Subcommands;
+        IList<Command> commands = Cli.Build(Clock).Subcommands;
 
         commands.Select(c => c.Name).Should().Equal("plan", "select", "fit", "predict", "evaluate");
         File.ReadAllText(Path.Combine(Checkout, "docs", "tool.md")).Should()

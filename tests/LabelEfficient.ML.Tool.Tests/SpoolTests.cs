@@ -92,7 +92,7 @@ public sealed class SpoolTests : ToolTest
     {
         string padding = new('x', 1 << 20);
         File.WriteAllLines(PathOf("pool.csv"), Enumerable.Range(0, 70).Select(i => $"{i * i},{i}{padding}").Prepend("size,text"));
-        using var work = new Work(TextWriter.Null, false, TimeProvider.System, default) { SpoolFolder = folder is null ? null : PathOf(folder) };
+        using var work = new Work(TextWriter.Null, false, Clock, default) { SpoolFolder = folder is null ? null : PathOf(folder) };
         var pool = Pool.Infer(TableInput.Open(PathOf("pool.csv"), new ReadingOptions(), _ => { }), new ColumnChoices(null, [], []), work);
         string[] LastSizes() => [.. pool.RowsAt([68, 69], [0], "Reading", work).Select(row => row[0])];
 

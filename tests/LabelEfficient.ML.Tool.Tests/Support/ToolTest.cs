@@ -14,6 +14,8 @@ public abstract class ToolTest : IDisposable
 
     protected string Folder { get; } = Directory.CreateTempSubdirectory("labeleff-").FullName;
 
+    protected ManualClock Clock { get; } = new();
+
     public void Dispose()
     {
         Directory.Delete(Folder, recursive: true);
@@ -28,7 +30,7 @@ public abstract class ToolTest : IDisposable
         string[] args = [.. commandLine.Split(' ').Select(word => word.StartsWith('~') ? PathOf(word[1..]) : word)];
         using var output = new StringWriter();
         using var error = new StringWriter();
-        int exitCode = Task.Run(() => Cli.RunAsync(args, output, error, cancellation), CancellationToken.None).GetAwaiter().GetResult();
+        int exitCode = Task.Run(() => Cli.RunAsync(args, output, error, Clock, cancellation), CancellationToken.None).GetAwaiter().GetResult();
         return new Outcome(exitCode, output.ToString(), error.ToString());
     }
 
