@@ -26,6 +26,9 @@ public sealed record Node(string ClusterId)
 
     public TimeSpan? AbandonAfter { get; init; }
 
+    /// <summary>If false, a silo that stops answering stays a member for good.</summary>
+    public bool NoticesDeaths { get; init; } = true;
+
     /// <summary>The file of the authority to trust, which turns TLS on.</summary>
     public string Authority { get; init; }
 
@@ -45,6 +48,7 @@ public sealed record Node(string ClusterId)
             // No address is set, so that the tests see the package's default.
             silo.AddLabelEfficient(shards, AbandonAfter)
                 .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterId)
+                .Configure<ClusterMembershipOptions>(membership => membership.LivenessEnabled = NoticesDeaths)
                 .Configure<EndpointOptions>(endpoints => (endpoints.SiloPort, endpoints.GatewayPort) = (Port, Port + 1));
             _ = RedisPort is null ? silo.UseDevelopmentClustering(new IPEndPoint(IPAddress.Loopback, Ports[0])) : silo.UseRedisClustering(redis => redis.ConfigurationOptions = Redis);
             _ = Authority is null ? silo : silo.UseTls(Secure);

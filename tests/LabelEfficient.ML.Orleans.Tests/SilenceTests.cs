@@ -1,3 +1,6 @@
+using LabelEfficient.ML.Wire;
+using Microsoft.Extensions.Hosting;
+
 namespace LabelEfficient.ML.Cluster.Tests;
 
 public sealed class UnixFactAttribute : FactAttribute
@@ -29,5 +32,21 @@ public sealed class SilenceTests
         double[] undisturbed = await Outcome.HereAsync(FaultTests.Shards);
         (await Task.WhenAll(pools.Select(pool => Outcome.OfAsync(pool, Outcome.Options with { Progress = freeze }))))
             .Should().AllSatisfy(outcome => outcome.Should().Equal(undisturbed));
+    }
+
+    [UnixFact]
+    public async Task A_new_relay_on_a_live_gateway_needs_nothing_from_a_silent_silo()
+    {
+        using var cluster = new LoopbackCluster(node => node with { NoticesDeaths = false }, [], []);
+        await cluster.StartAsync();
+        using IHost host = (cluster.Settings with { Ports = cluster.Settings.Ports[..1] }).BuildClient();
+        IClusterClient client = await host.ConnectToClusterAsync(TimeSpan.FromMinutes(2));
+        await Outcome.UntilAsync(async () => (await client.GetGrain<IRelayGrain>(0).ActiveSilos()).Length == 2);
+        cluster.Silos[1].Freeze();
+
+        // So many that some fall in the silent silo's share of the grain directory, however small that is.
+        SiloAddress[][] answers = await Task.WhenAll(Enumerable.Range(1, 200).Select(key => client.GetGrain<IRelayGrain>(key).ActiveSilos()));
+
+        answers.Should().AllSatisfy(silos => silos.Should().HaveCount(2));
     }
 }

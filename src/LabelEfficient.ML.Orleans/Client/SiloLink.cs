@@ -8,19 +8,15 @@ internal sealed class SiloLostException(string message, Exception? cause = null)
 
 /// <summary>
 /// Calls that always end. Orleans leaves a call to a silo that was killed waiting, but refuses a new one at once, so a
-/// call that is slow is sent again. Each relay is tied to one gateway, so the repeat takes another, in case that is what died.
+/// call that is slow is sent again. The repeat goes through a gateway that has just answered, in case that is what died.
 /// </summary>
 internal sealed class SiloLink(IGrainFactory grains)
 {
-    private const int Relays = 64;
-
     private static readonly TimeSpan AfterRefusal = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan FirstRepeat = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(15);
 
-    private static uint _relaysTried;
-
-    private volatile IRelayGrain _relay = NextRelay(grains);
+    private readonly RelayFinder _finder = new(grains);
 
     public Task<SiloAddress[]> ActiveSilosAsync(CancellationToken token) => CallAsync(relay => relay.ActiveSilos(), "The cluster", token);
 
@@ -35,28 +31,23 @@ internal sealed class SiloLink(IGrainFactory grains)
     public async Task TrySendAsync(SiloAddress silo, Call call, CancellationToken token = default) =>
         await ((Task)SendAsync(silo, call, token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-    private static IRelayGrain NextRelay(IGrainFactory grains) =>
-        grains.GetGrain<IRelayGrain>(Interlocked.Increment(ref _relaysTried) % Relays);
-
     private async Task<T> CallAsync<T>(Func<IRelayGrain, Task<T>> send, string callee, CancellationToken token)
     {
-        async Task<(IRelayGrain Relay, T Answer)> Through(IRelayGrain relay) => (relay, await send(relay).ConfigureAwait(false));
+        async Task<T> SendOnceAsync() => await send(_finder.Relay).ConfigureAwait(false);
 
-        var calls = new List<Task<(IRelayGrain Relay, T Answer)>>();
+        var calls = new List<Task<T>>();
         var waited = Stopwatch.StartNew();
-        IRelayGrain? known = null;
         Exception? failure = null;
         for (TimeSpan wait = FirstRepeat; waited.Elapsed < LongestWait;)
         {
             token.ThrowIfCancellationRequested();
-            calls.Add(Through(known == _relay ? NextRelay(grains) : known = _relay));
+            calls.Add(SendOnceAsync());
             calls[^1].Ignore();
             Task any = Task.WhenAny(calls);
             await any.WaitAsync(wait, token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (calls.Find(call => call.IsCompletedSuccessfully) is { } answered)
             {
-                (_relay, T answer) = await answered.ConfigureAwait(false);
-                return answer;
+                return await answered.ConfigureAwait(false);
             }
 
             // A gateway that fails says nothing of the silo behind it.
@@ -69,6 +60,8 @@ internal sealed class SiloLink(IGrainFactory grains)
             {
                 wait = TimeSpan.FromTicks(Math.Clamp((LongestWait - waited.Elapsed).Ticks, 0, 2 * wait.Ticks));
             }
+
+            await _finder.SearchAsync().WaitAsync(token).ConfigureAwait(false);
         }
 
         throw new SiloLostException($"{callee} did not answer in {LongestWait.TotalSeconds} seconds.", failure);

@@ -4,10 +4,12 @@ using Orleans.Runtime.Services;
 
 namespace LabelEfficient.ML.Silo;
 
-/// <summary>A stateless worker runs on the gateway and needs no grain directory, part of which dies with any silo.</summary>
-[StatelessWorker(1), Reentrant, GrainType("labeleff.relay")]
+/// <summary>A stateless worker, so that it runs on the gateway and depends on no other silo.</summary>
+[StatelessWorker(1), Reentrant, GrainType(TypeName)]
 internal sealed class RelayGrain(ISiloStatusOracle membership, IServiceProvider services) : Grain, IRelayGrain
 {
+    public const string TypeName = "labeleff.relay";
+
     private readonly ServiceFinder _finder = new(services);
 
     public Task<SiloAddress[]> ActiveSilos() => Task.FromResult(membership.GetApproximateSiloStatuses(onlyActive: true).Keys.ToArray());
