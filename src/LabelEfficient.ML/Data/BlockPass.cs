@@ -24,7 +24,7 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
         }
 
         Spool? spool = source.Spool is { IsComplete: true } complete ? complete : null;
-        SpoolWriter? spooling = isFirst && source.Spool is { } empty && !IsAtHand ? new SpoolWriter(empty) : null;
+        SpoolWriter? spooling = isFirst && source.Spool is { } empty && !IsAtHand ? new SpoolWriter(empty, source.IsParsed) : null;
         int capacity = (int)Math.Clamp(total ?? long.MaxValue, 1, RowBlock.CapacityFor(source.Layout.Width));
         using IBlockReader reader = OpenReader(spool, total);
         var reporter = new PassReporter(source.Progress, step, total);
@@ -40,8 +40,7 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
         Worker CreateWorker()
         {
             int rows = spool is not null && source.Positions is null ? spool.BlockRows : capacity;
-            double[][] extras = [.. Enumerable.Range(0, source.Extras?.Count ?? 0).Select(_ => new double[rows])];
-            var block = new RowBlock(rows, source.Layout.Width) { Extras = extras };
+            var block = new RowBlock(rows, source.Layout.Width) { Extras = source.Extras?.Allocate(rows) ?? [] };
             return new Worker(reader.CreateRows(rows), block, createState(rows));
         }
 

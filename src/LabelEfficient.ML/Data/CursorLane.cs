@@ -13,13 +13,21 @@ internal sealed class CursorLane : IDisposable
 
     private readonly BlockingCollection<Chunk> _empty = [];
     private readonly BlockingCollection<Chunk> _filled = [];
+    private readonly ExtraColumns? _extras;
     private readonly Task _reading;
     private Chunk? _current;
     private int _next;
-    private ExceptionDispatchInfo? _failure;
+    private volatile ExceptionDispatchInfo? _failure;
 
-    public CursorLane(DataViewRowCursor cursor, DataViewRows source) => _reading = Task.Factory.StartNew(
-        () => Read(cursor, source), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    public CursorLane(DataViewRowCursor cursor, DataViewRows source)
+    {
+        _extras = source.Extras;
+        _reading = Task.Factory.StartNew(
+            () => Read(cursor, source), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    /// <summary>What the cursor threw, if it has.</summary>
+    public ExceptionDispatchInfo? Failure => _failure;
 
     /// <summary>The batch of the next row, or null after the last. Rethrows what the cursor threw.</summary>
     public long? PeekBatch()
@@ -43,7 +51,7 @@ internal sealed class CursorLane : IDisposable
     }
 
     /// <summary>Appends rows of the batch just peeked, as many as fit. The position of the first is for error messages.</summary>
-    public void MoveBatchTo(RawRows target, long position)
+    public void MoveBatchTo(RawRows target, double[][] extras, long position)
     {
         int most = Math.Min(_current!.Rows.Count - _next, target.Capacity - target.Count);
         ReadOnlySpan<long> batches = _current.Batches.AsSpan(_next, most);
@@ -53,15 +61,30 @@ internal sealed class CursorLane : IDisposable
         }
 
         int count = batches.IndexOfAnyExcept(batches[0]) is var other and >= 0 ? other : batches.Length;
+        for (int k = 0; k < extras.Length; k++)
+        {
+            Array.Copy(_current.Extras[k], _next, extras[k], target.Count, count);
+        }
+
+        for (int i = 0; i < count && _extras?.Check is { } check; i++)
+        {
+            check(extras, target.Count + i, position + i);
+        }
+
         target.Append(_current.Rows, _next, count);
         _next += count;
     }
 
     /// <summary>Waits for the thread to leave the cursor, which the caller disposes.</summary>
-    public void Dispose()
+    public void Stop()
     {
         _empty.CompleteAdding();
         _reading.Wait();
+    }
+
+    public void Dispose()
+    {
+        Stop();
         _empty.Dispose();
         _filled.Dispose();
     }
@@ -72,12 +95,13 @@ internal sealed class CursorLane : IDisposable
         {
             // Made on this thread, so that what two lanes write for every row never shares a cache line.
             var reader = RawRows.Create(cursor, source.Column, source.Layout, 1);
+            Action<double[][], int>? readExtras = _extras?.Bind(cursor);
             int capacity = RowBlock.CapacityFor(source.Layout.Width);
             IEnumerable<Chunk> fresh = Enumerable.Range(0, Chunks)
-                .Select(_ => new Chunk(reader.CreateSibling(capacity), new long[capacity]));
+                .Select(_ => new Chunk(reader.CreateSibling(capacity), _extras?.Allocate(capacity) ?? [], new long[capacity]));
             foreach (Chunk chunk in fresh.Concat(_empty.GetConsumingEnumerable()))
             {
-                Fill(chunk, cursor, source.Cores);
+                Fill(chunk, cursor, readExtras, source.Cores);
                 _filled.Add(chunk);
                 if (chunk.Rows.Count < capacity)
                 {
@@ -96,7 +120,7 @@ internal sealed class CursorLane : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Fill(Chunk chunk, DataViewRowCursor cursor, Cores cores)
+    private void Fill(Chunk chunk, DataViewRowCursor cursor, Action<double[][], int>? readExtras, Cores cores)
     {
         chunk.Rows.Clear();
         chunk.Length = 0;
@@ -104,6 +128,7 @@ internal sealed class CursorLane : IDisposable
         {
             chunk.Batches[chunk.Length] = cursor.Batch;
             chunk.Rows.TryRead();
+            readExtras?.Invoke(chunk.Extras, chunk.Length);
             if (++chunk.Length % Cursors.RowsBetweenChecks == 0)
             {
                 cores.ThrowIfCancelled();
@@ -111,7 +136,7 @@ internal sealed class CursorLane : IDisposable
         }
     }
 
-    private sealed record Chunk(RawRows Rows, long[] Batches)
+    private sealed record Chunk(RawRows Rows, double[][] Extras, long[] Batches)
     {
         /// <summary>One more than the rows held if the last had the wrong length. Only the merge knows its position.</summary>
         public int Length { get; set; }

@@ -10,12 +10,13 @@ internal sealed class CursorReader : IBlockReader
     private readonly DataViewRowCursor _cursor;
     private readonly RawRows _features;
     private readonly Action<double[][], int>? _readExtras;
+    private readonly Action<double[][], int, long>? _checkExtras;
     private readonly Cores _cores;
     private bool _ended;
 
     public CursorReader(DataViewRows source)
     {
-        _cores = source.Cores;
+        (_cores, _checkExtras) = (source.Cores, source.Extras?.Check);
         _cursor = Cursors.OpenLazy(source.View, [source.Column.Column, .. source.Extras?.Columns ?? []]);
         try
         {
@@ -53,6 +54,7 @@ internal sealed class CursorReader : IBlockReader
 
             rows.Read(delivered + count);
             _readExtras?.Invoke(extras, count);
+            _checkExtras?.Invoke(extras, count, delivered + count);
         }
 
         return count;

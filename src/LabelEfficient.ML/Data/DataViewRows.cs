@@ -4,12 +4,6 @@ using Microsoft.ML;
 
 namespace LabelEfficient.ML.Data;
 
-/// <summary>Further numbers to read with each row, into <see cref="RowBlock.Extras"/>.</summary>
-/// <param name="Columns">The columns that they come from.</param>
-/// <param name="Count">How many numbers a row has.</param>
-/// <param name="Bind">From a cursor to what writes its current numbers at a given index.</param>
-internal sealed record ExtraColumns(DataViewSchema.Column[] Columns, int Count, Func<DataViewRow, Action<double[][], int>> Bind);
-
 /// <summary>The features of an <see cref="IDataView"/>, or of some of its rows, as a source of blocks.</summary>
 internal sealed record DataViewRows(IDataView View, FeatureColumn Column, RowLayout Layout, Cores Cores, IProgress<PassProgress>? Progress)
     : IFeatureRows
@@ -23,6 +17,10 @@ internal sealed record DataViewRows(IDataView View, FeatureColumn Column, RowLay
 
     /// <summary>Set if the features can be read without a cursor.</summary>
     public ListedColumn? Listed { get; } = ListedColumn.Find(View, Column.Column);
+
+    /// <summary>Whether the rows come straight from a text file, which is never quick to read.</summary>
+    public bool IsParsed =>
+        TextOrigin.Find(View) is not null && ViewStep.Of(View).Lineage.All(step => step.Kind != StepKind.Eager);
 
     /// <summary>Only for passes over every row.</summary>
     public ExtraColumns? Extras { get; init; }

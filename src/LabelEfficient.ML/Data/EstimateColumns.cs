@@ -16,21 +16,26 @@ internal static class EstimateColumns
     /// <summary>The pool's rows, read from the source, with the estimates as their extras.</summary>
     public static IRowSource Beside(DataViewRows pool, NumberColumn[] estimates)
     {
-        return pool with { Spool = null, Extras = new([.. estimates.Select(estimate => estimate.Column)], estimates.Length, Bind) };
+        return pool with { Spool = null, Extras = new([.. estimates.Select(estimate => estimate.Column)], estimates.Length, Bind, Check) };
 
         Action<double[][], int> Bind(DataViewRow row)
         {
             Func<double>[] readers = Array.ConvertAll(estimates, estimate => estimate.Reader(row));
-            long position = 0;
             return (extras, i) =>
             {
                 for (int k = 0; k < readers.Length; k++)
                 {
-                    extras[k][i] = estimates[k].CheckValue(readers[k](), position);
+                    extras[k][i] = readers[k]();
                 }
-
-                position++;
             };
+        }
+
+        void Check(double[][] extras, int i, long position)
+        {
+            for (int k = 0; k < estimates.Length; k++)
+            {
+                estimates[k].CheckValue(extras[k][i], position);
+            }
         }
     }
 }

@@ -15,7 +15,7 @@ internal sealed class LabelledDataRows : ILabelledRows
     public LabelledDataRows(DataViewRows rows, NumberColumn label, NumberColumn? weight)
     {
         (_label, _weight) = (label, weight);
-        _rows = rows with { Extras = new ExtraColumns(weight is null ? [label.Column] : [label.Column, weight.Column], 2, Bind) };
+        _rows = rows with { Extras = new ExtraColumns(weight is null ? [label.Column] : [label.Column, weight.Column], 2, Bind, Check) };
     }
 
     public RowLayout Layout => _rows.Layout;
@@ -41,25 +41,26 @@ internal sealed class LabelledDataRows : ILabelledRows
     {
         Func<double> readLabel = _label.Reader(row);
         Func<double>? readWeight = _weight?.Reader(row);
-        long position = 0;
         return (extras, i) =>
         {
             double weight = readWeight?.Invoke() ?? 1;
-            if (!(weight >= 0 && double.IsFinite(weight)))
-            {
-                throw BadWeight(position, weight);
-            }
-
-            HasFractionalWeight |= weight is > 0 and < 1;
-            double label = weight == 0 ? 0 : NumberColumn.CheckLabel(readLabel(), position);
-            if (Complete && double.IsNaN(label))
-            {
-                throw NoLabel(position);
-            }
-
-            (extras[0][i], extras[1][i]) = (label, weight);
-            position++;
+            (extras[0][i], extras[1][i]) = (weight > 0 && double.IsFinite(weight) ? readLabel() : 0, weight);
         };
+    }
+
+    private void Check(double[][] extras, int i, long position)
+    {
+        (double label, double weight) = (extras[0][i], extras[1][i]);
+        if (!(weight >= 0 && double.IsFinite(weight)))
+        {
+            throw BadWeight(position, weight);
+        }
+
+        HasFractionalWeight |= weight is > 0 and < 1;
+        if (double.IsNaN(NumberColumn.CheckLabel(label, position)) && Complete)
+        {
+            throw NoLabel(position);
+        }
     }
 
     private InvalidOperationException BadWeight(long position, double weight) => new(Invariant(

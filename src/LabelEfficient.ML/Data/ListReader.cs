@@ -94,6 +94,7 @@ internal sealed class ListReader<T> : IBlockReader
             }
 
             _readExtras!(extras, i);
+            _source.Extras!.Check?.Invoke(extras, i, first + i);
         }
     }
 }

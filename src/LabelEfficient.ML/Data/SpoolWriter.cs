@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 namespace LabelEfficient.ML.Data;
 
 /// <summary>Fills a spool during a first pass, and gives up if the source proves quicker to read again or the disk is full.</summary>
-internal sealed class SpoolWriter(Spool spool)
+/// <param name="spool">An empty one.</param>
+/// <param name="isKnownSlow">Spares the source its timing, which says little of one that is read ahead on other threads.</param>
+internal sealed class SpoolWriter(Spool spool, bool isKnownSlow)
 {
     // The source is timed over this much at a time, so smaller pools are always spooled.
     private const int WindowBytes = 4 << 20;
@@ -31,7 +33,7 @@ internal sealed class SpoolWriter(Spool spool)
 
     public void Append(PackedBlock packed, int rows)
     {
-        if (!_gaveUp && (SourceIsQuick(packed) || !spool.TryAppend(packed.Bytes, rows)))
+        if (!_gaveUp && ((!isKnownSlow && SourceIsQuick(packed)) || !spool.TryAppend(packed.Bytes, rows)))
         {
             _gaveUp = true;
             spool.Dispose();

@@ -79,6 +79,12 @@ internal sealed class ViewStep
     /// </summary>
     public IDataView Lazy => _lazy ??= Kind is StepKind.Origin or StepKind.Eager ? View : On(LazySource());
 
+    /// <summary>Whether the step makes one row from each of its source's, whatever the others hold.</summary>
+    public bool MapsEachRow => Kind is StepKind.Plain or StepKind.Custom && View is IRowToRowMapper;
+
+    /// <summary>Whether the step keeps or drops a row for that row's values alone.</summary>
+    public bool FiltersByValue => Kind == StepKind.Plain && View.GetType().Name is "NAFilter" or "RangeFilter";
+
     /// <summary>What users would call an eager step.</summary>
     public string Name => View.GetType().Name switch
     {
@@ -88,6 +94,10 @@ internal sealed class ViewStep
     };
 
     public static ViewStep Of(IDataView view) => Known.GetValue(view, unseen => new ViewStep(unseen));
+
+    /// <summary>Like <see cref="Lazy"/>, from another origin of the same schema. Every step must map each row.</summary>
+    public IDataView LazyOn(IDataView origin) =>
+        Source is null ? origin : On(new LazySource(Source.LazyOn(origin), [], mayReadAhead: false));
 
     /// <summary>Whether this step makes the column, instead of passing it on. A new column follows those of its name.</summary>
     public bool Makes(DataViewSchema.Column column) => Source is null || PassedOn(column) is null;
@@ -102,10 +112,7 @@ internal sealed class ViewStep
 
     /// <summary>The source's column that this one is, row for row; null if the step makes it, or may drop or move rows.</summary>
     public DataViewSchema.Column? UnchangedInput(DataViewSchema.Column column) =>
-        Kind is StepKind.Plain or StepKind.Custom && View is IRowToRowMapper
-        && PassedOn(column) is { } passed && InputsOf([column]) is [var only] && only.Index == passed.Index
-            ? passed
-            : null;
+        MapsEachRow && PassedOn(column) is { } passed && InputsOf([column]) is [var only] && only.Index == passed.Index ? passed : null;
 
     /// <summary>The source's columns that a filter reads for every row, to decide on it.</summary>
     public IEnumerable<DataViewSchema.Column> InputsOfFilter()
