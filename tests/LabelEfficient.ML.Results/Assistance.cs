@@ -20,7 +20,7 @@ internal static class Assistance
         string table = PoolTable.Of(["Labels", "Plain excess", "Assisted ÷ plain", "The bound holds: plain", "assisted", "Intervals cover: assisted"], quality, (pool, fits) =>
         [
             $"{pool.UsualBudget:N0}", $"{fits.Plain.MeanExcess:0.00%}", $"{ratios[pool.Name]:0.00}",
-            $"{fits.Plain.BoundHolds:0%}", $"{fits.Assisted.BoundHolds:0%}", $"{fits.Assisted.Coverage:0%}",
+            $"{fits.Plain.BoundHolds:0.0%}", $"{fits.Assisted.BoundHolds:0.0%}", $"{fits.Assisted.Coverage:0%}",
         ]);
         double[] hostile = [.. PoolTable.Measure("Hostile", OnHostileLabels, PublicPool.DesignNames).Values.SelectMany(three => three)];
         double Mean(IEnumerable<string> names) => names.Select(name => ratios[name]).GeometricMean();

@@ -10,16 +10,16 @@ internal sealed class RowSeeker : IDisposable
     private readonly PinnedRows _rows;
     private readonly RawRows _features;
     private readonly Cores _cores;
-    private readonly ChosenLines? _lines;
+    private readonly NarrowedView? _narrowed;
     private long _position = -1;
-    private int _nextLine;
+    private int _served;
 
     public RowSeeker(PinnedRows rows, IEnumerable<DataViewSchema.Column> columns, Cores cores)
     {
         (_rows, _cores) = (rows, cores);
         DataViewSchema.Column[] active = [.. columns.Append(rows.Features.Column).DistinctBy(column => column.Index)];
-        _lines = ChosenLines.Of(rows.View, rows.Positions, cores.Token);
-        Cursor = _lines is null ? Cursors.OpenLazy(rows.View, active) : LazySource.Open(_lines.View, active);
+        _narrowed = NarrowedView.Of(rows.View, rows.Positions, cores.Token);
+        Cursor = _narrowed is null ? Cursors.OpenLazy(rows.View, active) : LazySource.Open(_narrowed.View, active);
         try
         {
             _features = RawRows.Create(Cursor, rows.Features, rows.Features.Layout(fitIntercept: false), 1);
@@ -41,7 +41,7 @@ internal sealed class RowSeeker : IDisposable
             return;
         }
 
-        for (; _position < wanted; _position = NextPosition())
+        for (; _position < wanted; _position = _narrowed?.Positions[_served++] ?? _position + 1)
         {
             if (_position % Cursors.RowsBetweenChecks == 0)
             {
@@ -62,19 +62,4 @@ internal sealed class RowSeeker : IDisposable
     }
 
     public void Dispose() => Cursor.Dispose();
-
-    private long NextPosition()
-    {
-        if (_lines is null)
-        {
-            return _position + 1;
-        }
-
-        while (_lines.Rows[_nextLine] <= _position)
-        {
-            _nextLine++;
-        }
-
-        return _lines.Rows[_nextLine];
-    }
 }

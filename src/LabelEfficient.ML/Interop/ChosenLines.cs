@@ -1,4 +1,3 @@
-using Microsoft.ML;
 using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Interop;
@@ -7,39 +6,16 @@ namespace LabelEfficient.ML.Interop;
 /// Text files with every row blanked but some. The loader parses each cell that a cursor might fetch, but skips a blank line,
 /// and still counts it when it names a line in an error. This serves one cursor at a time.
 /// </summary>
-internal sealed class ChosenLines : IMultiStreamSource
+internal sealed class ChosenLines(TextOrigin text, long[] rows, CancellationToken cancellation) : IMultiStreamSource
 {
-    private readonly TextOrigin _text;
-    private readonly CancellationToken _cancellation;
     private long _row;
     private int _next;
 
-    private ChosenLines(TextOrigin text, long[] rows, IDataView view, CancellationToken cancellation)
-    {
-        (_text, _cancellation) = (text, cancellation);
+    public int Count => text.Files.Count;
 
-        // Until its first row, the loader takes a line that starts with # for a comment.
-        Rows = text.HasHeader || rows is [0, ..] ? rows : [0, .. rows];
-        View = ViewStep.Of(view).LazyOn(text.Loader.Load(this));
-    }
+    private bool IsDone => _next == rows.Length || cancellation.IsCancellationRequested;
 
-    /// <summary>The positions in the whole view of the rows that are left, ascending. One may be listed twice, and is served once.</summary>
-    public long[] Rows { get; }
-
-    /// <summary>The pipeline on those rows. It ends early if it is cancelled.</summary>
-    public IDataView View { get; }
-
-    public int Count => _text.Files.Count;
-
-    /// <summary>Null unless each row of the view is made from one line alone.</summary>
-    public static ChosenLines? Of(IDataView view, long[] rows, CancellationToken cancellation) =>
-        TextOrigin.Find(view) is { RowsSpanLines: false } text
-        && (text.HasHeader || text.Files.Count == 1)
-        && ViewStep.Of(view).Lineage.SkipLast(1).All(step => step.MapsEachRow)
-            ? new ChosenLines(text, rows, view, cancellation)
-            : null;
-
-    public string GetPathOrNull(int index) => _text.Files.GetPathOrNull(index);
+    public string GetPathOrNull(int index) => text.Files.GetPathOrNull(index);
 
     public Stream Open(int index) => throw new NotSupportedException("The text loader reads lines, not bytes.");
 
@@ -50,29 +26,24 @@ internal sealed class ChosenLines : IMultiStreamSource
             (_row, _next) = (0, 0);
         }
 
-        return new Reader(this, _text.Files.OpenTextReader(index));
+        return new Reader(this, text.Files.OpenTextReader(index), text.HasHeader);
     }
 
     private bool NextRowIsChosen()
     {
-        int first = _next;
-        while (_next < Rows.Length && Rows[_next] == _row)
-        {
-            _next++;
-        }
-
-        _row++;
-        return _next > first;
+        bool isChosen = rows[_next] == _row++;
+        _next += isChosen ? 1 : 0;
+        return isChosen;
     }
 
     /// <summary>Tells rows from other lines by the loader's own rules.</summary>
-    private sealed class Reader(ChosenLines lines, TextReader file) : TextReader
+    private sealed class Reader(ChosenLines lines, TextReader file, bool hasHeader) : TextReader
     {
         private bool _hasBegun;
 
         public override string? ReadLine()
         {
-            if (lines._next == lines.Rows.Length || lines._cancellation.IsCancellationRequested || file.ReadLine() is not { } line)
+            if (lines.IsDone || file.ReadLine() is not { } line)
             {
                 return null;
             }
@@ -94,7 +65,7 @@ internal sealed class ChosenLines : IMultiStreamSource
             }
 
             _hasBegun = line is not ([] or ['#', ..]) && !line.StartsWith("//", StringComparison.CurrentCulture);
-            return _hasBegun && !lines._text.HasHeader;
+            return _hasBegun && !hasHeader;
         }
     }
 }

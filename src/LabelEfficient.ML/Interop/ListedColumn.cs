@@ -8,7 +8,7 @@ namespace LabelEfficient.ML.Interop;
 
 /// <summary>
 /// A column that is just a field of the objects in an array or a list behind LoadFromEnumerable. Reading it runs none of
-/// the user's code, so any thread may read any row. ML.NET offers one cursor for such data, and keeps the list private.
+/// the user's code, so any thread may read any row. ML.NET offers one cursor for such data.
 /// </summary>
 internal sealed class ListedColumn
 {
@@ -36,9 +36,7 @@ internal sealed class ListedColumn
             column = input;
         }
 
-        Type type = step.View.GetType();
-        bool isEnumerable = type.Assembly == typeof(MLContext).Assembly && type.Name == "StreamingDataView`1";
-        return isEnumerable && RowsOf(step.View) is { } rows && FieldOf(step.View, column) is { } field ? new(rows, field) : null;
+        return ListOrigin.Find(step.View) is { } list && FieldOf(step.View, column) is { } field ? new(list.Rows, field) : null;
     }
 
     /// <summary>From one of <see cref="Rows"/> to its value; null if the field has another type.</summary>
@@ -47,13 +45,6 @@ internal sealed class ListedColumn
 
     private static object? Member(object? owner, string name, Type? declaring = null) =>
         (declaring ?? owner?.GetType())?.GetField(name, Members)?.GetValue(owner);
-
-    // Any other collection, even one derived from List, may compute its items.
-    private static IReadOnlyList<object?>? RowsOf(IDataView view) =>
-        Member(view, "_data") is IReadOnlyList<object?> rows
-        && (rows is Array || (rows.GetType().IsGenericType && rows.GetType().GetGenericTypeDefinition() == typeof(List<>)))
-            ? rows
-            : null;
 
     private static FieldInfo? FieldOf(IDataView view, DataViewSchema.Column column)
     {

@@ -95,6 +95,14 @@ internal sealed class ViewStep
 
     public static ViewStep Of(IDataView view) => Known.GetValue(view, unseen => new ViewStep(unseen));
 
+    /// <summary>A copy of a stock view with some fields replaced. The user's own view is never changed.</summary>
+    public static IDataView Copy(IDataView view, FieldInfo[] fields, object value)
+    {
+        object copy = Clone.Invoke(view, null)!;
+        Array.ForEach(fields, field => field.SetValue(copy, value));
+        return (IDataView)copy;
+    }
+
     /// <summary>Like <see cref="Lazy"/>, from another origin of the same schema. Every step must map each row.</summary>
     public IDataView LazyOn(IDataView origin) =>
         Source is null ? origin : On(new LazySource(Source.LazyOn(origin), [], mayReadAhead: false));
@@ -181,16 +189,5 @@ internal sealed class ViewStep
         return new LazySource(Source!.Lazy, alwaysActive, mayReadAhead: Source.Kind is StepKind.Origin or StepKind.Eager);
     }
 
-    // The user's own view is never changed.
-    private IDataView On(IDataView source)
-    {
-        if (View is IDerivedView derived)
-        {
-            return derived.On(source);
-        }
-
-        object copy = Clone.Invoke(View, null)!;
-        Array.ForEach(_sourceFields, field => field.SetValue(copy, source));
-        return (IDataView)copy;
-    }
+    private IDataView On(IDataView source) => View is IDerivedView derived ? derived.On(source) : Copy(View, _sourceFields, source);
 }

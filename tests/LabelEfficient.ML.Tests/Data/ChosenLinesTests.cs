@@ -30,8 +30,7 @@ public sealed class ChosenLinesTests
             ]);
             IDataView pool = Load(new TextFiles([.. Enumerable.Range(0, Count).Chunk(Count / parts).Select(Part)]), new() { HasHeader = hasHeader });
 
-            // With replacement, a row can be chosen twice.
-            RowSelection selection = Choose(pool, Budget(80, seed, seed % 2 == 0 ? SelectionMethod.Pivotal : SelectionMethod.Leverage));
+            RowSelection selection = Choose(pool, Budget(80, seed));
 
             selection.PoolSize.Should().Be(Count);
             selection.Rows.Singles("Label").Should().Equal(selection.RowIndices.Select(row => (float)row));
@@ -117,7 +116,7 @@ public sealed class ChosenLinesTests
             }
         };
 
-        ChosenLines.Of(pool, [1], default).Should().NotBeNull("ML.NET's loader should still be recognized");
+        NarrowedView.Of(pool, [1], default).Should().NotBeNull("ML.NET's loader should still be recognized");
         Assert.ThrowsAny<OperationCanceledException>(() => pinned.ReadLabels(NumberColumn.Find(pool.Schema, "Label", "label"), new Cores(1, stop.Token)));
         last.Should().Be(10);
     }

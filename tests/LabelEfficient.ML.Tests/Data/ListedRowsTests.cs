@@ -87,6 +87,18 @@ public class ListedRowsTests
         rows.Sum(row => row.Reads()).Should().Be(300 + Count);
     }
 
+    [Fact]
+    public void Chosen_rows_are_fetched_by_index_even_behind_a_transform()
+    {
+        Row[] rows = Plain();
+        RowSelection selection = Choose(Apply(Ml.Transforms.NormalizeMinMax("Features"), Load(rows)), Budget(300));
+
+        // A cursor that passed over one of these would throw.
+        Array.ForEach([.. Enumerable.Range(0, Count).Except(selection.RowIndices.Select(row => (int)row))], other => rows[other] = null);
+
+        selection.Rows.Singles("Label").Should().Equal(Labels.At(selection.RowIndices).Select(label => (float)label));
+    }
+
     [Theory]
     [InlineData("null row", "Row 5000 *is null*")]
     [InlineData("null features", "Row 5000 *has 0 features where 12*")]
@@ -123,7 +135,10 @@ public class ListedRowsTests
         rows.RemoveAt(Count - 1);
         Refusal(() => selection.Extend(LabelBudget.Rows(400))).Should().Contain("had 9,000 rows, and now has 8,999");
 
-        rows.AddRange([Plain()[^1], .. Plain()]);
+        rows.RemoveRange(Count / 2, rows.Count - (Count / 2));
+        Refusal(() => selection.Solve("Label")).Should().Contain($"ends before row {selection.RowIndices.First(row => row >= Count / 2)} ");
+
+        rows.AddRange([.. Plain()[(Count / 2)..], .. Plain()]);
         Refusal(() => selection.Extend(LabelBudget.Rows(400))).Should().Contain("use ExtendOver");
         selection.ExtendOver(Load(rows), LabelBudget.Rows(600)).RowIndices.Should().Contain(selection.RowIndices);
 
