@@ -10,16 +10,16 @@ internal sealed class RowSeeker : IDisposable
     private readonly PinnedRows _rows;
     private readonly RawRows _features;
     private readonly Cores _cores;
-    private readonly NarrowedView? _narrowed;
+    private readonly bool _isNarrowed;
     private long _position = -1;
-    private int _served;
 
     public RowSeeker(PinnedRows rows, IEnumerable<DataViewSchema.Column> columns, Cores cores)
     {
         (_rows, _cores) = (rows, cores);
         DataViewSchema.Column[] active = [.. columns.Append(rows.Features.Column).DistinctBy(column => column.Index)];
-        _narrowed = NarrowedView.Of(rows.View, rows.Positions, cores.Token);
-        Cursor = _narrowed is null ? Cursors.OpenLazy(rows.View, active) : LazySource.Open(_narrowed.View, active);
+        IDataView? narrowed = NarrowedView.Of(rows.View, rows.Positions, cores.Token);
+        _isNarrowed = narrowed is not null;
+        Cursor = narrowed is null ? Cursors.OpenLazy(rows.View, active) : LazySource.Open(narrowed, active);
         try
         {
             _features = RawRows.Create(Cursor, rows.Features, rows.Features.Layout(fitIntercept: false), 1);
@@ -35,13 +35,13 @@ internal sealed class RowSeeker : IDisposable
 
     public void Seek(int index)
     {
-        long wanted = _rows.Positions[index];
-        if (_position == wanted)
+        long wanted = _rows.Positions[index], target = _isNarrowed ? index : wanted;
+        if (_position == target)
         {
             return;
         }
 
-        for (; _position < wanted; _position = _narrowed?.Positions[_served++] ?? _position + 1)
+        for (; _position < target; _position++)
         {
             if (_position % Cursors.RowsBetweenChecks == 0)
             {

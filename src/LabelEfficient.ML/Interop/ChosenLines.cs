@@ -29,6 +29,24 @@ internal sealed class ChosenLines(TextOrigin text, long[] rows, CancellationToke
         return new Reader(this, text.Files.OpenTextReader(index), text.HasHeader);
     }
 
+    /// <summary>Whether the first chosen row would still be a row with none before it.</summary>
+    public bool OpensWithChosenRow()
+    {
+        using TextReader reader = OpenTextReader(0);
+        while (reader.ReadLine() is { } line)
+        {
+            if (_next > 0)
+            {
+                return CanOpenFile(line);
+            }
+        }
+
+        return false;
+    }
+
+    private static bool CanOpenFile(string line) =>
+        line is not ([] or ['#', ..]) && !line.StartsWith("//", StringComparison.CurrentCulture);
+
     private bool NextRowIsChosen()
     {
         bool isChosen = rows[_next] == _row++;
@@ -64,7 +82,7 @@ internal sealed class ChosenLines(TextOrigin text, long[] rows, CancellationToke
                 return line is not ([] or ['/', '/', ..]);
             }
 
-            _hasBegun = line is not ([] or ['#', ..]) && !line.StartsWith("//", StringComparison.CurrentCulture);
+            _hasBegun = CanOpenFile(line);
             return _hasBegun && !hasHeader;
         }
     }

@@ -37,15 +37,19 @@ public sealed class ChosenLinesTests
         }
     }
 
-    [Fact]
-    public void No_other_line_is_parsed()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void No_other_line_is_parsed(bool hasHeader)
     {
-        TextFiles files = Plain();
-        RowSelection selection = Choose(Load(files), Budget(80));
+        string Rows(Func<int, string> line) => hasHeader ? Text(line) : Text(line).Split('\n', 2)[1];
+        var files = new TextFiles(Rows(row => Line(row)));
+        RowSelection selection = Choose(Load(files, new() { HasHeader = hasHeader }), Budget(80));
+        selection.RowIndices.Should().NotContain(0, "a file's first row has a part of its own in the loader's rules");
         double[] expected = [.. selection.Solve(selection.RowIndices.ToDictionary(row => row, row => (double)row)).Weights];
 
         // The loader throws when it parses this as an integer, whether or not the cell is then fetched.
-        files.Texts[0] = Text(row => selection.RowIndices.Contains(row) ? Line(row) : $"a,{row % 3},unpaid");
+        files.Texts[0] = Rows(row => selection.RowIndices.Contains(row) ? Line(row) : $"a,{row % 3},unpaid");
 
         selection.Solve("Label").Weights.Should().Equal(expected);
     }
