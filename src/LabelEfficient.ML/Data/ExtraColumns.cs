@@ -12,7 +12,10 @@ namespace LabelEfficient.ML.Data;
 /// since one of several cursors does not know its rows' positions.
 /// </param>
 internal sealed record ExtraColumns(
-    DataViewSchema.Column[] Columns, int Count, Func<DataViewRow, Action<double[][], int>> Bind, Action<double[][], int, long>? Check = null)
+    DataViewSchema.Column[] Columns,
+    int Count,
+    Func<DataViewRow, Action<double[][], int>> Bind,
+    Action<double[][], int, long>? Check = null)
 {
     public double[][] Allocate(int rows) => [.. Enumerable.Range(0, Count).Select(_ => new double[rows])];
 }

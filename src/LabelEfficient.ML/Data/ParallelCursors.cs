@@ -115,7 +115,8 @@ internal sealed class ParallelCursors : IBlockReader
 
     /// <summary>
     /// Which of several cursors meets a fault first is chance. So one cursor then reads the file again, and the error is
-    /// that of the first faulty row. The user's own code is never run again for this. A failure that does not come back is still reported.
+    /// that of the first faulty row. A failure that does not come back is still reported. The user's own code is
+    /// never run again for this.
     /// </summary>
     private sealed class Rereading(DataViewRows source, int capacity, ExceptionDispatchInfo failure) : IDisposable
     {
