@@ -17,7 +17,7 @@ internal sealed class CursorReader : IBlockReader
     public CursorReader(DataViewRows source)
     {
         (_cores, _checkExtras) = (source.Cores, source.Extras?.Check);
-        _cursor = Cursors.OpenLazy(source.View, [source.Column.Column, .. source.Extras?.Columns ?? []]);
+        _cursor = Cursors.OpenLazy(source.View, source.ColumnsToRead);
         try
         {
             _features = RawRows.Create(_cursor, source.Column, source.Layout, 1);

@@ -25,6 +25,10 @@ internal sealed record DataViewRows(IDataView View, FeatureColumn Column, RowLay
     /// <summary>Only for passes over every row.</summary>
     public ExtraColumns? Extras { get; init; }
 
+    /// <summary>What a cursor over these rows must have active.</summary>
+    public IEnumerable<DataViewSchema.Column> ColumnsToRead =>
+        (Extras?.Columns ?? []).Prepend(Column.Column).DistinctBy(column => column.Index);
+
     /// <summary>The ascending positions to read; null for all.</summary>
     public long[]? Positions { get; init; }
 

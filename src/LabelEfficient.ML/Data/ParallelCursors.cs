@@ -25,9 +25,8 @@ internal sealed class ParallelCursors : IBlockReader
     public ParallelCursors(DataViewRows source)
     {
         _source = source;
-        DataViewSchema.Column[] columns = [source.Column.Column, .. source.Extras?.Columns ?? []];
         int count = Math.Clamp(source.Cores.Count / 2, 2, MostCursors);
-        _cursors = source.View.GetRowCursorSet(columns.DistinctBy(column => column.Index), count);
+        _cursors = source.View.GetRowCursorSet(source.ColumnsToRead, count);
         _lanes = Array.ConvertAll(_cursors, cursor => new CursorLane(cursor, source));
     }
 

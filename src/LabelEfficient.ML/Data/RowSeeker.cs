@@ -16,10 +16,9 @@ internal sealed class RowSeeker : IDisposable
     public RowSeeker(PinnedRows rows, IEnumerable<DataViewSchema.Column> columns, Cores cores)
     {
         (_rows, _cores) = (rows, cores);
-        DataViewSchema.Column[] active = [.. columns.Append(rows.Features.Column).DistinctBy(column => column.Index)];
         IDataView? narrowed = NarrowedView.Of(rows.View, rows.Positions, cores.Token);
         _isNarrowed = narrowed is not null;
-        Cursor = narrowed is null ? Cursors.OpenLazy(rows.View, active) : LazySource.Open(narrowed, active);
+        Cursor = Cursors.OpenLazy(narrowed ?? rows.View, columns.Append(rows.Features.Column));
         try
         {
             _features = RawRows.Create(Cursor, rows.Features, rows.Features.Layout(fitIntercept: false), 1);

@@ -5,7 +5,7 @@ namespace LabelEfficient.ML.Interop;
 /// <summary>A pipeline run on some rows of its origin alone, so that a cursor need not pass over the others.</summary>
 internal static class NarrowedView
 {
-    /// <summary>A lazy view for one cursor at a time. Null unless each row is made from one item of a list or one line of text.</summary>
+    /// <summary>A view for one cursor at a time. Null unless each row is made from one item of a list or one line of text.</summary>
     /// <param name="view">The whole view.</param>
     /// <param name="positions">The rows to keep, ascending.</param>
     /// <param name="cancellation">Ends the result's rows early.</param>
@@ -18,6 +18,6 @@ internal static class NarrowedView
         }
 
         IDataView? origin = ListOrigin.Find(view)?.Only(positions) ?? TextOrigin.Find(view)?.Only(positions, cancellation);
-        return origin is null ? null : last.LazyOn(origin);
+        return origin is null ? null : last.StartingFrom(origin);
     }
 }

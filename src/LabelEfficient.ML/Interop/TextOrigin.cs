@@ -26,9 +26,14 @@ internal sealed record TextOrigin(TextLoader Loader, IMultiStreamSource Files, b
     /// <summary>A like origin with the rows at some ascending positions; null if leaving the others out would change those.</summary>
     public IDataView? Only(long[] positions, CancellationToken cancellation)
     {
+        if (RowsSpanLines)
+        {
+            return null;
+        }
+
         // Until a file's header or first row, the loader takes a line that starts with # for a comment.
         bool keepsFirstRows = HasHeader || (Files.Count == 1 && new ChosenLines(this, positions, cancellation).OpensWithChosenRow());
-        return keepsFirstRows && !RowsSpanLines ? Loader.Load(new ChosenLines(this, positions, cancellation)) : null;
+        return keepsFirstRows ? Loader.Load(new ChosenLines(this, positions, cancellation)) : null;
     }
 
     private static object? Option(TextLoader loader, string name) => typeof(TextLoader).GetProperty(name, Private)?.GetValue(loader);

@@ -103,9 +103,8 @@ internal sealed class ViewStep
         return (IDataView)copy;
     }
 
-    /// <summary>Like <see cref="Lazy"/>, from another origin of the same schema. Every step must map each row.</summary>
-    public IDataView LazyOn(IDataView origin) =>
-        Source is null ? origin : On(new LazySource(Source.LazyOn(origin), [], mayReadAhead: false));
+    /// <summary>The same steps on another origin of the same schema. Every step must map each row.</summary>
+    public IDataView StartingFrom(IDataView origin) => Source is null ? origin : On(Source.StartingFrom(origin));
 
     /// <summary>Whether this step makes the column, instead of passing it on. A new column follows those of its name.</summary>
     public bool Makes(DataViewSchema.Column column) => Source is null || PassedOn(column) is null;
