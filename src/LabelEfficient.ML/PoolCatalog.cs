@@ -1,7 +1,8 @@
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Labelling;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Selection;
+using LabelEfficient.ML.Spooling;
 using LabelEfficient.ML.Storage;
 using Microsoft.ML;
 

@@ -1,7 +1,9 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Spooling;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;

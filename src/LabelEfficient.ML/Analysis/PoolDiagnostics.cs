@@ -1,7 +1,7 @@
 using LabelEfficient.ML.Common;
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Sampling;
 
 namespace LabelEfficient.ML;

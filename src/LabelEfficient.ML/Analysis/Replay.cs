@@ -1,6 +1,6 @@
 using LabelEfficient.ML.Assistance;
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Selection;

@@ -1,6 +1,7 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Labelling;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Selection;

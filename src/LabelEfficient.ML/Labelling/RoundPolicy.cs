@@ -1,6 +1,6 @@
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Selection;

@@ -1,8 +1,10 @@
 using System.Collections.ObjectModel;
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Spooling;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;

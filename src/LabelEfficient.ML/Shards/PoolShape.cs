@@ -1,5 +1,6 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Storage;
 

@@ -1,4 +1,4 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Storage;
 
 namespace LabelEfficient.ML.Shards;

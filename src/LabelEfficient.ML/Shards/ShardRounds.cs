@@ -1,6 +1,5 @@
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Sampling;
-using LabelEfficient.ML.Selection;
 using LabelEfficient.ML.Storage;
 
 namespace LabelEfficient.ML.Shards;

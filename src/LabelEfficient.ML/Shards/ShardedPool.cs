@@ -1,7 +1,6 @@
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Sampling;
-using LabelEfficient.ML.Selection;
 using LabelEfficient.ML.Storage;
 using Microsoft.ML;
 

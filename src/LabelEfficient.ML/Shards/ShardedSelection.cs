@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Chosen;
+using LabelEfficient.ML.Columns;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Shards;
 using LabelEfficient.ML.Storage;
 using Microsoft.ML;

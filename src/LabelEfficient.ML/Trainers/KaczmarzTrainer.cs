@@ -1,10 +1,13 @@
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Solutions;
+using LabelEfficient.ML.Spooling;
+using LabelEfficient.ML.Waste;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 

@@ -1,8 +1,12 @@
+using LabelEfficient.ML.Chosen;
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Solutions;
+using LabelEfficient.ML.Spooling;
+using LabelEfficient.ML.Waste;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;

@@ -1,4 +1,5 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Buffers;
+using LabelEfficient.ML.Columns;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 

@@ -1,4 +1,4 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Columns;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 

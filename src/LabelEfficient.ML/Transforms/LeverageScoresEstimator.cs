@@ -1,7 +1,9 @@
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
-using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
+using LabelEfficient.ML.Spooling;
 using LabelEfficient.ML.Transforms;
 using Microsoft.ML;
 

@@ -1,6 +1,9 @@
 using System.Collections.Concurrent;
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Buffers;
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
+using LabelEfficient.ML.Spooling;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Buffers;
 using LabelEfficient.ML.Numerics;
 using Microsoft.ML.Data;
 

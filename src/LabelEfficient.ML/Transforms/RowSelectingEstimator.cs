@@ -1,4 +1,4 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Interop;
 using Microsoft.ML;
 

@@ -1,4 +1,4 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Chosen;
 using LabelEfficient.ML.Interop;
 using Microsoft.ML;
 using Microsoft.ML.Data;

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Globalization;
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Reading;
+using LabelEfficient.ML.Spooling;
 using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Tests.Data;

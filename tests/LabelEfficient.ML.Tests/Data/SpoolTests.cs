@@ -1,4 +1,4 @@
-using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Spooling;
 
 namespace LabelEfficient.ML.Tests.Data;
 

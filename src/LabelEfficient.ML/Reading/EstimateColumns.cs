@@ -1,0 +1,44 @@
+using LabelEfficient.ML.Columns;
+using LabelEfficient.ML.Common;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Spooling;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML.Reading;
+
+/// <summary>The columns of a pool that hold the user's own estimates of the label.</summary>
+internal static class EstimateColumns
+{
+    public static NumberColumn[] Find(DataViewSchema schema, IReadOnlyList<string> names, string? labelName = null) =>
+        labelName is not null && names.Contains(labelName)
+            ? throw ColumnErrors.Mismatch(
+                $"'{labelName}' is the label, so it cannot be an estimate too: an estimate is read for every row. "
+                + "Take it out of EstimateColumnNames. If you have every label, use LeastSquares.")
+            : [.. names.Select(name => NumberColumn.Find(schema, name, NumberColumn.Estimate))];
+
+    /// <summary>The pool's rows, read from the source, with the estimates as their extras.</summary>
+    public static IRowSource Beside(DataViewRows pool, NumberColumn[] estimates)
+    {
+        return pool with { Spool = null, Extras = new([.. estimates.Select(estimate => estimate.Column)], estimates.Length, Bind, Check) };
+
+        Action<double[][], int> Bind(DataViewRow row)
+        {
+            Func<double>[] readers = Array.ConvertAll(estimates, estimate => estimate.Reader(row));
+            return (extras, i) =>
+            {
+                for (int k = 0; k < readers.Length; k++)
+                {
+                    extras[k][i] = readers[k]();
+                }
+            };
+        }
+
+        void Check(double[][] extras, int i, long position)
+        {
+            for (int k = 0; k < estimates.Length; k++)
+            {
+                estimates[k].CheckValue(extras[k][i], position);
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+using LabelEfficient.ML.Columns;
+using LabelEfficient.ML.Common;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Regression;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML.Reading;
+
+/// <summary>Every row of a data view with its label and weight, streamed. The label of a row of weight zero is not read.</summary>
+internal sealed class LabelledDataRows : ILabelledRows
+{
+    private readonly DataViewRows _rows;
+    private readonly NumberColumn _label;
+    private readonly NumberColumn? _weight;
+
+    /// <summary>If the rows have a spool, it holds the labels too, so nothing else may read through it.</summary>
+    public LabelledDataRows(DataViewRows rows, NumberColumn label, NumberColumn? weight)
+    {
+        (_label, _weight) = (label, weight);
+        _rows = rows with { Extras = new ExtraColumns(weight is null ? [label.Column] : [label.Column, weight.Column], 2, Bind, Check) };
+    }
+
+    public RowLayout Layout => _rows.Layout;
+
+    public double[] Shift => _rows.Shift;
+
+    public Cores Cores => _rows.Cores;
+
+    /// <summary>Whether a weight lies between 0 and 1, as a sampling weight can only if rows were drawn with replacement.</summary>
+    public bool HasFractionalWeight { get; private set; }
+
+    /// <summary>Refuses a missing label instead of leaving its row out.</summary>
+    public bool Complete { get; init; }
+
+    public ReadOnlySpan<double> Labels(RowBlock block) => block.Extras[0];
+
+    public ReadOnlySpan<double> Weights(RowBlock block) => block.Extras[1];
+
+    public long Scan<TState>(string step, Func<int, TState> createState, Action<RowBlock, TState> work, Action<RowBlock, TState> commit) =>
+        _rows.Scan(step, createState, work, commit);
+
+    private Action<double[][], int> Bind(DataViewRow row)
+    {
+        Func<double> readLabel = _label.Reader(row);
+        Func<double>? readWeight = _weight?.Reader(row);
+        return (extras, i) =>
+        {
+            double weight = readWeight?.Invoke() ?? 1;
+            (extras[0][i], extras[1][i]) = (weight > 0 && double.IsFinite(weight) ? readLabel() : 0, weight);
+        };
+    }
+
+    private void Check(double[][] extras, int i, long position)
+    {
+        (double label, double weight) = (extras[0][i], extras[1][i]);
+        if (!(weight >= 0 && double.IsFinite(weight)))
+        {
+            throw BadWeight(position, weight);
+        }
+
+        HasFractionalWeight |= weight is > 0 and < 1;
+        if (double.IsNaN(NumberColumn.CheckLabel(label, position)) && Complete)
+        {
+            throw NoLabel(position);
+        }
+    }
+
+    private InvalidOperationException BadWeight(long position, double weight) => new(Invariant(
+        $"Row {position} (counting from 0) has the weight {weight} in '{_weight!.Column.Name}'. "
+        + $"Weights must be finite and not negative; use 0 to leave a row out."));
+
+    private InvalidOperationException NoLabel(long position) => new(Invariant(
+        $"Row {position} (counting from 0) has no label (NaN) in '{_label.Column.Name}', and this analysis needs every one. "
+        + $"Remove such rows with ml.Data.FilterRowsByMissingValues."));
+}

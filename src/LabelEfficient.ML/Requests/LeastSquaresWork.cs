@@ -1,0 +1,114 @@
+using LabelEfficient.ML.Columns;
+using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Reading;
+using LabelEfficient.ML.Regression;
+using LabelEfficient.ML.Shards;
+using LabelEfficient.ML.Solutions;
+using LabelEfficient.ML.Storage;
+using Microsoft.ML;
+
+namespace LabelEfficient.ML.Requests;
+
+/// <summary>Least squares on every label, in one pass: each shard sends the QR triangle of its features and labels.</summary>
+internal sealed record LeastSquaresWork(string FeatureColumnName, bool FitIntercept, string LabelColumnName, string? WeightColumnName)
+    : ShardWork(WorkKind.LeastSquares)
+{
+    /// <summary>Set for a second pass, which learns whether the rows without labels have directions of their own.</summary>
+    private bool KeepsBlanks { get; init; }
+
+    public static LeastSquaresWork ReadBody(PayloadReader reader) =>
+        new(reader.ReadString(), reader.ReadBoolean(), reader.ReadString(), reader.ReadBoolean() ? reader.ReadString() : null)
+        {
+            KeepsBlanks = reader.ReadBoolean(),
+        };
+
+    public LeastSquaresSolution Solve(ShardDriver driver, ContextLink context, double penalty)
+    {
+        var (features, triangle, tally, count) = Gather(driver);
+        if (tally.Used == 0)
+        {
+            throw count == 0 ? SummaryWork.NoRows()
+                : tally.Missing > 0 ? Solver.Undetermined(0, tally.Missing, 0, triangle.Layout.Width)
+                : new InvalidOperationException("Every row has weight zero, so there is nothing to fit. Give some rows a positive weight.");
+        }
+
+        var review = new FitReview(context, features);
+        Basis basis = triangle.Factor(count, driver.Cores);
+        if (tally.Missing > 0 && basis.Rank < basis.Layout.Width)
+        {
+            CheckBlanksAddNoDirection(driver, basis, tally, review);
+        }
+
+        Solver solver = Solver.OnTriangle(AsRows(triangle, driver.Cores), basis, penalty, tally.ToSums());
+        review.CheckRank(solver.Fit);
+        var outcome = new FitOutcome(solver.Fit) { Uncertainty = Uncertainty.Classical(solver), Error = PoolError.Exact(solver.Fit) };
+        return new LeastSquaresSolution(outcome with { Penalty = penalty }, review, driver.Cores);
+    }
+
+    public override void Process(ShardInput shard, PayloadWriter part)
+    {
+        DataViewSchema schema = shard.View.Schema;
+        DataViewRows features = shard.Rows(FeatureColumnName, FitIntercept);
+        var label = NumberColumn.Find(schema, LabelColumnName, NumberColumn.Label);
+        NumberColumn? weight = WeightColumnName is null ? null : NumberColumn.Find(schema, WeightColumnName, NumberColumn.Weight);
+        var rows = new RowsWithLabels(new LabelledDataRows(features, label, weight), KeepsBlanks);
+        Matrix triangle = Householder.Of(rows, out long count);
+        SharedFeatures.Write(part, features.Column);
+        part.Write(count);
+        rows.Tally.Write(part);
+        new Triangle(features.Layout, features.Shift, triangle).Write(part);
+    }
+
+    protected override void WriteBody(PayloadWriter writer)
+    {
+        writer.Write(FeatureColumnName);
+        writer.Write(FitIntercept);
+        writer.Write(LabelColumnName);
+        writer.Write(WeightColumnName is not null);
+        if (WeightColumnName is not null)
+        {
+            writer.Write(WeightColumnName);
+        }
+
+        writer.Write(KeepsBlanks);
+    }
+
+    // Any coefficients leave the same squared error on the triangle's rows as on the rows that it is made of.
+    private static RememberedLabels AsRows(Triangle triangle, Cores cores)
+    {
+        int width = triangle.Layout.Width, count = width + 1;
+        var features = new MemoryRows(triangle.Rows.Window(0, 0, count, width).Copy(), triangle.Layout, triangle.Shift, cores);
+        return new(features, [.. Enumerable.Range(0, count).Select(i => triangle.Rows[i, width])], [.. Enumerable.Repeat(1.0, count)]);
+    }
+
+    private void CheckBlanksAddNoDirection(ShardDriver driver, Basis labelled, LabelTally tally, FitReview review)
+    {
+        Basis all = (this with { KeepsBlanks = true }).Gather(driver).Triangle.Factor(labelled.Count, driver.Cores);
+        if (labelled.Rank < all.Rank)
+        {
+            string message = Solver.Undetermined(tally.Used, tally.Missing, labelled.Rank, all.Rank).Message;
+            string[] names = review.NamesOf(Collinearity.Lost(all, labelled));
+            throw new UndeterminedFitException(names.Length == 0 ? message
+                : $"{message} The rows without labels differ from all the others in {Quoted(names)}; "
+                    + "to fit the rest, remove them from each shard with ml.Data.FilterRowsByMissingValues.");
+        }
+    }
+
+    private (FeatureColumn Features, Triangle Triangle, LabelTally Tally, long Count) Gather(ShardDriver driver)
+    {
+        var features = new SharedFeatures(FeatureColumnName, driver.Engine.ShardNames);
+        Triangle? merged = null;
+        LabelTally tally = default;
+        long count = 0;
+        foreach (PayloadReader part in driver.Run(this, "Fitting"))
+        {
+            features.Read(part);
+            count += part.ReadInt64();
+            tally = tally.Add(LabelTally.Read(part));
+            merged = Triangle.Merge(merged, Triangle.Read(part, furtherColumns: 1), driver.Cores);
+        }
+
+        return (features.Column, merged!, tally, count);
+    }
+}

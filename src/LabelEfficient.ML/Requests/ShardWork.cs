@@ -1,0 +1,41 @@
+using LabelEfficient.ML.Shards;
+using LabelEfficient.ML.Storage;
+
+namespace LabelEfficient.ML.Requests;
+
+/// <summary>Stored in requests: never renumber.</summary>
+internal enum WorkKind
+{
+    Summary = 1,
+    Odds = 2,
+    Round = 3,
+    Features = 4,
+    Labels = 5,
+    Columns = 6,
+    LeastSquares = 7,
+}
+
+/// <summary>The body of a <see cref="ShardRequest"/>. Each kind has what a shard does, and how the driver combines the parts.</summary>
+internal abstract record ShardWork(WorkKind Kind)
+{
+    public static ShardWork Read(PayloadReader reader) => reader.ReadEnum<WorkKind>() switch
+    {
+        WorkKind.Summary => new SummaryWork(reader.ReadString(), reader.ReadBoolean()),
+        WorkKind.Odds => new OddsWork(ShardedPool.Read(reader)),
+        WorkKind.Round => RoundWork.ReadBody(reader),
+        WorkKind.Features => FeaturesWork.ReadBody(reader),
+        WorkKind.Labels => new LabelsWork(ChosenRows.Read(reader), reader.ReadString()),
+        WorkKind.Columns => new ColumnsWork(ChosenRows.Read(reader), reader.ReadTexts()),
+        _ => LeastSquaresWork.ReadBody(reader),
+    };
+
+    public void Write(PayloadWriter writer)
+    {
+        writer.Write((int)Kind);
+        WriteBody(writer);
+    }
+
+    public abstract void Process(ShardInput shard, PayloadWriter part);
+
+    protected abstract void WriteBody(PayloadWriter writer);
+}

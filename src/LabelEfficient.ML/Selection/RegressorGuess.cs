@@ -1,0 +1,108 @@
+using LabelEfficient.ML.Assistance;
+using LabelEfficient.ML.Columns;
+using LabelEfficient.ML.Numerics;
+using Microsoft.ML;
+using Microsoft.ML.Data;
+
+namespace LabelEfficient.ML.Selection;
+
+/// <summary>The user's regressor as the guess, cross-fitted so that no row's guess has seen its label.</summary>
+internal sealed class RegressorGuess
+{
+    private const int Folds = 5;
+    private const string Score = "Score";
+
+    private readonly MLContext _ml = new(0);
+    private readonly SchemaDefinition _schema = SchemaDefinition.Create(typeof(Example));
+    private readonly Basis _basis;
+
+    private RegressorGuess(Basis basis)
+    {
+        _basis = basis;
+        _schema[nameof(Example.Features)].ColumnType = new VectorDataViewType(NumberDataViewType.Single, basis.Layout.Features);
+    }
+
+    /// <summary>How to learn the guess that some options ask for; null for none.</summary>
+    public static Func<Lesson, Guess>? LearnerFor(bool assisted, IEstimator<ITransformer>? trainer) =>
+        trainer is not null ? lesson => new RegressorGuess(lesson.Fit.Basis).Learn(trainer, lesson)
+        : assisted ? KernelGuess.Learn
+        : null;
+
+    private Guess Learn(IEstimator<ITransformer> trainer, Lesson lesson)
+    {
+        // Some regressors take no negative label.
+        double lowest = lesson.Residuals.Min();
+        Example[] examples = Examples(lesson.Rows, i => lesson.Residuals[i] - lowest);
+        int[] order = [.. Enumerable.Range(0, examples.Length)];
+        new SplitMix(0).Shuffle<int>(order);
+        var heldOut = new double[examples.Length];
+        var models = new ITransformer[Folds];
+        for (int fold = 0; fold < Folds; fold++)
+        {
+            lesson.Cores.ThrowIfCancelled();
+            int[] held = [.. order.Where((_, k) => k % Folds == fold)];
+            models[fold] = Fit(trainer, [.. order.Except(held).Select(i => examples[i])]);
+            foreach (var (i, score) in held.Zip(Scores(models[fold], Array.ConvertAll(held, i => examples[i] with { Label = float.NaN }))))
+            {
+                heldOut[i] = score + lowest;
+            }
+        }
+
+        return new Guess(heldOut, rows =>
+        {
+            Example[] unlabelled = Examples(rows, _ => double.NaN);
+            double[][] scores = Array.ConvertAll(models, model => Scores(model, unlabelled));
+            return [.. unlabelled.Select((_, i) => scores.Average(fold => fold[i]) + lowest)];
+        });
+    }
+
+    private Example[] Examples(Matrix rows, Func<int, double> label)
+    {
+        int first = _basis.Layout.FirstFeature;
+        float[] Features(int i) => [.. Enumerable.Range(first, _basis.Layout.Features).Select(j => (float)(rows[i, j] + _basis.Shift[j]))];
+        return [.. Enumerable.Range(0, rows.Rows).Select(i => new Example { Features = Features(i), Label = (float)label(i) })];
+    }
+
+    private ITransformer Fit(IEstimator<ITransformer> trainer, Example[] examples)
+    {
+        try
+        {
+            return trainer.Fit(_ml.Data.LoadFromEnumerable(examples, _schema));
+        }
+        catch (ArgumentOutOfRangeException exception)
+        {
+            throw new ArgumentException(
+                $"GuessTrainer is given the columns Features and Label and no other, so create it with those names. {exception.Message}",
+                exception);
+        }
+    }
+
+    private double[] Scores(ITransformer model, Example[] examples)
+    {
+        IDataView scored;
+
+        // An MLContext makes its components one at a time.
+        lock (_ml)
+        {
+            scored = model.Transform(_ml.Data.LoadFromEnumerable(examples, _schema));
+        }
+
+        if (scored.Schema.GetColumnOrNull(Score) is not { } column || column.Type != NumberDataViewType.Single)
+        {
+            throw new ArgumentException("GuessTrainer gives no Single column named Score. Use one of ml.Regression.Trainers.");
+        }
+
+        using DataViewRowCursor cursor = Cursors.OpenLazy(scored, [column]);
+        Func<float> read = NumberColumn.Reader(cursor.GetGetter<float>(column));
+        return Array.ConvertAll(examples, _ => cursor.MoveNext() && read() is var score && float.IsFinite(score)
+            ? (double)score
+            : throw new InvalidOperationException("GuessTrainer gave a row no finite score. Put a normalizer before it, or unset it."));
+    }
+
+    private sealed record Example
+    {
+        public float[] Features { get; set; } = [];
+
+        public float Label { get; set; }
+    }
+}
