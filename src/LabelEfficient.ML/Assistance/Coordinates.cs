@@ -17,10 +17,10 @@ internal sealed class Coordinates
     private readonly Axis[] _axes;
     private readonly double[] _coefficients;
 
-    public Coordinates(Lesson lesson)
+    public Coordinates(TrainingRows training)
     {
-        Matrix rows = lesson.Rows;
-        _coefficients = lesson.Fit.Coefficients;
+        Matrix rows = training.Rows;
+        _coefficients = training.Fit.Coefficients;
         double[] Column(int j) =>
             j < 0 ? rows.Times(_coefficients)[..rows.Rows] : [.. Enumerable.Range(0, rows.Rows).Select(i => rows[i, j])];
         _axes = [.. Enumerable.Range(-1, rows.Columns + 1).Select(j => Axis.Of(j, Column(j))).OfType<Axis>()];

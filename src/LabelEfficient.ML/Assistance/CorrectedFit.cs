@@ -27,7 +27,7 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
     public CorrectedFit WithEstimates(IReadOnlyList<Control> estimates) => With(estimates, Shares(Residuals(estimates)));
 
     /// <summary>With a guess learnt from what this fit misses, if there is a way to learn one.</summary>
-    public CorrectedFit WithGuess(Func<Lesson, Guess>? learn, IRowSource pool, SplitMix random)
+    public CorrectedFit WithGuess(Func<TrainingRows, Guess>? learn, IRowSource pool, SplitMix random)
     {
         if (learn is null || Guess.AsControl(learn, pool, this, random) is not { } guess)
         {

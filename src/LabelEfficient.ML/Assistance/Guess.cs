@@ -8,7 +8,7 @@ namespace LabelEfficient.ML.Assistance;
 /// <param name="Residuals">What the linear fit misses at each.</param>
 /// <param name="Fit">That fit.</param>
 /// <param name="Cores">The threads.</param>
-internal sealed record Lesson(Matrix Rows, double[] Residuals, LinearFit Fit, Cores Cores);
+internal sealed record TrainingRows(Matrix Rows, double[] Residuals, LinearFit Fit, Cores Cores);
 
 /// <summary>A model of what the linear fit misses.</summary>
 /// <param name="HeldOut">For each row that it learnt from, the guess that it would make without that row.</param>
@@ -22,7 +22,7 @@ internal sealed record Guess(double[] HeldOut, Func<Matrix, double[]> Predict)
     private const int PoolRowsPerLabel = 64;
 
     /// <summary>Learns a guess from the chosen rows, and works out its fit over the pool. Null if no label was left to chance.</summary>
-    public static Control? AsControl(Func<Lesson, Guess> learn, IRowSource pool, CorrectedFit fit, SplitMix random)
+    public static Control? AsControl(Func<TrainingRows, Guess> learn, IRowSource pool, CorrectedFit fit, SplitMix random)
     {
         Sample sample = fit.Sample;
         int[] answered = sample.Answered();
@@ -35,7 +35,7 @@ internal sealed record Guess(double[] HeldOut, Func<Matrix, double[]> Predict)
         int[] learnt = answered.Length <= most ? answered : Array.ConvertAll(random.NextSubset(answered.Length, most), k => answered[k]);
         Matrix rows = sample.Read(learnt);
         double[] fitted = rows.Times(fit.Solver.Fit.Coefficients);
-        Guess guess = learn(new Lesson(rows, [.. learnt.Select((slot, k) => sample.Labels[slot] - fitted[k])], fit.Solver.Fit, pool.Cores));
+        Guess guess = learn(new TrainingRows(rows, [.. learnt.Select((slot, k) => sample.Labels[slot] - fitted[k])], fit.Solver.Fit, pool.Cores));
 
         var atChosen = new double[sample.Positions.Length];
         Array.Fill(atChosen, double.NaN);

@@ -16,28 +16,28 @@ internal static class KernelGuess
     // Residuals past this multiple of their 90th percentile are cut, so that one wild label does not spoil its neighbours.
     private const double Farthest = 4;
 
-    public static Guess Learn(Lesson lesson)
+    public static Guess Learn(TrainingRows training)
     {
-        int count = lesson.Rows.Rows;
-        double limit = Farthest * LabelCodes.Quantile(lesson.Residuals.Select(Math.Abs), 0.9);
-        var coordinates = new Coordinates(lesson);
+        int count = training.Rows.Rows;
+        double limit = Farthest * LabelCodes.Quantile(training.Residuals.Select(Math.Abs), 0.9);
+        var coordinates = new Coordinates(training);
         int[] tuning = Array.ConvertAll(new SplitMix(0).NextSubset(count, Math.Min(count, MostRowsToTune)), row => (int)row);
 
         // In units of the limit, so that the labels' own units play no part.
-        double[] targets = Array.ConvertAll(lesson.Residuals, residual => Math.Clamp(residual / limit, -1, 1));
-        Matrix sampled = coordinates.Of(lesson.Rows.Pick(tuning));
+        double[] targets = Array.ConvertAll(training.Residuals, residual => Math.Clamp(residual / limit, -1, 1));
+        Matrix sampled = coordinates.Of(training.Rows.Pick(tuning));
         if (!(limit > 0) || coordinates.Count == 0 || Array.TrueForAll(tuning, row => targets[row] == 0))
         {
             return new Guess(new double[count], rows => new double[rows.Rows]);
         }
 
-        var settings = KernelSettings.Learn(sampled, Array.ConvertAll(tuning, row => targets[row]), coordinates.Relevance, lesson.Cores);
-        Matrix points = coordinates.Of(lesson.Rows, settings.Scales);
+        var settings = KernelSettings.Learn(sampled, Array.ConvertAll(tuning, row => targets[row]), coordinates.Relevance, training.Cores);
+        Matrix points = coordinates.Of(training.Rows, settings.Scales);
         var regions = new List<Region>();
         Node root = Split(points, [.. Enumerable.Range(0, count)], regions);
         var heldOut = new double[count];
-        Cores each = regions.Count > 1 ? lesson.Cores.Alone : lesson.Cores;
-        lesson.Cores.For(regions.Count, k => regions[k].Learn(points, targets, settings.Noise, heldOut, each));
+        Cores each = regions.Count > 1 ? training.Cores.Alone : training.Cores;
+        training.Cores.For(regions.Count, k => regions[k].Learn(points, targets, settings.Noise, heldOut, each));
         double[] InLabelUnits(double[] guesses) => Array.ConvertAll(guesses, guess => limit * Math.Clamp(guess, -1, 1));
         return new Guess(InLabelUnits(heldOut), rows => InLabelUnits(Predict(root, coordinates.Of(rows, settings.Scales))));
     }

@@ -14,7 +14,7 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
     public uint[]? SubsetHashes => _check.SubsetHashes;
 
     // A list is quicker to read than any spool. Its labels may be paid for, so they are judged by their time like any others.
-    private bool IsAtHand => source is { Listed: not null, Extras: null };
+    private bool IsListInMemory => source is { Listed: not null, Extras: null };
 
     public long Run(string step, Action<RowBlock, TState> work, Action<RowBlock, TState> commit)
     {
@@ -26,7 +26,7 @@ internal sealed class BlockPass<TState>(DataViewRows source, Func<int, TState> c
         }
 
         Spool? spool = source.Spool is { IsComplete: true } complete ? complete : null;
-        SpoolWriter? spooling = isFirst && source.Spool is { } empty && !IsAtHand ? new SpoolWriter(empty, source.IsParsed) : null;
+        SpoolWriter? spooling = isFirst && source.Spool is { } empty && !IsListInMemory ? new SpoolWriter(empty, source.IsParsed) : null;
         int capacity = (int)Math.Clamp(total ?? long.MaxValue, 1, RowBlock.CapacityFor(source.Layout.Width));
         using IBlockReader reader = OpenReader(spool, total);
         var reporter = new PassReporter(source.Progress, step, total);

@@ -23,23 +23,23 @@ internal sealed class RegressorGuess
     }
 
     /// <summary>How to learn the guess that some options ask for; null for none.</summary>
-    public static Func<Lesson, Guess>? LearnerFor(bool assisted, IEstimator<ITransformer>? trainer) =>
-        trainer is not null ? lesson => new RegressorGuess(lesson.Fit.Basis).Learn(trainer, lesson)
+    public static Func<TrainingRows, Guess>? LearnerFor(bool assisted, IEstimator<ITransformer>? trainer) =>
+        trainer is not null ? training => new RegressorGuess(training.Fit.Basis).Learn(trainer, training)
         : assisted ? KernelGuess.Learn
         : null;
 
-    private Guess Learn(IEstimator<ITransformer> trainer, Lesson lesson)
+    private Guess Learn(IEstimator<ITransformer> trainer, TrainingRows training)
     {
         // Some regressors take no negative label.
-        double lowest = lesson.Residuals.Min();
-        Example[] examples = Examples(lesson.Rows, i => lesson.Residuals[i] - lowest);
+        double lowest = training.Residuals.Min();
+        Example[] examples = Examples(training.Rows, i => training.Residuals[i] - lowest);
         int[] order = [.. Enumerable.Range(0, examples.Length)];
         new SplitMix(0).Shuffle<int>(order);
         var heldOut = new double[examples.Length];
         var models = new ITransformer[Folds];
         for (int fold = 0; fold < Folds; fold++)
         {
-            lesson.Cores.ThrowIfCancelled();
+            training.Cores.ThrowIfCancelled();
             int[] held = [.. order.Where((_, k) => k % Folds == fold)];
             models[fold] = Fit(trainer, [.. order.Except(held).Select(i => examples[i])]);
             foreach (var (i, score) in held.Zip(Scores(models[fold], Array.ConvertAll(held, i => examples[i] with { Label = float.NaN }))))

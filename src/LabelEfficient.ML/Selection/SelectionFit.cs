@@ -39,7 +39,7 @@ internal sealed class SelectionFit(
 
     private Sample Weighed(double[] labels, long[] uncovered)
     {
-        double[] weights = Response.Weights(Draw, _groups, labels, uncovered);
+        double[] weights = AnswerRates.Weights(Draw, _groups, labels, uncovered);
         return new Sample(chosenFeatures(_cores), Draw.Rows, labels, weights);
     }
 
@@ -96,7 +96,7 @@ internal sealed class SelectionFit(
         }
 
         var random = new SplitMix((ulong)_state.Options.Seed!.Value).Fork(-1);
-        Func<Lesson, Guess>? learn = RegressorGuess.LearnerFor(options.Assisted, options.GuessTrainer);
+        Func<TrainingRows, Guess>? learn = RegressorGuess.LearnerFor(options.Assisted, options.GuessTrainer);
         fit = fit.WithGuess(learn, Coverage.Without(Pool.Rows, uncovered), random);
         var (uncertainty, excess) = new Certificate(fit.Solver, Design) { Loss = plain.Fit.Loss, FurtherError = fit.OffsetError }.Issue();
 
@@ -179,7 +179,7 @@ internal sealed class SelectionFit(
         return isCovered;
     }
 
-    private int DrawnLabels(Sample sample) => sample.Answered().Count(i => _groups[i] != Response.Given);
+    private int DrawnLabels(Sample sample) => sample.Answered().Count(i => _groups[i] != AnswerRates.Given);
 
     // Rows that were labelled beforehand say nothing of the others, however many they are.
     private bool CheckDrawn(Sample sample, int drawn)

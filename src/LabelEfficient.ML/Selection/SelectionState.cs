@@ -54,14 +54,14 @@ internal sealed record SelectionState(SelectionOptions Options, RowLayout Layout
         }
     }
 
-    /// <summary>For each chosen row, who asked for it, as <see cref="Response"/> has it.</summary>
+    /// <summary>For each chosen row, who asked for it, as <see cref="AnswerRates"/> has it.</summary>
     public int[] Groups()
     {
         long[] given = [.. Options.LabelledRows];
         return Array.ConvertAll(Draw.Rows, row =>
-            Array.BinarySearch(given, row) >= 0 ? Response.Given
-            : Draw.Earlier is not null && Array.BinarySearch(NewRows, row) < 0 ? Response.Earlier
-            : Response.Latest);
+            Array.BinarySearch(given, row) >= 0 ? AnswerRates.Given
+            : Draw.Earlier is not null && Array.BinarySearch(NewRows, row) < 0 ? AnswerRates.Earlier
+            : AnswerRates.Latest);
     }
 
     /// <summary>What a further round starts from, on a pool that now has so many rows.</summary>

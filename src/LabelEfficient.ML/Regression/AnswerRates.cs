@@ -6,7 +6,7 @@ namespace LabelEfficient.ML.Regression;
 /// The weights of a draw when only some of its rows have labels. Rows that were asked for together are taken to be
 /// answered at one rate, so a later round that is half done does not pass for a gap in all of them.
 /// </summary>
-internal static class Response
+internal static class AnswerRates
 {
     /// <summary>Who asked for a row: nobody, as it was labelled beforehand; an earlier round; or the latest.</summary>
     public const int Given = 0, Earlier = 1, Latest = 2;
