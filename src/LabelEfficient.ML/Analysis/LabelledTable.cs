@@ -38,7 +38,8 @@ internal sealed record LabelledTable(DataViewRows Source, Matrix Values, double[
         });
         if (estimates.Length > 0)
         {
-            EstimateColumns.Beside(features, estimates).ScanInOrder("Reading the estimates", block => CopyExtras(block, table.Estimates));
+            EstimateColumns.Beside(features, options.EstimateColumnNames)
+                .ScanInOrder("Reading the estimates", block => CopyExtras(block, table.Estimates));
         }
 
         return table;

@@ -3,6 +3,7 @@ using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Selection;
 using MathNet.Numerics.Statistics;
 using Microsoft.ML;
 
@@ -26,7 +27,7 @@ public sealed class LearningCurve : ITabular
     {
         foreach (SelectionMethod method in options.Methods)
         {
-            options.Fit.CheckFor(method);
+            options.Fit.KindFor(method);
         }
 
         var random = new SplitMix((ulong)seed);
@@ -121,7 +122,7 @@ public sealed class LearningCurve : ITabular
         }
 
         // A small pool still gets several budgets, as long as they determine a fit.
-        long least = method == SelectionMethod.Ridge ? Math.Max(10, Rank / 16) : Math.Max(Rank, Math.Min(5L * Rank, PoolSize / 4));
+        long least = Designs.Determines(method) ? Math.Max(Rank, Math.Min(5L * Rank, PoolSize / 4)) : Math.Max(10, Rank / 16);
         for (long labels = least; labels < PoolSize && method != SelectionMethod.JointInfluence; labels *= 2)
         {
             yield return LabelBudget.Rows((int)labels);

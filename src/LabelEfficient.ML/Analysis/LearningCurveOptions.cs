@@ -60,6 +60,9 @@ public sealed record LearningCurveOptions : PoolOptions
     /// <inheritdoc cref="SelectionOptions.Seed"/>
     public int? Seed { get; init; }
 
+    /// <inheritdoc cref="FitOptions.Kind"/>
+    public FitKind Kind { get => Fit.Kind; init => Fit = Fit with { Kind = value }; }
+
     /// <summary>Whether each draw gets <see cref="FitOptions.Assisted">the assisted fit</see>. It changes no draw.</summary>
     public bool Assisted { get => Fit.Assisted; init => Fit = Fit with { Assisted = value }; }
 

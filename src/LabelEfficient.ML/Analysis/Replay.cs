@@ -1,9 +1,14 @@
-using LabelEfficient.ML.Assistance;
+using LabelEfficient.ML.Exact;
+using LabelEfficient.ML.Fitting;
+using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Selection;
+using LabelEfficient.ML.Solutions;
+using LabelEfficient.ML.Storage;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Analysis;
@@ -61,8 +66,9 @@ internal sealed class Replay
 
     public Outcome[] Run(SelectionMethod method, LabelBudget budget, int repetitions, SplitMix random)
     {
-        bool isRidge = method == SelectionMethod.Ridge;
-        if (!isRidge && budget.RowsIn(Pool.Count, Pool.Rank) == Pool.Count)
+        IFitKind<object> kind = _options.KindFor(method);
+        bool isExact = kind is ExactKind, spans = Designs.Determines(method);
+        if (isExact && budget.RowsIn(Pool.Count, Pool.Rank) == Pool.Count)
         {
             return [AllLabels];
         }
@@ -71,40 +77,34 @@ internal sealed class Replay
         Cores alone = Pool.Cores.Alone;
         var pool = new WhitenedPool(Pool.Rows.On(alone), Pool.Whitener, Pool.Count);
         IFeatureRows raw = _table.At(_poolRows).On(alone);
-        Sampler sampler = isRidge
-            ? LayeredDesign.Prepare(method, raw, _best.Basis, budget, HeldRows.None, random.Fork(0))
-            : Designs.Prepare(method, pool, budget, HeldRows.None, random.Fork(0), replay: true);
+        Sampler sampler = Designs.Prepare(method, new(raw, _best.Basis, pool), budget, HeldRows.None, random.Fork(0), replay: true);
         var outcomes = new Outcome[repetitions];
         Pool.Cores.For(repetitions, repetition =>
         {
             SplitMix draws = random.Fork(1 + repetition);
             Draw draw = sampler(draws);
-            SpanningDraw? spanning = isRidge ? null : SpanGuard.Ensure(pool, draw, HeldRows.None, draws);
-            outcomes[repetition] = spanning is null ? OutcomeOf(draw, RidgeSolver.Fit(SampleOf(draw, raw), 0).Coefficients)
-                : _options.IsCorrected ? OutcomeOf(draw, Correct(SampleOf(spanning.Draw, raw), raw, draws))
-                : Measure(spanning);
+            SpanningDraw? spanning = spans || isExact ? SpanGuard.Ensure(pool, draw, HeldRows.None, draws) : null;
+            outcomes[repetition] = isExact && !_options.IsCorrected
+                ? Measure(spanning!)
+                : Measure(kind, method, spanning?.Draw ?? draw, raw, draws.Fork(0));
         });
         return outcomes;
     }
 
     private static T[] Pick<T>(T[] values, long[] rows) => Array.ConvertAll(rows, row => values[row]);
 
-    private Sample SampleOf(Draw draw, IFeatureRows raw) =>
-        new(raw.Subset(draw.Rows), draw.Rows, Pick(_table.Labels, Pick(_poolRows, draw.Rows)), draw.Weights);
-
-    private double[] Correct(Sample sample, IFeatureRows raw, SplitMix random)
+    private Outcome Measure(IFitKind<object> kind, SelectionMethod method, Draw draw, IFeatureRows raw, SplitMix random)
     {
-        var fit = CorrectedFit.Plain(sample, Solver.OnPoolBasis(sample.Labelled, _best.Basis, 0));
-        if (_estimates.Length > 0)
-        {
-            var pool = new MemoryRows(_table.Values, raw.Layout, raw.Shift, raw.Cores, _poolRows) { Extras = _estimates };
-            double[][] atChosen = Array.ConvertAll(_estimates, values => Pick(values, sample.Positions));
-            fit = fit.WithEstimates(Estimates.AsControls(pool, _best.Basis, sample, atChosen));
-        }
-
-        return fit.WithGuess(RegressorGuess.LearnerFor(_options.Assisted, _options.GuessTrainer), raw, random.Fork(0)).Coefficients;
+        var rows = new MemoryRows(_table.Values, raw.Layout, raw.Shift, raw.Cores, _poolRows) { Extras = _estimates };
+        double[] labels = Pick(_table.Labels, Pick(_poolRows, draw.Rows));
+        var labelled = new LabelledDraw(draw, method, raw.Subset(draw.Rows), labels, _best.Basis, new MemoryPool(rows, draw.Rows), random);
+        double[] scores = kind.Fit(labelled, new FitReview(ContextLink.Silent, _table.Source.Column)).Score(_table.Values);
+        double SquaredError(long row) => Math.Pow(_table.Labels[row] - scores[row], 2);
+        double excess = (_poolRows.Sum(SquaredError) / _best.Loss) - 1;
+        return new Outcome(draw.Rows.Length, excess, _heldOutRows.Length > 0 ? _heldOutRows.Average(SquaredError) : null);
     }
 
+    // A plain fit follows from the factor that checked its draw, with no pass over the pool.
     private Outcome Measure(SpanningDraw spanning)
     {
         Draw draw = spanning.Draw;
@@ -130,11 +130,11 @@ internal sealed class Replay
         return new Outcome(labels, excess, _heldOutRows.Length > 0 ? sum / _heldOutRows.Length : null);
     }
 
-    private Outcome OutcomeOf(Draw draw, double[] coefficients)
+    /// <summary>Its rows carry the estimates, which are the only columns that a replayed fit asks for.</summary>
+    private sealed class MemoryPool(MemoryRows rows, long[] chosen) : IFitPool
     {
-        double[] difference = [.. coefficients.Zip(_best.Coefficients, (own, best) => own - best)];
-        double SquaredError(long row) => Math.Pow(_table.Labels[row] - Vectors.Dot(_table.Values.PaddedRow((int)row), coefficients), 2);
-        double excess = Vectors.SquaredNorm(_best.Basis.Root.Times(difference)) / _best.Loss;
-        return new Outcome(draw.Rows.Length, excess, _heldOutRows.Length > 0 ? _heldOutRows.Average(SquaredError) : null);
+        public IEnumerable<PayloadReader> Run(PoolPass pass) => [pass.RunOn(rows)];
+
+        public double[][] ReadChosen(IReadOnlyList<string> columnNames) => Array.ConvertAll(rows.Extras, values => Pick(values, chosen));
     }
 }

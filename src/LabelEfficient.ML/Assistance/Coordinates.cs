@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Storage;
 
 namespace LabelEfficient.ML.Assistance;
 
@@ -31,10 +32,30 @@ internal sealed class Coordinates
         Relevance = [.. _axes.Select((axis, k) => axis.Column < 0 || usual == 0 ? 1 : Math.Clamp(Math.Sqrt(slopes[k] / usual), 0.3, 3))];
     }
 
+    public Coordinates(PayloadReader reader)
+    {
+        double[] List() => reader.ReadList(reader.ReadFinite);
+        (_coefficients, Relevance) = (List(), []);
+        _axes = reader.ReadList(() => new Axis(reader.ReadInt32(), reader.ReadFinite(), reader.ReadFinite(), List(), List()));
+    }
+
     public int Count => _axes.Length;
 
     /// <summary>A first opinion of how much each coordinate matters.</summary>
     public double[] Relevance { get; }
+
+    public void Write(PayloadWriter writer)
+    {
+        writer.Write(_coefficients);
+        writer.WriteList(_axes, axis =>
+        {
+            writer.Write(axis.Column);
+            writer.Write(axis.Mean);
+            writer.Write(axis.Unit);
+            writer.Write(axis.Knots);
+            writer.Write(axis.Ranks);
+        });
+    }
 
     public Matrix Of(Matrix rows, double[]? scales = null)
     {

@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Regression;
 
 namespace LabelEfficient.ML.Assistance;
@@ -19,6 +20,9 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
     // Tuning flatters a guess, so it gets no share until the square of its best one is this many times that one's variance.
     private const double LeastEvidence = 3;
 
+    /// <summary>Ascending rows of the pool that the fit is not for.</summary>
+    public long[] LeftOut { get; init; } = [];
+
     public double[] Coefficients => [.. Solver.Fit.Coefficients.Zip(Offset, (own, offset) => own + offset)];
 
     public static CorrectedFit Plain(Sample sample, Solver solver) => new(sample, solver, new double[solver.Fit.Coefficients.Length], null);
@@ -27,7 +31,7 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
     public CorrectedFit WithEstimates(IReadOnlyList<Control> estimates) => With(estimates, Shares(Residuals(estimates)));
 
     /// <summary>With a guess learnt from what this fit misses, if there is a way to learn one.</summary>
-    public CorrectedFit WithGuess(Func<TrainingRows, Guess>? learn, IRowSource pool, SplitMix random)
+    public CorrectedFit WithGuess(Func<TrainingRows, Guess?>? learn, IFitPool pool, SplitMix random)
     {
         if (learn is null || Guess.AsControl(learn, pool, this, random) is not { } guess)
         {
@@ -75,7 +79,7 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
         }
 
         Sample corrected = Sample with { Labels = labels };
-        return new CorrectedFit(corrected, Solver.Refit(corrected.Labelled), offset, error);
+        return this with { Sample = corrected, Solver = Solver.Refit(corrected.Labelled), Offset = offset, OffsetError = error };
     }
 
     /// <summary>Of each control and then of the labels, times the root of each row's stake in the sampling error.</summary>

@@ -1,5 +1,7 @@
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Regression;
+using LabelEfficient.ML.Storage;
 
 namespace LabelEfficient.ML.Assistance;
 
@@ -11,9 +13,18 @@ namespace LabelEfficient.ML.Assistance;
 internal sealed record TrainingRows(Matrix Rows, double[] Residuals, LinearFit Fit, Cores Cores);
 
 /// <summary>A model of what the linear fit misses.</summary>
+internal interface IGuesser
+{
+    /// <summary>From shifted rows to guesses. Several threads may call at once.</summary>
+    double[] Predict(Matrix rows);
+
+    /// <summary>For sending to a shard.</summary>
+    void Write(PayloadWriter writer);
+}
+
+/// <param name="Model">What was learnt.</param>
 /// <param name="HeldOut">For each row that it learnt from, the guess that it would make without that row.</param>
-/// <param name="Predict">From shifted rows to its guesses. Several threads may call at once.</param>
-internal sealed record Guess(double[] HeldOut, Func<Matrix, double[]> Predict)
+internal sealed record Guess(IGuesser Model, double[] HeldOut)
 {
     private const int MostValuesLearnt = 1 << 22;
     private const int FewestRowsLearnt = 2048;
@@ -22,7 +33,7 @@ internal sealed record Guess(double[] HeldOut, Func<Matrix, double[]> Predict)
     private const int PoolRowsPerLabel = 64;
 
     /// <summary>Learns a guess from the chosen rows, and works out its fit over the pool. Null if no label was left to chance.</summary>
-    public static Control? AsControl(Func<TrainingRows, Guess> learn, IRowSource pool, CorrectedFit fit, SplitMix random)
+    public static Control? AsControl(Func<TrainingRows, Guess?> learn, IFitPool pool, CorrectedFit fit, SplitMix random)
     {
         Sample sample = fit.Sample;
         int[] answered = sample.Answered();
@@ -31,91 +42,34 @@ internal sealed record Guess(double[] HeldOut, Func<Matrix, double[]> Predict)
             return null;
         }
 
-        int most = Math.Max(FewestRowsLearnt, MostValuesLearnt / Matrix.Pad(pool.Layout.Width));
+        Basis basis = fit.Solver.Basis;
+        int most = Math.Max(FewestRowsLearnt, MostValuesLearnt / Matrix.Pad(basis.Layout.Width));
         int[] learnt = answered.Length <= most ? answered : Array.ConvertAll(random.NextSubset(answered.Length, most), k => answered[k]);
         Matrix rows = sample.Read(learnt);
         double[] fitted = rows.Times(fit.Solver.Fit.Coefficients);
-        Guess guess = learn(new TrainingRows(rows, [.. learnt.Select((slot, k) => sample.Labels[slot] - fitted[k])], fit.Solver.Fit, pool.Cores));
+        double[] residuals = [.. learnt.Select((slot, k) => sample.Labels[slot] - fitted[k])];
+        if (learn(new TrainingRows(rows, residuals, fit.Solver.Fit, sample.Rows.Cores)) is not { } guess)
+        {
+            return null;
+        }
 
+        // A row that it learnt from counts at its held-out guess, so that no row's guess has seen its own label.
         var atChosen = new double[sample.Positions.Length];
-        Array.Fill(atChosen, double.NaN);
-        for (int k = 0; k < learnt.Length; k++)
+        int[] others = [.. Enumerable.Range(0, atChosen.Length).Except(learnt)];
+        double[] guesses = [.. guess.HeldOut, .. sample.Map(others, guess.Model.Predict)];
+        foreach (var (slot, value) in learnt.Concat(others).Zip(guesses))
         {
-            atChosen[learnt[k]] = guess.HeldOut[k];
+            atChosen[slot] = value;
         }
 
-        return new PoolPass(guess, fit.Solver.Basis, sample, atChosen, random.Fork(0)).Run(pool);
-    }
-
-    /// <summary>
-    /// Sums the guess over the pool. A row that it learnt from counts at its held-out guess, so that no row's guess has
-    /// seen its own label. Of a large pool's other rows, a sample by leverage stands for all.
-    /// </summary>
-    private sealed class PoolPass(Guess guess, Basis basis, Sample sample, double[] atChosen, SplitMix random)
-    {
-        private readonly double _perLeverage = (double)PoolRowsPerLabel * sample.Positions.Length / basis.Rank;
-
-        public Control Run(IRowSource pool)
+        double perLeverage = (double)PoolRowsPerLabel * atChosen.Length / basis.Rank;
+        var sums = Sums.Zero(basis.Rank);
+        var pass = new GuessPass(guess.Model, basis.Whitener, perLeverage, sample.Positions, atChosen, random.BitsAt(-1), fit.LeftOut);
+        foreach (PayloadReader part in pool.Run(pass))
         {
-            var poolFit = new double[Matrix.Pad(basis.Rank)];
-            var error = new Matrix(basis.Rank, basis.Rank);
-            pool.Scan("Guessing over the pool", capacity => new Part(new Matrix(capacity, basis.Rank)), Measure, (_, part) =>
-            {
-                Vectors.AddScaled(poolFit, 1, part.Sum);
-                new Product(part.Errors, part.Errors, error) { TransposeLeft = true, UpperOnly = true, Sign = 1 }.Run(pool.Cores);
-            });
-            return new Control(atChosen, poolFit) { PoolFitError = error };
+            sums.Add(part);
         }
 
-        private void Measure(RowBlock block, Part part)
-        {
-            block.Apply(basis.Whitener, part.Whitened);
-            double[] scales = new double[block.Count], chances = new double[block.Count];
-            var wanted = new List<int>();
-            var slots = new List<int>();
-            int slot = Array.BinarySearch(sample.Positions, block.First);
-            slot = slot < 0 ? ~slot : slot;
-            for (int i = 0; i < block.Count; i++)
-            {
-                bool isChosen = slot < atChosen.Length && sample.Positions[slot] == block.First + i;
-                chances[i] = isChosen ? 1 : Math.Min(1, _perLeverage * Vectors.SquaredNorm(part.Whitened.PaddedRow(i)));
-                if (isChosen && !double.IsNaN(atChosen[slot]))
-                {
-                    scales[i] = atChosen[slot];
-                }
-                else if (random.UniformAt(block.First + i) < chances[i])
-                {
-                    wanted.Add(i);
-                    slots.Add(isChosen ? slot : -1);
-                }
-
-                slot += isChosen ? 1 : 0;
-            }
-
-            double[] guesses = wanted.Count > 0 ? guess.Predict(block.Densify().Pick(wanted)) : [];
-            for (int k = 0; k < wanted.Count; k++)
-            {
-                scales[wanted[k]] = guesses[k] / chances[wanted[k]];
-                if (slots[k] >= 0)
-                {
-                    atChosen[slots[k]] = guesses[k];
-                }
-            }
-
-            part.Sum = part.Whitened.Top(block.Count).Combine(scales);
-            List<int> sampled = wanted.FindAll(i => chances[i] < 1);
-            part.Errors = part.Whitened.Pick(sampled);
-            for (int k = 0; k < sampled.Count; k++)
-            {
-                Vectors.Scale(part.Errors.Row(k), scales[sampled[k]] * Math.Sqrt(1 - chances[sampled[k]]));
-            }
-        }
-    }
-
-    private sealed record Part(Matrix Whitened)
-    {
-        public double[] Sum { get; set; } = [];
-
-        public Matrix Errors { get; set; } = Whitened;
+        return new Control(atChosen, sums.Vector) { PoolFitError = sums.Matrix };
     }
 }

@@ -1,6 +1,7 @@
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Storage;
 
 namespace LabelEfficient.ML.Assistance;
 
@@ -8,7 +9,7 @@ namespace LabelEfficient.ML.Assistance;
 /// Our own guess: kernel ridge regression on the residuals, whose leave-one-out guesses are exact and cost nothing more.
 /// Many rows are split into regions with a model each, which keeps the time linear in the rows.
 /// </summary>
-internal static class KernelGuess
+internal sealed class KernelGuess(Coordinates coordinates, double[] scales, KernelGuess.Node root, double limit) : IGuesser
 {
     private const int MostRowsToTune = 512;
     private const int MostRowsInRegion = 1536;
@@ -16,7 +17,7 @@ internal static class KernelGuess
     // Residuals past this multiple of their 90th percentile are cut, so that one wild label does not spoil its neighbours.
     private const double Farthest = 4;
 
-    public static Guess Learn(TrainingRows training)
+    public static Guess? Learn(TrainingRows training)
     {
         int count = training.Rows.Rows;
         double limit = Farthest * LabelCodes.Quantile(training.Residuals.Select(Math.Abs), 0.9);
@@ -28,7 +29,7 @@ internal static class KernelGuess
         Matrix sampled = coordinates.Of(training.Rows.Pick(tuning));
         if (!(limit > 0) || coordinates.Count == 0 || Array.TrueForAll(tuning, row => targets[row] == 0))
         {
-            return new Guess(new double[count], rows => new double[rows.Rows]);
+            return null;
         }
 
         var settings = KernelSettings.Learn(sampled, Array.ConvertAll(tuning, row => targets[row]), coordinates.Relevance, training.Cores);
@@ -38,19 +39,34 @@ internal static class KernelGuess
         var heldOut = new double[count];
         Cores each = regions.Count > 1 ? training.Cores.Alone : training.Cores;
         training.Cores.For(regions.Count, k => regions[k].Learn(points, targets, settings.Noise, heldOut, each));
-        double[] InLabelUnits(double[] guesses) => Array.ConvertAll(guesses, guess => limit * Math.Clamp(guess, -1, 1));
-        return new Guess(InLabelUnits(heldOut), rows => InLabelUnits(Predict(root, coordinates.Of(rows, settings.Scales))));
+        double[] inLabelUnits = Array.ConvertAll(heldOut, guess => limit * Math.Clamp(guess, -1, 1));
+        return new Guess(new KernelGuess(coordinates, settings.Scales, root, limit), inLabelUnits);
     }
 
-    private static double[] Predict(Node root, Matrix points)
+    public static KernelGuess Read(PayloadReader reader)
     {
+        var coordinates = new Coordinates(reader);
+        return new(coordinates, reader.ReadDoubles(coordinates.Count), Node.Read(reader, coordinates.Count), reader.ReadFinite());
+    }
+
+    public void Write(PayloadWriter writer)
+    {
+        coordinates.Write(writer);
+        writer.Write(scales);
+        root.Write(writer);
+        writer.Write(limit);
+    }
+
+    public double[] Predict(Matrix rows)
+    {
+        Matrix points = coordinates.Of(rows, scales);
         var guesses = new double[points.Rows];
         foreach (IGrouping<Region, int> group in Enumerable.Range(0, points.Rows).GroupBy(i => root.Find(points.Row(i))))
         {
             group.Key.Predict(points, [.. group], guesses);
         }
 
-        return guesses;
+        return Array.ConvertAll(guesses, guess => limit * Math.Clamp(guess, -1, 1));
     }
 
     // Halves the rows along the coordinate that spreads them most.
@@ -80,32 +96,67 @@ internal static class KernelGuess
         return rows.Sum(row => Math.Abs(points[row, column] - mean));
     }
 
-    private abstract class Node
+    internal abstract class Node
     {
+        public static Node Read(PayloadReader reader, int size) => reader.ReadBoolean()
+            ? new Fork(reader.ReadDoubles(size), reader.ReadFinite(), Read(reader, size), Read(reader, size))
+            : Region.ReadLearnt(reader, size);
+
+        public abstract void Write(PayloadWriter writer);
+
         public abstract Region Find(ReadOnlySpan<double> point);
     }
 
     private sealed class Fork(double[] direction, double threshold, Node below, Node above) : Node
     {
+        public override void Write(PayloadWriter writer)
+        {
+            writer.Write(true);
+            writer.Write(direction);
+            writer.Write(threshold);
+            below.Write(writer);
+            above.Write(writer);
+        }
+
         public override Region Find(ReadOnlySpan<double> point) => (Vectors.Dot(point, direction) > threshold ? above : below).Find(point);
     }
 
-    private sealed class Region(int[] rows) : Node
+    internal sealed class Region(int[] rows) : Node
     {
         // Few enough that their kernel values stay in the cache.
         private const int RowsAtOnce = 64;
 
         private static readonly ThreadLocal<Matrix> Scratch = new(() => new Matrix(RowsAtOnce, MostRowsInRegion));
 
+        private Matrix? _points;
         private Matern? _kernel;
         private double[] _dual = [];
+
+        public static Region ReadLearnt(PayloadReader reader, int size)
+        {
+            Matrix points = reader.ReadMatrix(columns: size);
+            reader.Require(points.Rows <= MostRowsInRegion);
+            return new(new int[points.Rows])
+            {
+                _points = points,
+                _kernel = new(points),
+                _dual = reader.ReadDoubles(Matrix.Pad(points.Rows)),
+            };
+        }
+
+        public override void Write(PayloadWriter writer)
+        {
+            writer.Write(false);
+            writer.Write(_points!);
+            writer.Write(_dual);
+        }
 
         public override Region Find(ReadOnlySpan<double> point) => this;
 
         public void Learn(Matrix points, double[] targets, double noise, double[] heldOut, Cores cores)
         {
             Matrix own = points.Pick(rows), gram = new(rows.Length, rows.Length);
-            _kernel = new Matern(own);
+            (_points, _kernel) = (own, new Matern(own));
             _kernel.Fill(own, gram);
             gram.AddToDiagonal(noise);
             var factor = Cholesky.Factor(gram, floor: 0, cores);

@@ -1,7 +1,9 @@
 using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Distributed;
+using LabelEfficient.ML.Fitting;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Requests;
 using LabelEfficient.ML.Sampling;
@@ -77,12 +79,22 @@ public sealed class DistributedSelection
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
     public Task<LeastSquaresSolution> SolveAsync(
-        string labelColumnName, double l2Regularization = 0, CancellationToken cancellationToken = default)
+        string labelColumnName, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
+        SolveAsync(labelColumnName, FitOptions.Plain(l2Regularization, cancellationToken));
+
+    /// <summary>Fits on the chosen rows, whose labels are read where they lie. No other row's is read.</summary>
+    /// <param name="labelColumnName">A Single or Double column of every shard. NaN marks a missing label.</param>
+    /// <param name="options">As on one machine, apart from <see cref="FitOptions.GuessTrainer"/>, which is refused.</param>
+    public Task<LeastSquaresSolution> SolveAsync(string labelColumnName, FitOptions options) =>
+        SolveAsync(KindFor(options), labelColumnName, options.CancellationToken);
+
+    /// <summary>Fits on labels that came back by row number. Assistance, estimates and partial fits read the shards again.</summary>
+    /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
+    /// <param name="options">As on one machine, apart from <see cref="FitOptions.GuessTrainer"/>, which is refused.</param>
+    public Task<LeastSquaresSolution> SolveAsync(IReadOnlyDictionary<long, double> labels, FitOptions options)
     {
-        var work = new LabelsWork(_chosen, Check.ColumnName(labelColumnName, nameof(labelColumnName)));
-        FitOptions options = RowSelection.Plain(l2Regularization, cancellationToken);
-        var review = new FitReview(_context, _pool.Features);
-        return DriverFor(cancellationToken).Start(driver => Fit(work.Run(driver, review), options, review));
+        var (kind, aligned) = (KindFor(options), _state.Align(labels));
+        return DriverFor(options.CancellationToken).Start(driver => Fit(kind, aligned, new ShardedFitPool(driver, _chosen), driver));
     }
 
     /// <summary>Fits least squares on labels that came back by row number. It needs no shard.</summary>
@@ -90,10 +102,8 @@ public sealed class DistributedSelection
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
     public LeastSquaresSolution Solve(
-        IReadOnlyDictionary<long, double> labels, double l2Regularization = 0, CancellationToken cancellationToken = default) => Fit(
-        RowSelection.Align(labels, _state.Draw.Rows),
-        RowSelection.Plain(l2Regularization, cancellationToken),
-        new FitReview(_context, _pool.Features));
+        IReadOnlyDictionary<long, double> labels, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
+        Solve(KindFor(FitOptions.Plain(l2Regularization, cancellationToken)), labels, cancellationToken);
 
     /// <inheritdoc cref="RowSelection.Extend(LabelBudget, CancellationToken)"/>
     public Task<DistributedSelection> ExtendAsync(LabelBudget budget, CancellationToken cancellationToken = default)
@@ -142,8 +152,37 @@ public sealed class DistributedSelection
         }
     }
 
+    private IFitKind<LeastSquaresSolution> KindFor(FitOptions options) => options?.GuessTrainer is null
+        ? options!.KindFor(_state.Options.Method)
+        : throw new ArgumentException("GuessTrainer is code, which is never sent to a shard. Set Assisted instead.", nameof(options));
+
     private ShardDriver DriverFor(CancellationToken token) => _driver with { Token = token };
 
-    private LeastSquaresSolution Fit(double[] labels, FitOptions options, FitReview review) =>
-        new SelectionFit(_state, _pool.Basis, _features.On, options, review).Solve(labels);
+    private TSolution Solve<TSolution>(IFitKind<TSolution> kind, IReadOnlyDictionary<long, double> labels, CancellationToken token) =>
+        Fit(kind, _state.Align(labels), new UnreachedPool(), DriverFor(token));
+
+    private Task<TSolution> SolveAsync<TSolution>(IFitKind<TSolution> kind, string labelColumnName, CancellationToken token)
+    {
+        EstimateColumns.CheckLabelIsNotAmong(kind.EstimateColumnNames, Check.ColumnName(labelColumnName, nameof(labelColumnName)));
+        kind.CheckSize(RowIndices.Count, _state.Layout);
+        return DriverFor(token).Start(driver =>
+        {
+            // The estimates are read first, so that a fault in them is found before a label is paid for.
+            var pool = new ShardedFitPool(driver, _chosen);
+            pool.ReadChosen(kind.EstimateColumnNames);
+            var review = new FitReview(_context, _pool.Features);
+            return Fit(kind, new LabelsWork(_chosen, labelColumnName).Run(driver, review), pool, driver, review);
+        });
+    }
+
+    private T Fit<T>(IFitKind<T> kind, double[] labels, IFitPool pool, ShardDriver driver, FitReview? review = null) =>
+        kind.Solve(_state.With(labels, _features.On(driver.Cores), _pool.Basis, pool), review ?? new FitReview(_context, _pool.Features));
+
+    /// <summary>For the fits that promise to need no shard. They reach for the pool only to name rows that no label covers.</summary>
+    private sealed class UnreachedPool : IFitPool
+    {
+        public IEnumerable<PayloadReader> Run(PoolPass pass) => [];
+
+        public double[][] ReadChosen(IReadOnlyList<string> columnNames) => [];
+    }
 }

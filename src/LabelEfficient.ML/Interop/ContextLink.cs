@@ -13,6 +13,9 @@ internal sealed class ContextLink
 
     private ContextLink(IHostEnvironment? environment) => _host = environment?.Register("LabelEfficient.ML");
 
+    /// <summary>For fits that nobody will use.</summary>
+    public static ContextLink Silent { get; } = new(null);
+
     public static ContextLink Of(object catalog)
     {
         ArgumentNullException.ThrowIfNull(catalog);

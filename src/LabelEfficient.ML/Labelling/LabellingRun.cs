@@ -1,8 +1,9 @@
 using LabelEfficient.ML.Columns;
+using LabelEfficient.ML.Exact;
+using LabelEfficient.ML.Fitting;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Labelling;
 using LabelEfficient.ML.Reading;
-using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Selection;
 using LabelEfficient.ML.Storage;
@@ -19,6 +20,7 @@ public sealed class LabellingRun
 {
     private readonly IDataView _pool;
     private readonly LabellingOptions _options;
+    private readonly IFitKind<LeastSquaresSolution> _kind;
     private readonly RoundPolicy _policy;
     private readonly Answers _answers;
     private readonly Checkpoint? _checkpoint;
@@ -30,11 +32,12 @@ public sealed class LabellingRun
     private LabellingRun(ContextLink context, IDataView pool, LabellingOptions options, Answers answers)
     {
         ArgumentNullException.ThrowIfNull(pool);
-        RowSelection.BeginFit(context, pool, options.Selection, options.Fit, null);
+        _kind = options.Fit.KindFor(options.Selection.Method);
+        RowSelection.BeginFit(context, pool, options.Selection, _kind.EstimateColumnNames, null);
         if (options.TargetExcessLoss is not null)
         {
             Designs.CheckBuildsOnHeldRows(options.Selection.Method);
-            if (options.Selection.Method == SelectionMethod.Ridge || options.Fit.L2Regularization > 0)
+            if (_kind is not ExactKind || options.Fit.L2Regularization > 0)
             {
                 throw new ArgumentException("A ridge fit has no certificate to stop on. Leave TargetExcessLoss unset.", nameof(options));
             }
@@ -208,7 +211,7 @@ public sealed class LabellingRun
             bool canExtend = _policy.CanExtend(selection, token);
             try
             {
-                Solution = selection.Solve(Labels, _options.Fit with { CancellationToken = token }, DoubtWarning());
+                Solution = selection.Solve(_kind, Labels, token, DoubtWarning());
             }
             catch (UndeterminedFitException exception) when (canExtend && !exception.IsFinal)
             {

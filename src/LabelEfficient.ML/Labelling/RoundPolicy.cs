@@ -89,8 +89,6 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
         ? selection.RowIndices.Count
         : MostLabels(selection.Pool.On(selection.CoresFor(token)), selection.State);
 
-    private long MostLabels(FactoredPool pool, SelectionState state) => _mostLabels ??= state.Options.Method == SelectionMethod.Ridge
-        ? Budget.RidgeRowsIn(pool.Basis.Count)
-        : Budget.RowsIn(pool.Basis.Count, pool.Basis.Rank)
-            ?? new LabelPlan(pool, state.Options.GivenRows(pool.Basis.Count)).LabelsIn(Budget);
+    private long MostLabels(FactoredPool pool, SelectionState state) => _mostLabels ??=
+        Budget.RowsIn(pool.Basis, state.Options.Method) ?? new LabelPlan(pool, state.Options.GivenRows(pool.Basis.Count)).LabelsIn(Budget);
 }

@@ -10,16 +10,19 @@ namespace LabelEfficient.ML.Reading;
 internal static class EstimateColumns
 {
     public static NumberColumn[] Find(DataViewSchema schema, IReadOnlyList<string> names, string? labelName = null) =>
-        labelName is not null && names.Contains(labelName)
-            ? throw ColumnErrors.Mismatch(
-                $"'{labelName}' is the label, so it cannot be an estimate too: an estimate is read for every row. "
-                + "Take it out of EstimateColumnNames. If you have every label, use LeastSquares.")
-            : [.. names.Select(name => NumberColumn.Find(schema, name, NumberColumn.Estimate))];
+        [.. CheckLabelIsNotAmong(names, labelName).Select(name => NumberColumn.Find(schema, name, NumberColumn.Estimate))];
+
+    public static IReadOnlyList<string> CheckLabelIsNotAmong(IReadOnlyList<string> names, string? labelName) =>
+        !names.Contains(labelName) ? names : throw ColumnErrors.Mismatch(
+            $"'{labelName}' is the label, so it cannot be an estimate too: an estimate is read for every row. "
+            + "Take it out of EstimateColumnNames. If you have every label, use LeastSquares.");
 
     /// <summary>The pool's rows, read from the source, with the estimates as their extras.</summary>
-    public static IRowSource Beside(DataViewRows pool, NumberColumn[] estimates)
+    public static IRowSource Beside(DataViewRows pool, IReadOnlyList<string> names)
     {
-        return pool with { Spool = null, Extras = new([.. estimates.Select(estimate => estimate.Column)], estimates.Length, Bind, Check) };
+        NumberColumn[] estimates = Find(pool.View.Schema, names);
+        var extras = new ExtraColumns([.. estimates.Select(estimate => estimate.Column)], estimates.Length, Bind, Check);
+        return names.Count == 0 ? pool : pool with { Spool = null, Extras = extras };
 
         Action<double[][], int> Bind(DataViewRow row)
         {

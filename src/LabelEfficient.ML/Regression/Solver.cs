@@ -2,16 +2,6 @@ using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Regression;
 
-/// <summary>Too many labels are missing for the rest to determine the fit.</summary>
-internal sealed class UndeterminedFitException(string message) : InvalidOperationException(message)
-{
-    /// <summary>Whether every row that could supply what is lacking has been chosen already.</summary>
-    public bool IsFinal { get; init; }
-
-    /// <summary>The features that only rows without labels have, where that is known.</summary>
-    public int[] Slots { get; init; } = [];
-}
-
 /// <summary>
 /// Weighted least squares in a whitened basis, refined on the residuals. Every pass streams, and none needs a label
 /// before the basis is known.
@@ -65,22 +55,25 @@ internal sealed class Solver
     public LinearFit Fit { get; }
 
     /// <summary>Fits rows that are their own pool.</summary>
-    public static Solver OnOwnBasis(ILabelledRows rows, double ridge, bool stable = false)
+    public static Solver OnOwnBasis(ILabelledRows rows, double ridge, bool stable = false, Func<int[], string[]>? namesOf = null)
     {
         var weighted = new ScaledRows(rows, rows.FitWeight);
         var solver = new Solver(rows, stable ? Factorizer.FactorByQr(weighted) : Factorizer.Factor(weighted), null, ridge);
-        ResidualSums labels = solver.Fit.Labels;
-        if (labels.Missing > 0 && solver.Basis.Rank < rows.Layout.Width)
-        {
-            Basis all = Factorizer.Factor(new ScaledRows(rows, (block, i) => rows.Weights(block)[i]));
-            if (solver.Basis.Rank < all.Rank)
-            {
-                string message = Undetermined(labels.Used, labels.Missing, solver.Basis.Rank, all.Rank).Message;
-                throw new UndeterminedFitException(message) { Slots = Collinearity.Lost(all, solver.Basis) };
-            }
-        }
-
+        Basis WithBlanks() => Factorizer.Factor(new ScaledRows(rows, (block, i) => rows.Weights(block)[i]));
+        CheckBlanksAddNothing(solver.Basis, solver.Fit.Labels, WithBlanks, namesOf);
         return solver;
+    }
+
+    /// <summary>For rows that are their own pool: refuses them if those without labels have directions of their own.</summary>
+    public static void CheckBlanksAddNothing(Basis labelled, ResidualSums labels, Func<Basis> withBlanks, Func<int[], string[]>? namesOf)
+    {
+        if (labels.Missing > 0 && labelled.Rank < labelled.Layout.Width && withBlanks() is var all && labelled.Rank < all.Rank)
+        {
+            string message = Undetermined(labels.Used, labels.Missing, labelled.Rank, all.Rank).Message;
+            throw new UndeterminedFitException(namesOf?.Invoke(Collinearity.Lost(all, labelled)) is not [_, ..] names ? message
+                : $"{message} The rows without labels differ from all the others in {Quoted(names)}; "
+                    + "to fit the rest, remove them with ml.Data.FilterRowsByMissingValues.");
+        }
     }
 
     /// <summary>Fits rows chosen from a pool. The pool's basis settles the rank, which the few rows alone might misjudge.</summary>
@@ -123,7 +116,7 @@ internal sealed class Solver
             }
         });
 
-    public static UndeterminedFitException Undetermined(long used, long missing, int rank, int needed) => new(Invariant(
+    private static UndeterminedFitException Undetermined(long used, long missing, int rank, int needed) => new(Invariant(
         $"The labels cannot determine the fit: {missing:N0} are missing (NaN), and the {used:N0} that remain cover only {rank} of the "
         + $"features' {needed} directions. Supply the missing labels, or choose more rows."));
 
@@ -136,10 +129,10 @@ internal sealed class Solver
         {
             var sums = ResidualSums.Of(Rows, coefficients);
             labels ??= sums;
-            if (sums.Used == 0)
+            if (labels.Used == 0)
             {
-                throw sums.Missing > 0
-                    ? Undetermined(0, sums.Missing, 0, layout.Width)
+                throw labels.Missing > 0
+                    ? Undetermined(0, labels.Missing, 0, layout.Width)
                     : new InvalidOperationException(
                         "Every row has weight zero, so there is nothing to fit. Give some rows a positive weight.");
             }

@@ -1,4 +1,6 @@
 using LabelEfficient.ML.Columns;
+using LabelEfficient.ML.Exact;
+using LabelEfficient.ML.Fitting;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Reading;
@@ -26,24 +28,13 @@ internal sealed record LeastSquaresWork(string FeatureColumnName, bool FitInterc
     public LeastSquaresSolution Solve(ShardDriver driver, ContextLink context, double penalty)
     {
         var (features, triangle, tally, count) = Gather(driver);
-        if (tally.Used == 0)
-        {
-            throw count == 0 ? SummaryWork.NoRows()
-                : tally.Missing > 0 ? Solver.Undetermined(0, tally.Missing, 0, triangle.Layout.Width)
-                : new InvalidOperationException("Every row has weight zero, so there is nothing to fit. Give some rows a positive weight.");
-        }
-
-        var review = new FitReview(context, features);
-        Basis basis = triangle.Factor(count, driver.Cores);
-        if (tally.Missing > 0 && basis.Rank < basis.Layout.Width)
-        {
-            CheckBlanksAddNoDirection(driver, basis, tally, review);
-        }
-
+        Basis basis = count > 0 ? triangle.Factor(count, driver.Cores) : throw SummaryWork.NoRows();
         Solver solver = Solver.OnTriangle(AsRows(triangle, driver.Cores), basis, penalty, tally.ToSums());
+        var review = new FitReview(context, features);
+        Basis WithBlanks() => (this with { KeepsBlanks = true }).Gather(driver).Triangle.Factor(count, driver.Cores);
+        Solver.CheckBlanksAddNothing(basis, solver.Fit.Labels, WithBlanks, review.NamesOf);
         review.CheckRank(solver.Fit);
-        var outcome = new FitOutcome(solver.Fit) { Uncertainty = Uncertainty.Classical(solver), Error = PoolError.Exact(solver.Fit) };
-        return new LeastSquaresSolution(outcome with { Penalty = penalty }, review, driver.Cores);
+        return new ExactFit(solver, review, weighting: null) { HasRows = false }.Review(review);
     }
 
     public override void Process(ShardInput shard, PayloadWriter part)
@@ -80,19 +71,6 @@ internal sealed record LeastSquaresWork(string FeatureColumnName, bool FitInterc
         int width = triangle.Layout.Width, count = width + 1;
         var features = new MemoryRows(triangle.Rows.Window(0, 0, count, width).Copy(), triangle.Layout, triangle.Shift, cores);
         return new(features, [.. Enumerable.Range(0, count).Select(i => triangle.Rows[i, width])], [.. Enumerable.Repeat(1.0, count)]);
-    }
-
-    private void CheckBlanksAddNoDirection(ShardDriver driver, Basis labelled, LabelTally tally, FitReview review)
-    {
-        Basis all = (this with { KeepsBlanks = true }).Gather(driver).Triangle.Factor(labelled.Count, driver.Cores);
-        if (labelled.Rank < all.Rank)
-        {
-            string message = Solver.Undetermined(tally.Used, tally.Missing, labelled.Rank, all.Rank).Message;
-            string[] names = review.NamesOf(Collinearity.Lost(all, labelled));
-            throw new UndeterminedFitException(names.Length == 0 ? message
-                : $"{message} The rows without labels differ from all the others in {Quoted(names)}; "
-                    + "to fit the rest, remove them from each shard with ml.Data.FilterRowsByMissingValues.");
-        }
     }
 
     private (FeatureColumn Features, Triangle Triangle, LabelTally Tally, long Count) Gather(ShardDriver driver)

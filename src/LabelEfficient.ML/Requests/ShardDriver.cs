@@ -29,7 +29,7 @@ internal sealed record ShardDriver(IShardEngine Engine, IProgress<PassProgress>?
                     + $"for each shard, in order of their numbers."));
             }
 
-            yield return new PayloadReader(new MemoryStream(result.Payload), StoredFormat.ShardResult, version: 1);
+            yield return PayloadReader.OfPart(result.Payload);
         }
 
         if (next < Engine.ShardNames.Count)

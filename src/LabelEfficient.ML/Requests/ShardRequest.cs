@@ -24,7 +24,7 @@ public sealed class ShardRequest
 
     /// <summary>Writes the request, to send to the shards.</summary>
     /// <param name="stream">Left open.</param>
-    public void Save(Stream stream) => StoredFormat.ShardRequest.Write(stream, _work.Write);
+    public void Save(Stream stream) => (StoredFormat.ShardRequest with { Version = _work.FormatVersion }).Write(stream, _work.Write);
 
     /// <summary>Reads a shard, usually in one pass. Repeating it gives the same result.</summary>
     /// <param name="shard">The rows, featurized as every other shard is. There may be none.</param>

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Assistance;
 using LabelEfficient.ML.Shards;
 using LabelEfficient.ML.Storage;
 
@@ -13,11 +14,16 @@ internal enum WorkKind
     Labels = 5,
     Columns = 6,
     LeastSquares = 7,
+    Estimates = 8,
+    Pass = 9,
 }
 
 /// <summary>The body of a <see cref="ShardRequest"/>. Each kind has what a shard does, and how the driver combines the parts.</summary>
 internal abstract record ShardWork(WorkKind Kind)
 {
+    /// <summary>The oldest version of the format that has this kind, so that an older shard serves whatever it can.</summary>
+    public int FormatVersion => Kind <= WorkKind.LeastSquares ? 1 : 2;
+
     public static ShardWork Read(PayloadReader reader) => reader.ReadEnum<WorkKind>() switch
     {
         WorkKind.Summary => new SummaryWork(reader.ReadString(), reader.ReadBoolean()),
@@ -26,7 +32,9 @@ internal abstract record ShardWork(WorkKind Kind)
         WorkKind.Features => FeaturesWork.ReadBody(reader),
         WorkKind.Labels => new LabelsWork(ChosenRows.Read(reader), reader.ReadString()),
         WorkKind.Columns => new ColumnsWork(ChosenRows.Read(reader), reader.ReadTexts()),
-        _ => LeastSquaresWork.ReadBody(reader),
+        WorkKind.LeastSquares => LeastSquaresWork.ReadBody(reader),
+        WorkKind.Estimates => new EstimatesWork(ChosenRows.Read(reader), reader.ReadTexts()),
+        _ => PassWork.ReadBody(reader),
     };
 
     public void Write(PayloadWriter writer)

@@ -8,13 +8,22 @@ internal delegate Draw Sampler(SplitMix random);
 /// <summary>A valid budget that this method cannot honour on this pool.</summary>
 internal sealed class BudgetOutOfReachException(string message) : InvalidOperationException(message);
 
+/// <summary>A pool as the designs take it: its rows, their basis, and the rows in that basis.</summary>
+internal sealed record PoolRows(IFeatureRows Rows, Basis Basis, WhitenedPool Whitened);
+
 /// <summary>From a method's name to its design.</summary>
 internal static class Designs
 {
-    /// <summary>For the designs that need only whitened rows. With replay, one may keep a few numbers a row for further draws.</summary>
+    /// <summary>With replay, a design may keep a few numbers a row for further draws.</summary>
     public static Sampler Prepare(
-        SelectionMethod method, WhitenedPool pool, LabelBudget budget, HeldRows held, SplitMix random, bool replay = false)
+        SelectionMethod method, PoolRows source, LabelBudget budget, HeldRows held, SplitMix random, bool replay = false)
     {
+        if (!Determines(method) || held.Stages.Length > 0)
+        {
+            return LayeredDesign.Prepare(method, source.Rows, source.Basis, budget, held, random);
+        }
+
+        WhitenedPool pool = source.Whitened;
         if (held.AnyDrawn || (held.Rows.Length > 0 && method != SelectionMethod.Guaranteed))
         {
             CheckBuildsOnHeldRows(method);
@@ -36,6 +45,13 @@ internal static class Designs
             _ => UniformDesign.Prepare(pool, budget, held),
         };
     }
+
+    /// <summary>Whether every draw of the method determines an exact fit, and so has at least as many rows as the rank.</summary>
+    public static bool Determines(SelectionMethod method) => method != SelectionMethod.Ridge;
+
+    /// <summary>The rows that a budget buys with a method, or null if the budget is a target.</summary>
+    public static long? RowsIn(this LabelBudget budget, Basis pool, SelectionMethod method) =>
+        Determines(method) ? budget.RowsIn(pool.Count, pool.Rank) : budget.RowsBelowRankIn(pool.Count);
 
     /// <summary>Whether the method's weights are inverse probabilities. The others fit unweighted.</summary>
     public static bool Weighs(SelectionMethod method) =>

@@ -76,7 +76,7 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
     }
 
     /// <summary>The number of rows for <see cref="SelectionMethod.Ridge"/>, which may be below the rank.</summary>
-    internal long RidgeRowsIn(long poolSize)
+    internal long RowsBelowRankIn(long poolSize)
     {
         const int Fewest = 3;
         long rows = RowsIn(poolSize, rank: 0) ?? throw new BudgetOutOfReachException(

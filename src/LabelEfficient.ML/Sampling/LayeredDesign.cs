@@ -26,9 +26,8 @@ internal sealed class LayeredDesign
     private LayeredDesign(SelectionMethod method, IFeatureRows rows, Basis basis, LabelBudget budget, HeldRows held)
     {
         (_method, _held) = (method, held);
-        bool isRidge = method == SelectionMethod.Ridge;
-        long? total = isRidge ? budget.RidgeRowsIn(basis.Count) : budget.RowsIn(basis.Count, basis.Rank);
-        RidgeLeverage? ridge = isRidge ? new RidgeLeverage(basis, rows.Cores) : null;
+        long? total = budget.RowsIn(basis, method);
+        RidgeLeverage? ridge = Designs.Determines(method) ? null : new RidgeLeverage(basis, rows.Cores);
         double penalty = ridge?.PenaltyFor(total!.Value / 2.0) ?? 0;
         _pool = new WhitenedPool(rows, ridge?.Whitener(penalty) ?? basis.Whitener, basis.Count);
         _odds = Odds(_pool);
@@ -44,7 +43,7 @@ internal sealed class LayeredDesign
             : _newRows == 0 ? Unchanged()
             : Margin.Bisect(e => Expected(e) >= _newRows, double.PositiveInfinity);
         _stage = _newRows == 0 && total < basis.Count ? held.Stages[^1] : new Stage(basis.Count, epsilon, penalty);
-        _expectedExcess = isRidge ? double.PositiveInfinity : Margin.ExcessAt(epsilon * scale);
+        _expectedExcess = ridge is not null ? double.PositiveInfinity : Margin.ExcessAt(epsilon * scale);
     }
 
     public static Sampler Prepare(
@@ -61,7 +60,7 @@ internal sealed class LayeredDesign
 
     private double[] Odds(WhitenedPool pool)
     {
-        double[] odds = pool.AllLeverage(_method == SelectionMethod.Ridge ? nameof(SelectionMethod.Ridge) : "Extending over a grown pool");
+        double[] odds = pool.AllLeverage(Designs.Determines(_method) ? "Extending over a grown pool" : $"{_method}");
         foreach (ref double value in odds.AsSpan())
         {
             value = _method == SelectionMethod.Uniform ? 1 : OddsHistogram.Odds(value);

@@ -1,11 +1,14 @@
 using LabelEfficient.ML.Chosen;
 using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
+using LabelEfficient.ML.Fitting;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Selection;
 using LabelEfficient.ML.Solutions;
+using LabelEfficient.ML.Storage;
 using LabelEfficient.ML.Waste;
 using Microsoft.ML;
 
@@ -19,19 +22,13 @@ public sealed partial class RowSelection
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
     public LeastSquaresSolution Solve(string labelColumnName, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
-        Solve(labelColumnName, Plain(l2Regularization, cancellationToken));
+        Solve(labelColumnName, FitOptions.Plain(l2Regularization, cancellationToken));
 
     /// <summary>Fits on the chosen rows, reading each one's label from the pool once.</summary>
     /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
     /// <param name="options">The penalty, any assistance, and what to do about rows that no label covers.</param>
-    public LeastSquaresSolution Solve(string labelColumnName, FitOptions options)
-    {
-        IDataView pool = _pool.Rows.View;
-        var label = NumberColumn.Find(pool.Schema, Check.ColumnName(labelColumnName, nameof(labelColumnName)), NumberColumn.Label);
-        FitReview review = BeginFit(_context, pool, State.Options, options, label);
-        Cores cores = CoresFor(options.CancellationToken);
-        return new SelectionFit(this, options, review).Solve(Pinned(cores).ReadLabels(label, cores));
-    }
+    public LeastSquaresSolution Solve(string labelColumnName, FitOptions options) =>
+        Solve(options.KindFor(State.Options.Method), labelColumnName, options.CancellationToken);
 
     /// <summary>Fits least squares on labels that came back by row number.</summary>
     /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
@@ -39,12 +36,13 @@ public sealed partial class RowSelection
     /// <param name="cancellationToken">Stops the operation.</param>
     public LeastSquaresSolution Solve(
         IReadOnlyDictionary<long, double> labels, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
-        Solve(labels, Plain(l2Regularization, cancellationToken));
+        Solve(labels, FitOptions.Plain(l2Regularization, cancellationToken));
 
     /// <summary>Fits on labels that came back by row number.</summary>
     /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
     /// <param name="options">The penalty, any assistance, and what to do about rows that no label covers.</param>
-    public LeastSquaresSolution Solve(IReadOnlyDictionary<long, double> labels, FitOptions options) => Solve(labels, options, null);
+    public LeastSquaresSolution Solve(IReadOnlyDictionary<long, double> labels, FitOptions options) =>
+        Solve(options.KindFor(State.Options.Method), labels, options.CancellationToken);
 
     /// <summary>Turns labels that came back under your own key, in any order, into labels by row number.</summary>
     /// <param name="labels">A table with the key and label columns. Every key must belong to a chosen row.</param>
@@ -62,7 +60,7 @@ public sealed partial class RowSelection
     /// <param name="labels">Labels by position in the pool.</param>
     /// <param name="labelColumnName">The column to add.</param>
     public IDataView WithLabels(IReadOnlyDictionary<long, double> labels, string labelColumnName = "Label") => new ChosenRowsView(
-        Pinned(CoresFor(default)), WeightColumn, (Check.ColumnName(labelColumnName, nameof(labelColumnName)), Align(labels)));
+        Pinned(CoresFor(default)), WeightColumn, (Check.ColumnName(labelColumnName, nameof(labelColumnName)), State.Align(labels)));
 
     /// <summary>Estimates the total budget at which a fit's 95% bound would meet a target.</summary>
     /// <param name="solution">A fit on this selection.</param>
@@ -87,12 +85,10 @@ public sealed partial class RowSelection
 
     /// <summary>Makes every check that needs no row, and warns of a pipeline that wastes labels before it can.</summary>
     internal static FitReview BeginFit(
-        ContextLink context, IDataView pool, SelectionOptions selection, FitOptions options, NumberColumn? label)
+        ContextLink context, IDataView pool, SelectionOptions selection, IReadOnlyList<string> estimateNames, NumberColumn? label)
     {
-        ArgumentNullException.ThrowIfNull(options);
-        options.CheckFor(selection.Method);
         var features = FeatureColumn.Find(pool.Schema, selection.FeatureColumnName);
-        NumberColumn[] estimates = EstimateColumns.Find(pool.Schema, options.EstimateColumnNames, label?.Column.Name);
+        NumberColumn[] estimates = EstimateColumns.Find(pool.Schema, estimateNames, label?.Column.Name);
         var review = new FitReview(context, features);
         if (label is not null)
         {
@@ -103,37 +99,36 @@ public sealed partial class RowSelection
         return review;
     }
 
-    internal LeastSquaresSolution Solve(IReadOnlyDictionary<long, double> labels, FitOptions options, string? warning)
+    internal TSolution Solve<TSolution>(IFitKind<TSolution> kind, string labelColumnName, CancellationToken token)
     {
-        FitReview review = BeginFit(_context, _pool.Rows.View, State.Options, options, null);
-        review.Warn(FitWarningKind.Other, warning);
-        return new SelectionFit(this, options, review).Solve(Align(labels));
+        IDataView pool = _pool.Rows.View;
+        var label = NumberColumn.Find(pool.Schema, Check.ColumnName(labelColumnName, nameof(labelColumnName)), NumberColumn.Label);
+        FitReview review = BeginFit(_context, pool, State.Options, kind.EstimateColumnNames, label);
+        kind.CheckSize(RowIndices.Count, State.Layout);
+        return Solve(kind, Pinned(CoresFor(token)).ReadLabels(label, CoresFor(token)), review, token);
     }
 
-    internal static FitOptions Plain(double l2Regularization, CancellationToken token) =>
-        new() { L2Regularization = Check.Penalty(l2Regularization, nameof(l2Regularization)), CancellationToken = token };
-
-    private double[] Align(IReadOnlyDictionary<long, double> labels) => Align(labels, State.Draw.Rows);
-
-    internal static double[] Align(IReadOnlyDictionary<long, double> labels, long[] chosen)
+    internal TSolution Solve<TSolution>(
+        IFitKind<TSolution> kind, IReadOnlyDictionary<long, double> labels, CancellationToken token, params string?[] warnings)
     {
-        ArgumentNullException.ThrowIfNull(labels);
-        var aligned = new double[chosen.Length];
-        Array.Fill(aligned, double.NaN);
-        foreach (var (row, label) in labels)
-        {
-            int slot = Array.BinarySearch(chosen, row);
-            if (slot < 0)
-            {
-                throw new ArgumentException(
-                    Invariant($"There is a label for row {row}, which was not chosen. Rows count from 0; ")
-                        + "to use a row that was labelled anyway, list it in SelectionOptions.LabelledRows.",
-                    nameof(labels));
-            }
+        FitReview review = BeginFit(_context, _pool.Rows.View, State.Options, kind.EstimateColumnNames, null);
+        Array.ForEach(warnings, warning => review.Warn(FitWarningKind.Other, warning));
+        return Solve(kind, State.Align(labels), review, token);
+    }
 
-            aligned[slot] = NumberColumn.CheckLabel(label, row);
-        }
+    internal TSolution Solve<TSolution>(IFitKind<TSolution> kind, double[] labels, FitReview review, CancellationToken token)
+    {
+        Cores cores = CoresFor(token);
+        return kind.Solve(State.With(labels, ChosenFeatures(cores), _pool.Basis, new LocalPool(this, cores)), review);
+    }
 
-        return aligned;
+    private sealed class LocalPool(RowSelection selection, Cores cores) : IFitPool
+    {
+        private readonly DataViewRows _rows = selection._pool.On(cores).Rows;
+
+        public IEnumerable<PayloadReader> Run(PoolPass pass) => [pass.RunOn(EstimateColumns.Beside(_rows, pass.ColumnNames))];
+
+        public double[][] ReadChosen(IReadOnlyList<string> columnNames) =>
+            selection.Pinned(cores).Read(EstimateColumns.Find(_rows.View.Schema, columnNames), cores);
     }
 }

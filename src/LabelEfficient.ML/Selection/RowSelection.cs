@@ -142,20 +142,18 @@ public sealed partial class RowSelection : ITabular
     {
         // Each round has its own stream, which the rows held fix, so a reloaded selection extends as the original would.
         SplitMix random = new SplitMix((ulong)options.Seed!.Value).Fork(held.Rows.Length);
-        bool isRidge = options.Method == SelectionMethod.Ridge;
-        if (isRidge)
+        if (!Designs.Determines(options.Method))
         {
-            RidgeSolver.CheckSize(options.Budget.RidgeRowsIn(pool.Basis.Count), pool.Rows.Layout);
+            // Rows that only one kind can fit are refused before they are labelled, if they are too many for it.
+            new FitOptions().KindFor(options.Method).CheckSize(options.Budget.RowsIn(pool.Basis, options.Method)!.Value, pool.Rows.Layout);
         }
 
-        Sampler sampler = isRidge || held.Stages.Length > 0
-            ? LayeredDesign.Prepare(options.Method, pool.Rows, pool.Basis, options.Budget, held, random.Fork(0))
-            : Designs.Prepare(options.Method, pool.Whitened, options.Budget, held, random.Fork(0));
-        Draw draw = sampler(random.Fork(1));
+        var rows = new PoolRows(pool.Rows, pool.Basis, pool.Whitened);
+        Draw draw = Designs.Prepare(options.Method, rows, options.Budget, held, random.Fork(0))(random.Fork(1));
 
-        // Ridge needs no spanning rows, and the two proven samplers never drop a set that the rest cannot replace.
+        // The two proven samplers never drop a set that the rest cannot replace.
         bool spans = options.Method is SelectionMethod.JointInfluence or SelectionMethod.Guaranteed || draw.Rows.Length == pool.Basis.Count;
-        if (isRidge || spans)
+        if (spans || !Designs.Determines(options.Method))
         {
             return Create(context, pool, options, held, draw, null);
         }

@@ -1,4 +1,7 @@
+using LabelEfficient.ML.Columns;
+using LabelEfficient.ML.Fitting;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
@@ -62,6 +65,33 @@ internal sealed record SelectionState(SelectionOptions Options, RowLayout Layout
             Array.BinarySearch(given, row) >= 0 ? AnswerRates.Given
             : Draw.Earlier is not null && Array.BinarySearch(NewRows, row) < 0 ? AnswerRates.Earlier
             : AnswerRates.Latest);
+    }
+
+    /// <summary>The draw with its labels, one for each chosen row, as a kind of fit takes it.</summary>
+    public LabelledDraw With(double[] labels, IFeatureRows chosen, Basis basis, IFitPool pool) =>
+        new(Draw, Options.Method, chosen, labels, basis, pool, new SplitMix((ulong)Options.Seed!.Value).Fork(-1)) { Groups = Groups() };
+
+    /// <summary>Labels by position in the pool, as one for each chosen row; NaN where there is none.</summary>
+    public double[] Align(IReadOnlyDictionary<long, double> labels)
+    {
+        ArgumentNullException.ThrowIfNull(labels);
+        var aligned = new double[Draw.Rows.Length];
+        Array.Fill(aligned, double.NaN);
+        foreach (var (row, label) in labels)
+        {
+            int slot = Array.BinarySearch(Draw.Rows, row);
+            if (slot < 0)
+            {
+                throw new ArgumentException(
+                    Invariant($"There is a label for row {row}, which was not chosen. Rows count from 0; ")
+                        + "to use a row that was labelled anyway, list it in SelectionOptions.LabelledRows.",
+                    nameof(labels));
+            }
+
+            aligned[slot] = NumberColumn.CheckLabel(label, row);
+        }
+
+        return aligned;
     }
 
     /// <summary>What a further round starts from, on a pool that now has so many rows.</summary>

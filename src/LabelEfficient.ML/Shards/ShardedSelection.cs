@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using LabelEfficient.ML.Chosen;
 using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Reading;
+using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Shards;
 using LabelEfficient.ML.Storage;
 using Microsoft.ML;
@@ -94,7 +95,7 @@ public sealed class ShardedSelection
                 Invariant($"The result of shard {result.ShardNumber} is from another selection or round. Process the shard with this one."),
                 nameof(results)));
         IEnumerable<PayloadReader> parts = _pool.Shards.All.Select(shard => byShard[shard.Number].ToArray() is [var only]
-            ? new PayloadReader(new MemoryStream(only.Payload), StoredFormat.ShardResult, version: 1)
+            ? PayloadReader.OfPart(only.Payload)
             : throw new ArgumentException(
                 Invariant($"There are {byShard[shard.Number].Count()} results for shard {shard.Number}. Pass exactly one for each shard."),
                 nameof(results)));

@@ -38,6 +38,9 @@ public enum FitWarningKind
 
     /// <summary>Too few of the rows added to the pool have labels. There is no certificate.</summary>
     NewRowsUnlabelled = 11,
+
+    /// <summary>Most labels were had beforehand, and too few were drawn to weigh them by. Every label counts alike.</summary>
+    FewNewLabels = 12,
 }
 
 /// <summary>One of a solution's warnings, in a form that a program can act on.</summary>

@@ -12,6 +12,9 @@ internal sealed class PayloadReader(Stream stream, StoredFormat format, int vers
 
     private long Remaining => BaseStream.Length - BaseStream.Position;
 
+    /// <summary>For what one shard, or one part of a pool, has worked out.</summary>
+    public static PayloadReader OfPart(byte[] payload) => new(new MemoryStream(payload), StoredFormat.ShardResult, version: 1);
+
     public void Require(bool valid)
     {
         if (!valid)

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
+using LabelEfficient.ML.Common;
 
 namespace LabelEfficient.ML.Storage;
 
@@ -27,7 +28,7 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
 
     public static StoredFormat ShardResult { get; } = new("SR", "shard result", 1);
 
-    public static StoredFormat ShardRequest { get; } = new("SQ", "shard request", 1);
+    public static StoredFormat ShardRequest { get; } = new("SQ", "shard request", 2);
 
     public static StoredFormat DistributedSelection { get; } = new("DS", "distributed selection", 1);
 

@@ -1,6 +1,8 @@
 using LabelEfficient.ML.Chosen;
 using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
+using LabelEfficient.ML.Exact;
+using LabelEfficient.ML.Fitting;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
@@ -51,17 +53,17 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         review.Warn(FitWarningKind.WastedLabels, LabelWaste.WarningAfterSelection(input, label.Column), [label.Column.Name]);
 
         var rows = new LabelledDataRows(features, label, weight);
-        Solver solver = Fit(rows, review);
+        Solver solver = Solver.OnOwnBasis(rows, _options.L2Regularization, namesOf: review.NamesOf);
         bool areSamplingWeights = weight is not null && (_options.SamplingWeights ?? IsFromSelection(weight.Column));
         review.Warn(FitWarningKind.Other, IgnoredWeightsWarning(input));
         review.CheckRank(solver.Fit);
-        review.NameSuspects(Suspects.Find(solver, weighsNoise: !areSamplingWeights));
 
-        // Weights of 1 throughout may be a whole pool or an unweighted design.
-        FitOutcome outcome = areSamplingWeights && solver.Fit.Labels.Sampled > 0
-            ? Certify(solver, SamplingWeightColumn.MethodOf(weight!.Column) ?? PlainestDesign(rows), review)
-            : new FitOutcome(solver.Fit) { Uncertainty = Uncertainty.Classical(solver), Error = PoolError.Exact(solver.Fit) };
-        return new LeastSquaresSolution(outcome with { Penalty = solver.Penalty }, review, features.Cores);
+        // Weights of 1 throughout may be a whole pool or an unweighted design. Blanks count as one more, uniform, stage of sampling.
+        ResidualSums labels = solver.Fit.Labels;
+        Weighting? weighting = areSamplingWeights && labels.Sampled > 0
+            ? new(SamplingWeightColumn.MethodOf(weight!.Column) ?? PlainestDesign(rows), 1 + ((double)labels.Missing / labels.Used))
+            : null;
+        return new ExactFit(solver, review, weighting).Review(review);
     }
 
     // The name outlasts a trip through a file, which the annotation does not.
@@ -71,34 +73,10 @@ public sealed class LeastSquaresTrainer : LinearTrainer
     private static SelectionMethod PlainestDesign(LabelledDataRows rows) =>
         rows.HasFractionalWeight ? SelectionMethod.Leverage : SelectionMethod.Uniform;
 
-    private static FitOutcome Certify(Solver solver, SelectionMethod design, FitReview review)
-    {
-        // Missing labels count as one more, uniform, stage of sampling.
-        ResidualSums labels = solver.Fit.Labels;
-        double answered = (double)labels.Used / (labels.Used + labels.Missing);
-        bool isFair = review.CheckBlanks(solver.Rows, solver.Fit, null);
-        var (uncertainty, excess) = isFair ? new Certificate(solver, design, answered).Issue() : default;
-        return new FitOutcome(solver.Fit) { Uncertainty = uncertainty, Excess = excess, Error = PoolError.Estimate(solver, 1 / answered) };
-    }
-
     // A step after the selection may make the labels, and a second reading would pay for them again, however quick it is.
     private Options ReadingFor(IDataView input) => ViewStep.Of(input).Lineage.Last().View is ChosenRowsView
         ? _options with { SpoolLimits = _options.SpoolLimits with { QuickNanosecondsPerByte = 0 } }
         : _options;
-
-    private Solver Fit(LabelledDataRows rows, FitReview review)
-    {
-        try
-        {
-            return Solver.OnOwnBasis(rows, _options.L2Regularization);
-        }
-        catch (UndeterminedFitException exception) when (exception.Slots.Length > 0)
-        {
-            throw new UndeterminedFitException(
-                $"{exception.Message} The rows without labels differ from all the others in {Quoted(review.NamesOf(exception.Slots))}; "
-                + "to fit the rest, remove them with ml.Data.FilterRowsByMissingValues.");
-        }
-    }
 
     private string? IgnoredWeightsWarning(IDataView input) =>
         _options.ExampleWeightColumnName is null && input.Schema.FirstOrDefault(IsFromSelection).Name is { } name

@@ -23,7 +23,7 @@ internal sealed class Enumeration(double[][] rows, bool intercept = true)
     public IEnumerable<string> Draws(SelectionMethod method, int keep, int draws)
     {
         var pool = FactoredPool.Of(new TestView(rows), new PoolOptions { FitIntercept = intercept });
-        Sampler sampler = Designs.Prepare(method, pool.Whitened, LabelBudget.Rows(keep), HeldRows.None, new SplitMix(0));
+        Sampler sampler = Designs.Prepare(method, new(pool.Rows, pool.Basis, pool.Whitened), LabelBudget.Rows(keep), HeldRows.None, new SplitMix(0));
         return Measurements.OverSeeds(draws, seed => Statistics.Key(sampler(new SplitMix((ulong)seed)).Rows));
     }
 }

@@ -1,5 +1,4 @@
 using LabelEfficient.ML.Common;
-using LabelEfficient.ML.Sampling;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;
@@ -7,12 +6,16 @@ namespace LabelEfficient.ML;
 /// <summary>How the labels of a selection become a fit. Whatever is set, the model is linear in the features alone.</summary>
 public sealed record FitOptions
 {
+    private readonly FitKind _kind;
     private readonly double _l2Regularization;
     private readonly IReadOnlyList<string> _estimateColumnNames = [];
 
+    /// <summary>Least squares or ridge. The default follows from how the rows were chosen.</summary>
+    public FitKind Kind { get => _kind; init => _kind = Check.Defined(value, nameof(Kind)); }
+
     /// <summary>
     /// λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error. The default is 0: no penalty, or for
-    /// <see cref="SelectionMethod.Ridge"/> the one of least leave-one-out error.
+    /// <see cref="FitKind.Ridge"/> the one of least leave-one-out error.
     /// </summary>
     public double L2Regularization
     {
@@ -53,14 +56,6 @@ public sealed record FitOptions
 
     internal bool IsCorrected => Assisted || GuessTrainer is not null || EstimateColumnNames.Count > 0;
 
-    internal void CheckFor(SelectionMethod method)
-    {
-        if (IsCorrected && (method == SelectionMethod.Ridge || !Designs.Weighs(method) || L2Regularization > 0))
-        {
-            string cause = L2Regularization > 0 ? "a ridge penalty" : $"{method}";
-            throw new ArgumentException(
-                $"Assisted and EstimateColumnNames correct a weighted least-squares fit, and do not go with {cause}. "
-                + "Unset them, or use Pivotal or Guaranteed with no L2Regularization.");
-        }
-    }
+    internal static FitOptions Plain(double l2Regularization, CancellationToken token) =>
+        new() { L2Regularization = Check.Penalty(l2Regularization, nameof(l2Regularization)), CancellationToken = token };
 }

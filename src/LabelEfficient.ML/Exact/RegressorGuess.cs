@@ -1,20 +1,23 @@
 using LabelEfficient.ML.Assistance;
 using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Storage;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
-namespace LabelEfficient.ML.Selection;
+namespace LabelEfficient.ML.Exact;
 
 /// <summary>The user's regressor as the guess, cross-fitted so that no row's guess has seen its label.</summary>
-internal sealed class RegressorGuess
+internal sealed class RegressorGuess : IGuesser
 {
     private const int Folds = 5;
     private const string Score = "Score";
 
     private readonly MLContext _ml = new(0);
     private readonly SchemaDefinition _schema = SchemaDefinition.Create(typeof(Example));
+    private readonly ITransformer[] _models = new ITransformer[Folds];
     private readonly Basis _basis;
+    private double _lowest;
 
     private RegressorGuess(Basis basis)
     {
@@ -23,37 +26,40 @@ internal sealed class RegressorGuess
     }
 
     /// <summary>How to learn the guess that some options ask for; null for none.</summary>
-    public static Func<TrainingRows, Guess>? LearnerFor(bool assisted, IEstimator<ITransformer>? trainer) =>
+    public static Func<TrainingRows, Guess?>? LearnerFor(bool assisted, IEstimator<ITransformer>? trainer) =>
         trainer is not null ? training => new RegressorGuess(training.Fit.Basis).Learn(trainer, training)
         : assisted ? KernelGuess.Learn
         : null;
 
+    public double[] Predict(Matrix rows)
+    {
+        Example[] unlabelled = Examples(rows, _ => double.NaN);
+        double[][] scores = Array.ConvertAll(_models, model => Scores(model, unlabelled));
+        return [.. unlabelled.Select((_, i) => scores.Average(fold => fold[i]) + _lowest)];
+    }
+
+    public void Write(PayloadWriter writer) => throw new NotSupportedException("A request to a shard never holds code.");
+
     private Guess Learn(IEstimator<ITransformer> trainer, TrainingRows training)
     {
         // Some regressors take no negative label.
-        double lowest = training.Residuals.Min();
-        Example[] examples = Examples(training.Rows, i => training.Residuals[i] - lowest);
+        _lowest = training.Residuals.Min();
+        Example[] examples = Examples(training.Rows, i => training.Residuals[i] - _lowest);
         int[] order = [.. Enumerable.Range(0, examples.Length)];
         new SplitMix(0).Shuffle<int>(order);
         var heldOut = new double[examples.Length];
-        var models = new ITransformer[Folds];
         for (int fold = 0; fold < Folds; fold++)
         {
             training.Cores.ThrowIfCancelled();
             int[] held = [.. order.Where((_, k) => k % Folds == fold)];
-            models[fold] = Fit(trainer, [.. order.Except(held).Select(i => examples[i])]);
-            foreach (var (i, score) in held.Zip(Scores(models[fold], Array.ConvertAll(held, i => examples[i] with { Label = float.NaN }))))
+            _models[fold] = Fit(trainer, [.. order.Except(held).Select(i => examples[i])]);
+            foreach (var (i, score) in held.Zip(Scores(_models[fold], Array.ConvertAll(held, i => examples[i] with { Label = float.NaN }))))
             {
-                heldOut[i] = score + lowest;
+                heldOut[i] = score + _lowest;
             }
         }
 
-        return new Guess(heldOut, rows =>
-        {
-            Example[] unlabelled = Examples(rows, _ => double.NaN);
-            double[][] scores = Array.ConvertAll(models, model => Scores(model, unlabelled));
-            return [.. unlabelled.Select((_, i) => scores.Average(fold => fold[i]) + lowest)];
-        });
+        return new Guess(this, heldOut);
     }
 
     private Example[] Examples(Matrix rows, Func<int, double> label)

@@ -1,12 +1,12 @@
 using LabelEfficient.ML.Numerics;
 
-namespace LabelEfficient.ML.Regression;
+namespace LabelEfficient.ML.Ridge;
 
 /// <summary>
 /// Weighted ridge regression on rows in memory, with each row's leave-one-out error. It solves among the rows or among
 /// the features, whichever are fewer.
 /// </summary>
-internal sealed class RidgeFit
+internal sealed class RidgeSolver
 {
     // Penalties are tried over this range, as shares of the largest eigenvalue.
     private const int LowestPower = -9, HighestPower = 1;
@@ -28,7 +28,7 @@ internal sealed class RidgeFit
     /// <param name="weights">Positive.</param>
     /// <param name="hasIntercept">Whether the first column is the intercept's.</param>
     /// <param name="cores">The threads.</param>
-    public RidgeFit(Matrix rows, double[] labels, double[] weights, bool hasIntercept, Cores cores)
+    public RidgeSolver(Matrix rows, double[] labels, double[] weights, bool hasIntercept, Cores cores)
     {
         (_rows, _weights, _hasIntercept, _cores) = (rows, weights, hasIntercept, cores);
         double total = weights.Sum();
@@ -82,7 +82,7 @@ internal sealed class RidgeFit
             double squared = Math.Pow(_labels[i] - fitted[i], 2), leftOut = squared / Math.Pow(Math.Max(freedom, 1e-15), 2);
             loss += squared;
             leftOutLoss += leftOut;
-            poolLoss += leftOut + ((squared - leftOut) / _weights[i]);
+            poolLoss += leftOut + ((squared - leftOut) / Math.Max(1, _weights[i]));
         }
 
         if (_hasIntercept)

@@ -1,0 +1,76 @@
+using LabelEfficient.ML.Assistance;
+using LabelEfficient.ML.Fitting;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Regression;
+using LabelEfficient.ML.Sampling;
+using LabelEfficient.ML.Solutions;
+
+namespace LabelEfficient.ML.Exact;
+
+/// <summary>How some rows stand for a larger pool.</summary>
+/// <param name="Design">How they were drawn.</param>
+/// <param name="Scale">Times a row's weight, the number of pool rows that it stands for.</param>
+internal sealed record Weighting(SelectionMethod Design, double Scale);
+
+/// <summary>A least-squares fit, and what can be claimed of it.</summary>
+/// <param name="solver">The fit, before any correction.</param>
+/// <param name="review">Its warnings.</param>
+/// <param name="weighting">Null for rows that are their own pool.</param>
+internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weighting) : IFit<LeastSquaresSolution>
+{
+    public CorrectedFit? Corrected { get; init; }
+
+    public bool SpeaksForPool { get; init; } = true;
+
+    public bool KnowsError { get; init; } = true;
+
+    /// <summary>False if the solver has only a triangle that stands for the rows.</summary>
+    public bool HasRows { get; init; } = true;
+
+    public long LabelsMissing { get; init; } = solver.Fit.Labels.Missing;
+
+    public (ILabelledRows Rows, LinearFit Line)? Asked => weighting is null ? null : (solver.Rows, solver.Fit);
+
+    public long[] FindSuspects() => HasRows ? Suspects.Find(solver, weighsNoise: weighting is null) : [];
+
+    public double[] Score(Matrix rows) => rows.Times(Corrected?.Coefficients ?? solver.Fit.Coefficients);
+
+    public LeastSquaresSolution Conclude(bool blanksAreByChance)
+    {
+        var outcome = new FitOutcome(solver.Fit)
+        {
+            Penalty = solver.Penalty,
+            LabelsMissing = LabelsMissing,
+            Error = !KnowsError ? null : weighting is null ? PoolError.Exact(solver.Fit) : PoolError.Estimate(solver, weighting.Scale),
+        };
+
+        // The sandwich needs weights that are inverse probabilities.
+        outcome = weighting is not null && Designs.Weighs(weighting.Design)
+            ? Certify(outcome, weighting)
+            : outcome with { Uncertainty = Uncertainty.Classical(solver) };
+        outcome = blanksAreByChance && SpeaksForPool ? outcome : outcome with { Uncertainty = null, Excess = null };
+        return new LeastSquaresSolution(outcome, review, solver.Rows.Cores);
+    }
+
+    private FitOutcome Certify(FitOutcome plain, Weighting sampling)
+    {
+        var (uncertainty, excess) = new Certificate(solver, sampling.Design, 1 / sampling.Scale).Issue();
+        if (Corrected is not { } fit)
+        {
+            return plain with { Uncertainty = uncertainty, Excess = excess };
+        }
+
+        var certificate = new Certificate(fit.Solver, sampling.Design) { Loss = plain.Fit.Loss, FurtherError = fit.OffsetError };
+        (uncertainty, ExcessLoss? corrected) = certificate.Issue();
+
+        // Both fits add their excess to the same least error.
+        double gain = (1 + corrected?.Estimate) / (1 + excess?.Estimate) ?? 1;
+        return plain with
+        {
+            Fit = LinearFit.Create(plain.Fit.Basis, fit.Solver.Fit.Coefficients, fit.Offset, plain.Fit.Labels, plain.Fit.Loss),
+            Uncertainty = uncertainty,
+            Excess = corrected,
+            Error = plain.Error is { } error ? error with { MeanSquare = gain * error.MeanSquare } : null,
+        };
+    }
+}
