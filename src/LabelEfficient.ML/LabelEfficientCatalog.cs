@@ -55,6 +55,7 @@ public static class LabelEfficientCatalog
     /// <param name="selection">The budget, the method and the feature column.</param>
     /// <param name="labelColumnName">The label column, which is read for the chosen rows only.</param>
     /// <param name="onSolved">Receives each solution, with its certificate.</param>
+    /// <exception cref="ArgumentException">The options do not go together.</exception>
     public static LabelEfficientTrainer LabelEfficient(
         this RegressionCatalog.RegressionTrainers catalog,
         SelectionOptions? selection = null,
@@ -75,6 +76,7 @@ public static class LabelEfficientCatalog
     /// <param name="catalog">The regression trainers catalog.</param>
     /// <param name="label">From a row, which is reused between calls, to its label; NaN if it has none.</param>
     /// <param name="options">The other settings. The function takes the place of their label column and transform.</param>
+    /// <exception cref="ArgumentException">The options do not go together.</exception>
     public static LabelEfficientTrainer LabelEfficient<TRow>(
         this RegressionCatalog.RegressionTrainers catalog, Func<TRow, double> label, LabelEfficientTrainer.Options options)
         where TRow : class, new()
@@ -88,6 +90,7 @@ public static class LabelEfficientCatalog
     /// <summary>Creates a <see cref="LabelEfficientTrainer"/> with all its settings.</summary>
     /// <param name="catalog">The regression trainers catalog.</param>
     /// <param name="options">The settings.</param>
+    /// <exception cref="ArgumentException">The options do not go together.</exception>
     public static LabelEfficientTrainer LabelEfficient(
         this RegressionCatalog.RegressionTrainers catalog, LabelEfficientTrainer.Options options) =>
         new(ContextLink.Of(catalog), options ?? throw new ArgumentNullException(nameof(options)));

@@ -15,6 +15,8 @@ public static class PoolCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The rows.</param>
     /// <param name="options">The method, the columns and any rows labelled already. The plan covers every budget.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
     public static LabelPlan PlanLabels(this DataOperationsCatalog catalog, IDataView pool, SelectionOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(catalog);
@@ -36,6 +38,9 @@ public static class PoolCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The rows. They may be read several times, and must be the same each time.</param>
     /// <param name="options">The budget and the method.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     public static RowSelection SelectRowsToLabel(this DataOperationsCatalog catalog, IDataView pool, SelectionOptions? options = null)
     {
         var context = ContextLink.Of(catalog);
@@ -48,8 +53,8 @@ public static class PoolCatalog
     /// <param name="stream">What <see cref="RowSelection.Save(Stream)"/> wrote. Left open.</param>
     /// <param name="progress">Told of each pass, also of the selection's later ones.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
-    /// <exception cref="InvalidDataException">The stream is not a selection, is damaged, or is of a newer version.</exception>
-    /// <exception cref="InvalidOperationException">The pool has changed.</exception>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public static RowSelection LoadRowSelection(
         this DataOperationsCatalog catalog,
         IDataView pool,
@@ -69,6 +74,8 @@ public static class PoolCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The same features in the same order. Other columns may have changed.</param>
     /// <param name="path">What <see cref="RowSelection.Save(string)"/> wrote.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public static RowSelection LoadRowSelection(this DataOperationsCatalog catalog, IDataView pool, string path)
     {
         using FileStream stream = File.OpenRead(path);
@@ -81,7 +88,9 @@ public static class PoolCatalog
     /// <param name="stream">What <see cref="RowSelection.Save(Stream)"/> wrote. Left open.</param>
     /// <param name="budget">The new total, which counts the rows already chosen.</param>
     /// <param name="options">Progress, cancellation and the spool. The feature column and the intercept stay as they were.</param>
-    /// <exception cref="InvalidOperationException">The pool has changed in another way.</exception>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
+    /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     public static RowSelection ExtendRowSelection(
         this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabelBudget budget, PoolOptions? options = null)
     {
@@ -100,6 +109,8 @@ public static class PoolCatalog
     /// <param name="pool">The pool as it was.</param>
     /// <param name="rowIndices">Every chosen row, labelled or not, counting from 0.</param>
     /// <param name="options">The options as they were. The rows replace the budget.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="InvalidOperationException">The rows are plainly not a draw from this pool.</exception>
     public static RowSelection RestoreRowSelection(
         this DataOperationsCatalog catalog, IDataView pool, IEnumerable<long> rowIndices, SelectionOptions? options = null)
     {
@@ -115,6 +126,9 @@ public static class PoolCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The rows.</param>
     /// <param name="options">The budget and the target.</param>
+    /// <exception cref="ArgumentException">The options do not go together, or differ from those that the checkpoint began with.</exception>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public static LabellingRun CreateLabellingRun(this DataOperationsCatalog catalog, IDataView pool, LabellingOptions options) =>
         LabellingRun.Create(ContextLink.Of(catalog), pool, options ?? throw new ArgumentNullException(nameof(options)));
 
@@ -122,7 +136,9 @@ public static class PoolCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The same features in the same order. Rows may have been appended, if the budget has room for them.</param>
     /// <param name="stream">What <see cref="LabellingRun.Save(Stream)"/> wrote. Left open.</param>
-    /// <param name="options">If given, these replace the saved ones, but the method, seed and columns stay as they were.</param>
+    /// <param name="options">If given, these replace the saved ones, but the method, seed and columns stay, with a warning.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public static LabellingRun LoadLabellingRun(
         this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabellingOptions? options = null) =>
         LabellingRun.Load(ContextLink.Of(catalog), pool, SavedRun.Read(stream), options);
@@ -131,6 +147,8 @@ public static class PoolCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The same features in the same order.</param>
     /// <param name="path">What <see cref="LabellingRun.Save(string)"/> wrote.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public static LabellingRun LoadLabellingRun(this DataOperationsCatalog catalog, IDataView pool, string path)
     {
         var saved = SavedRun.Read(path);
@@ -142,6 +160,8 @@ public static class PoolCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="pool">The rows.</param>
     /// <param name="options">The feature column and the intercept.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
     public static PoolDiagnostics DiagnosePool(this DataOperationsCatalog catalog, IDataView pool, PoolOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(catalog);

@@ -11,6 +11,8 @@ public static class ShardCatalog
     /// <param name="shard">The rows, featurized as every other shard is. There may be none.</param>
     /// <param name="shardNumber">Unique to this shard. The pool is the shards in order of these numbers.</param>
     /// <param name="options">The feature column and the intercept.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
     public static PoolSummary SummarizeShard(
         this DataOperationsCatalog catalog, IDataView shard, int shardNumber, PoolOptions? options = null)
     {
@@ -24,6 +26,8 @@ public static class ShardCatalog
     /// <param name="catalog">The data catalog.</param>
     /// <param name="summary">Of every shard.</param>
     /// <param name="options">The budget, for the whole pool. Progress and cancellation are arguments of each round instead.</param>
+    /// <exception cref="ArgumentException">The options do not go together.</exception>
+    /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     public static ShardedSelection StartShardedSelection(
         this DataOperationsCatalog catalog, PoolSummary summary, SelectionOptions? options = null)
     {

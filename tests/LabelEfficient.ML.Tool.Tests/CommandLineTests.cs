@@ -9,7 +9,7 @@ public sealed class CommandLineTests : ToolTest
     [Theory]
     [InlineData("plan", "pool", "--label --labels --excess --ignore --categorical --features --estimate --method --spool-folder --no-spool")]
     [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical --features --estimate --method --sheet --sidecar --carry --spool-folder --no-spool")]
-    [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical --features --estimate --assist --sidecar --report --spool-folder --no-spool")]
+    [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical --features --estimate --assist --ridge --exact --sidecar --report --spool-folder --no-spool")]
     [InlineData("predict", "model rows", "--output! --intervals --flag-unusual")]
     [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical --features --estimate --assist --spool-folder --no-spool")]
     public void A_command_keeps_its_arguments_and_options(string name, string arguments, string options)

@@ -17,14 +17,27 @@ internal sealed class FitCommand : PoolCommand
     private readonly Option<string> _sidecar = OptionFactory.Sidecar();
     private readonly Option<double?> _excess = OptionFactory.Excess("The target for which to count further labels. The default is 0.01.");
     private readonly Option<bool> _assist = OptionFactory.Assist("Learn what the line misses from the same labels, for a closer fit.");
+    private readonly Option<bool> _ridge = new("--ridge") { Description = "Fit ridge regression, however the rows were chosen." };
+    private readonly Option<bool> _exact = new("--exact") { Description = "Fit least squares, also on rows that were chosen for ridge." };
     private readonly Option<string> _report = OptionFactory.File("--report", "An HTML page about the fit, to write.", required: false);
 
     private readonly Option<string> _output =
         OptionFactory.File("--output", "The ML.NET model to write. Without it, the fit is only printed.", required: false);
 
     public FitCommand()
-        : base("fit", "Fit least squares on a filled sheet, and say how close the fit is to one on every label.", "The sheet's pool") =>
-        AddPoolOptions("The sheet's column of labels.", labelRequired: true, _sheet, _sidecar, _output, _report, _assist, _excess);
+        : base("fit", "Fit least squares on a filled sheet, and say how close the fit is to one on every label.", "The sheet's pool")
+    {
+        const string Label = "The sheet's column of labels.";
+        Option[] kinds = [_ridge, _exact];
+        AddPoolOptions(Label, labelRequired: true, [_sheet, _sidecar, _output, _report, _assist, _excess, .. kinds]);
+        Validators.Add(result =>
+        {
+            if (kinds.Count(kind => result.GetResult(kind) is { Implicit: false }) > 1)
+            {
+                result.AddError($"Give only one of {string.Join(", ", kinds.Select(kind => kind.Name))}.");
+            }
+        });
+    }
 
     public override Result Run(ParseResult parsed, Work work)
     {
@@ -33,22 +46,19 @@ internal sealed class FitCommand : PoolCommand
         ColumnChoices choices = Choices(parsed);
         SheetSet sheets = SheetSet.Read(parsed.GetRequiredValue(_sheet), choices.Label!, Reading(parsed), work);
         ReturnedSheets returned = ReturnedSheets.Open(PoolPaths(parsed), sheets, parsed.GetValue(_sidecar), choices, Reading(parsed), work);
-        RefuseGrownPool(parsed, returned);
-
-        var fit = SheetFit.Solve(returned, parsed.GetValue(_assist), work);
+        SheetFit fit = Solve(parsed, returned, work);
         FitNotes.Say(fit, savesModel: model is not null, work);
         var verdict = new FitVerdict(fit, parsed.GetValue(_excess) ?? Accuracy.UsualTarget);
-        LabelledRow[] rows = model is null && report is null ? [] : LabelledRow.Of(fit.Pool, fit.Selection, fit.Solution, fit.Labels, work);
         using StagedFile? modelFile = model is null ? null : new StagedFile(model);
         using StagedFile? reportFile = report is null ? null : new StagedFile(report);
         if (modelFile is not null)
         {
-            ModelFile.Save(modelFile.Stream, fit.Pool, fit.Solution, ErrorRange.Of(rows, fit.Solution, fit.Pool.RowCount), work);
+            ModelFile.Save(modelFile.Stream, fit.Pool, fit.Solution);
         }
 
         if (reportFile is not null)
         {
-            FitPage.Write(reportFile.Stream, verdict, rows, work.Notes);
+            FitPage.Write(reportFile.Stream, verdict, LabelledRow.Of(fit.Pool, fit.Solution.ToPredictor(), fit.Labels, work), work.Notes);
         }
 
         modelFile?.Commit();
@@ -72,17 +82,18 @@ internal sealed class FitCommand : PoolCommand
         }
     }
 
-    private void RefuseGrownPool(ParseResult parsed, ReturnedSheets returned)
+    private SheetFit Solve(ParseResult parsed, ReturnedSheets returned, Work work)
     {
-        if (returned.RowsAppended > 0)
+        try
         {
-            // New rows may be unlike the old, so they get twice their share, and enough to judge them by.
-            long held = returned.Sheets.Rows.Count, share = 2 * held * returned.RowsAppended / returned.Sidecar!.PoolRows;
-            long enough = SheetFit.LabelsForBound(rank: returned.Pool.Layout.Features.Count + 1);
-            long more = Math.Min(returned.RowsAppended, Math.Max(share, Math.Min(held, enough)));
+            FitKind kind = parsed.GetValue(_ridge) ? FitKind.Ridge : parsed.GetValue(_exact) ? FitKind.Exact : FitKind.Automatic;
+            return SheetFit.Solve(returned, kind, parsed.GetValue(_assist), work);
+        }
+        catch (PoolChangedException e) when (e.BudgetForNewRows is long total)
+        {
             throw new InputException($"{returned.Pool.File.Path} has changed: it has {returned.Pool.RowCount:N0} rows, and had "
-                + $"{returned.Sidecar.PoolRows:N0} when the sheet was chosen. Keep every label, and add rows for the new ones, with: "
-                + MoreLabels(parsed, returned, held + more));
+                + $"{returned.Sidecar!.PoolRows:N0} when the sheet was chosen. Keep every label, and add rows for the new ones, with: "
+                + MoreLabels(parsed, returned, total));
         }
     }
 
@@ -93,7 +104,7 @@ internal sealed class FitCommand : PoolCommand
             return MoreLabels(parsed, returned, total);
         }
 
-        string[] asNow = [.. Repeated(parsed, _sheet, _sidecar, _assist)];
+        string[] asNow = [.. Repeated(parsed, _sheet, _sidecar, _assist, _ridge, _exact)];
         return model is null || verdict.WaitsForLabels
             ? OnSamePool(parsed, "fit", [.. asNow, "--output", model ?? "model.zip"])
             : CommandText.Of(["predict", model, .. PoolPaths(parsed), .. RepeatedReading(parsed), "--output", "scored.csv"]);

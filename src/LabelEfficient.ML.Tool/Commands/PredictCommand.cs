@@ -46,8 +46,7 @@ internal sealed class PredictCommand : ToolCommand
         (bool wantsIntervals, bool wantsFlags) = (parsed.GetValue(_intervals), parsed.GetValue(_flagUnusual));
         CheckHolds(model, modelPath, wantsIntervals, wantsFlags);
         TableFile file = TableInput.Open(rowsPaths, model.Inputs.Complete(Reading(parsed)), work.Note);
-        ErrorRange? errors = wantsIntervals ? model.Extras!.Errors : null;
-        var scored = new ScoredTable(model, file, output, errors, wantsFlags ? model.Extras!.Outline : null, work);
+        var scored = new ScoredTable(model, file, output, wantsIntervals, wantsFlags ? model.Extras!.Outline : null, work);
         StagedFile.Write(output, scored.Write);
         scored.Gaps.Report(scored.Profile, work);
 
@@ -63,7 +62,7 @@ internal sealed class PredictCommand : ToolCommand
         };
         string flagged = unusual is long count ? $" {count:N0} of them {(count == 1 ? "is" : "are")} flagged as unusual." : "";
         string[] again = ["predict", modelPath, .. rowsPaths, .. RepeatedReading(parsed), "--output", output];
-        bool couldSayMore = !wantsIntervals && !wantsFlags && model.Extras?.Errors is not null;
+        bool couldSayMore = !wantsIntervals && !wantsFlags && model.Extras?.HasIntervals == true;
         return new Result(
             json,
             printer => printer.Line($"Scored {Printable.Count(rows, "row")} into {output}.{flagged}"),
@@ -77,7 +76,7 @@ internal sealed class PredictCommand : ToolCommand
             throw new InputException($"{path} dates from before --intervals and --flag-unusual. Run labeleff fit again on its sheet.");
         }
 
-        if (intervals && model.Extras!.Errors is null)
+        if (intervals && !model.Extras!.HasIntervals)
         {
             throw new InputException($"{path} was fitted on too few labels to know its error. Label more rows, or leave out --intervals.");
         }

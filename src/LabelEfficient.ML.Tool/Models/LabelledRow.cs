@@ -5,17 +5,13 @@ namespace LabelEfficient.ML.Tool.Models;
 
 /// <summary>A labelled row beside the fit's prediction for it.</summary>
 /// <param name="Index">Its 0-based position in the pool.</param>
-/// <param name="Weight">How many rows of the pool it stands for.</param>
-internal readonly record struct LabelledRow(long Index, double Label, double Score, double Weight)
+internal readonly record struct LabelledRow(long Index, double Label, double Score)
 {
     public double Error => Label - Score;
 
-    public static LabelledRow[] Of(
-        Pool pool, RowSelection selection, LeastSquaresSolution solution, IReadOnlyDictionary<long, double> labels, Work work)
+    public static LabelledRow[] Of(Pool pool, Predictor model, IReadOnlyDictionary<long, double> labels, Work work)
     {
-        (long Index, double Weight)[] rows = [.. selection.RowIndices.Zip(selection.Weights).Where(row => labels.ContainsKey(row.First))];
-        double Score(double[] features) => solution.Bias + features.Zip(solution.Weights, (value, weight) => value * weight).Sum();
-        IEnumerable<double> scores = pool.FeaturesAt(rows.Select(row => row.Index), work).Select(Score);
-        return [.. rows.Zip(scores, (row, score) => new LabelledRow(row.Index, labels[row.Index], score, row.Weight))];
+        long[] rows = [.. labels.Keys.Order()];
+        return [.. rows.Zip(pool.FeaturesAt(rows, work), (row, features) => new LabelledRow(row, labels[row], model.Score(features)))];
     }
 }

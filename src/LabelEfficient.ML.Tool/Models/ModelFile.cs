@@ -4,7 +4,6 @@ using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Files;
-using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Tables;
 using Microsoft.ML;
 using Microsoft.ML.Data;
@@ -12,7 +11,10 @@ using Microsoft.ML.Data;
 namespace LabelEfficient.ML.Tool.Models;
 
 /// <summary>What predict needs for intervals and flags. It is an entry in the model's archive that ML.NET passes over.</summary>
-internal sealed record ModelExtras(ErrorRange? Errors, PoolOutline Outline);
+internal sealed record ModelExtras(ErrorRange? Errors, PoolOutline Outline)
+{
+    public bool HasIntervals { get; init; } = Errors is not null;
+}
 
 /// <summary>A stock ML.NET model that goes from a table's raw columns to a Score.</summary>
 internal sealed class ModelFile
@@ -20,6 +22,7 @@ internal sealed class ModelFile
     public const string ScoreName = "Score";
 
     private const string ExtrasEntry = "labeleff.json";
+    private const string PredictorEntry = "labeleff.predictor";
 
     private static readonly JsonSerializerOptions JsonOptions = new(JsonSerializerDefaults.Web);
 
@@ -33,15 +36,21 @@ internal sealed class ModelFile
     /// <summary>Null for a model of version 1.</summary>
     public ModelExtras? Extras { get; private init; }
 
-    public static void Save(Stream stream, Pool pool, LeastSquaresSolution solution, ErrorRange? errors, Work work)
+    /// <summary>Null before version 3.</summary>
+    private Predictor? Predictor { get; init; }
+
+    public static void Save(Stream stream, Pool pool, LeastSquaresSolution solution)
     {
         var ml = new MLContext();
         DataViewSchema inputs = InputSchema.Describe(pool.Layout.Columns, pool.File.Options);
-        var extras = new ModelExtras(errors, PoolOutline.Of(pool, solution, Featurizer.NumbersName(inputs), work));
+        Predictor predictor = solution.ToPredictor();
+        bool hasIntervals = predictor.Predict(new double[pool.Layout.Features.Count]).Lower is not null;
+        var extras = new ModelExtras(null, PoolOutline.Of(pool, solution.WarningDetails)) { HasIntervals = hasIntervals };
         ml.Model.Save(Featurizer.Build(ml, pool.Layout, inputs).Append(solution.ToTransformer()), inputs, stream);
         using var archive = new ZipArchive(stream, ZipArchiveMode.Update, leaveOpen: true);
-        using Stream entry = archive.CreateEntry(ExtrasEntry).Open();
+        using Stream entry = archive.CreateEntry(ExtrasEntry).Open(), predictorEntry = archive.CreateEntry(PredictorEntry).Open();
         JsonSerializer.Serialize(entry, extras, JsonOptions);
+        predictor.Save(predictorEntry);
     }
 
     public static ModelFile Load(string path)
@@ -52,9 +61,10 @@ internal sealed class ModelFile
             ITransformer model = new MLContext().Model.Load(stream, out DataViewSchema schema);
             ModelInputs inputs = InputSchema.Read(path, schema);
             using var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
-            using Stream? entry = archive.GetEntry(ExtrasEntry)?.Open();
+            using Stream? entry = archive.GetEntry(ExtrasEntry)?.Open(), predictorEntry = archive.GetEntry(PredictorEntry)?.Open();
             ModelExtras? extras = entry is null ? null : JsonSerializer.Deserialize<ModelExtras>(entry, JsonOptions);
-            return new ModelFile(model, schema, inputs) { Extras = extras };
+            Predictor? predictor = predictorEntry is null ? null : new MLContext().Model.LoadPredictor(predictorEntry);
+            return new ModelFile(model, schema, inputs) { Extras = extras, Predictor = predictor };
         }
         catch (Exception e) when (e is not InputException)
         {
@@ -63,11 +73,10 @@ internal sealed class ModelFile
         }
     }
 
-    /// <param name="withLeverage">Whether the leverage is wanted. It is 0 otherwise, and where the model has no step for it.</param>
-    public IEnumerable<(Row Row, float Score, float Leverage)> Score(
-        IEnumerable<Row> source, IReadOnlyList<ColumnReader> readers, bool withLeverage)
+    /// <param name="inFull">Whether intervals or flags are wanted. Otherwise each prediction is a score alone.</param>
+    public IEnumerable<(Row Row, PredictionInterval Prediction)> Score(IEnumerable<Row> source, ColumnReader[] readers, bool inFull)
     {
-        byte[]? step = withLeverage ? Extras?.Outline.LeverageStep : null;
+        byte[]? step = inFull ? Extras?.Outline.LeverageStep : null;
         ITransformer model = step is null
             ? _model
             : new TransformerChain<ITransformer>(_model, new MLContext().Model.Load(new MemoryStream(step), out _));
@@ -77,26 +86,65 @@ internal sealed class ModelFile
 
         // A row mapper reads no rows ahead, so the source is still on the row that was scored.
         IRowToRowMapper mapper = model.GetRowToRowMapper(_schema);
-        DataViewSchema.Column scores = mapper.OutputSchema[ScoreName];
-        DataViewSchema.Column[] leverages = step is null ? [] : [mapper.OutputSchema[PoolOutline.LeverageName]];
-        using DataViewRow output = mapper.GetRow(input, [scores, .. leverages]);
-        ValueGetter<float> getScore = output.GetGetter<float>(scores);
-        ValueGetter<float>? getLeverage = leverages.Select(output.GetGetter<float>).SingleOrDefault();
-        float score = 0, leverage = 0;
+        using DataViewRow output = mapper.GetRow(input, mapper.OutputSchema);
+        Func<PredictionInterval> predict = Predictor is null ? StockPredictions(output, step is not null) : Predictions(output, inFull);
         while (input.MoveNext())
         {
-            getScore(ref score);
-            if (!float.IsFinite(score))
-            {
-                throw rows.Current.Fault("the score is too large to hold. Look for a mistyped number in this row.");
-            }
-
-            getLeverage?.Invoke(ref leverage);
-            yield return (rows.Current, score, leverage);
+            PredictionInterval prediction = predict();
+            yield return float.IsFinite((float)prediction.Score)
+                ? (rows.Current, prediction)
+                : throw rows.Current.Fault("the score is too large to hold. Look for a mistyped number in this row.");
         }
 
         Delegate GetterFor(ColumnReader reader) =>
             InputSchema.Getter(reader.Column, () => reader.Value(rows.Current), () => Category(reader, rows.Current).AsMemory());
+    }
+
+    private static Func<T> Reader<T>(DataViewRow row, DataViewSchema.Column column)
+        where T : struct
+    {
+        ValueGetter<T> getter = row.GetGetter<T>(column);
+        T value = default;
+        return () =>
+        {
+            getter(ref value);
+            return value;
+        };
+    }
+
+    private Func<PredictionInterval> StockPredictions(DataViewRow output, bool hasLeverage)
+    {
+        Func<float> score = Reader<float>(output, output.Schema[ScoreName]);
+        Func<float> leverage = hasLeverage ? Reader<float>(output, output.Schema[PoolOutline.LeverageName]) : () => 0;
+        return () =>
+        {
+            float own = leverage();
+            return (Extras?.Errors?.Around(score(), own) ?? new(score(), null, null)) with { IsUnusual = Extras?.Outline.IsFar(own) };
+        };
+    }
+
+    // The numbers lead the features, and are taken from before the step that rounds them to Single.
+    private Func<PredictionInterval> Predictions(DataViewRow output, bool inFull)
+    {
+        DataViewSchema.Column rounded = output.Schema[FeatureLayout.ColumnName];
+        Func<VBuffer<float>> all = Reader<VBuffer<float>>(output, rounded);
+        Func<VBuffer<double>>? numbers = output.Schema
+            .Where(column => column.Name == Featurizer.NumbersName(_schema) && column.Type.RawType == typeof(VBuffer<double>))
+            .TakeLast(1).Select(column => Reader<VBuffer<double>>(output, column)).SingleOrDefault();
+        var (singles, features) = (new float[((VectorDataViewType)rounded.Type).Size], new double[((VectorDataViewType)rounded.Type).Size]);
+        return () =>
+        {
+            all().CopyTo(singles);
+            for (int j = 0; j < features.Length; j++)
+            {
+                features[j] = singles[j];
+            }
+
+            numbers?.Invoke().CopyTo(features);
+            return !Array.TrueForAll(features, double.IsFinite) ? new(double.NaN, null, null)
+                : inFull ? Predictor!.Predict(features)
+                : new(Predictor!.Score(features), null, null);
+        };
     }
 
     // The model knows each category by the pool's spelling alone.

@@ -17,24 +17,23 @@ internal sealed class ScoredTable
     private readonly ParquetFile[]? _typedSources;
     private readonly RowRequest _request;
     private readonly ColumnReader[] _readers;
-    private readonly ErrorRange? _errors;
+    private readonly bool _withIntervals;
     private readonly PoolOutline? _outline;
     private readonly string[] _numberNames;
     private readonly string[] _textNames;
 
     /// <param name="path">The output's name, which gives its format.</param>
-    /// <param name="errors">Set to add intervals.</param>
     /// <param name="outline">Set to flag rows unlike the pool's.</param>
-    public ScoredTable(ModelFile model, TableFile file, string path, ErrorRange? errors, PoolOutline? outline, Work work)
+    public ScoredTable(ModelFile model, TableFile file, string path, bool withIntervals, PoolOutline? outline, Work work)
     {
-        (_model, _file, _path, _errors, _outline, _work) = (model, file, path, errors, outline, work);
+        (_model, _file, _path, _withIntervals, _outline, _work) = (model, file, path, withIntervals, outline, work);
         _typedSources = TableOutput.FormatOf(path) == OutputFormat.Parquet ? TableOutput.ParquetParts(file) : null;
         HashSet<int?> inputs = [.. model.Inputs.Columns.Select(column => file.IndexOf(column.Name))];
         _request = file.Request(i => inputs.Contains(i) || (_typedSources is null && file.HasCells(i)));
         Profile = FileProfile.Scan(file, _request, work);
         _readers = ColumnReader.For(Profile, model.Inputs.Columns, "which the model needs");
         Gaps = new ScoringGaps(_readers, model.Extras?.Outline);
-        _numberNames = [FreeName(ModelFile.ScoreName), .. errors is null ? [] : new[] { FreeName("Lower"), FreeName("Upper") }];
+        _numberNames = [FreeName(ModelFile.ScoreName), .. withIntervals ? new[] { FreeName("Lower"), FreeName("Upper") } : []];
         _textNames = outline is null ? [] : [FreeName("Unusual")];
     }
 
@@ -85,7 +84,7 @@ internal sealed class ScoredTable
     private IEnumerable<(Row Row, AddedCells Added)> Scores()
     {
         IEnumerable<Row> rows = _file.ReadRows(_request with { KeepPadding = true });
-        foreach ((Row row, float score, float leverage) in _model.Score(rows, _readers, _errors is not null || _outline is not null))
+        foreach ((Row row, PredictionInterval one) in _model.Score(rows, _readers, _withIntervals || _outline is not null))
         {
             Gaps.Inspect(row);
             if (row.Offset == 0)
@@ -93,8 +92,8 @@ internal sealed class ScoredTable
                 _work.Advance("Scoring", row.Index, Profile.RowCount);
             }
 
-            float[] numbers = _errors?.Around(score, leverage) is (float lower, float upper) ? [score, lower, upper] : [score];
-            string[] texts = _outline is null ? [] : [_outline.Oddity(row, _readers, leverage)];
+            float[] numbers = _withIntervals ? [(float)one.Score, (float)one.Lower!, (float)one.Upper!] : [(float)one.Score];
+            string[] texts = _outline is null ? [] : [_outline.Oddity(row, _readers, one.IsUnusual == true)];
             UnusualRows += texts is [{ Length: > 0 }] ? 1 : 0;
             yield return (row, new AddedCells(numbers, texts));
         }

@@ -1,5 +1,4 @@
 using LabelEfficient.ML.Tool.Output;
-using LabelEfficient.ML.Tool.Sheets;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
@@ -11,9 +10,6 @@ internal static class Accuracy
     public static readonly double[] Targets = [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001];
 
     public static string Within(double excess) => $"within {Printable.TypicalError(excess)} of the error that all labels would give";
-
-    public static long LabelsForBound(RowSelection selection, int carried) =>
-        Math.Min(selection.PoolSize, carried + SheetFit.LabelsForBound(selection.Rank));
 
     public static string TooFewForBound(long labels, long enough) =>
         $"With {Printable.Count(labels, "label")}, fit cannot say how close it is to a fit on every label. That takes {enough:N0}.";

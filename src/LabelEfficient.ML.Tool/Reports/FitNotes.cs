@@ -46,6 +46,9 @@ internal static class FitNotes
             FitWarningKind.EstimateUnused => $"The estimate {columns} is blank, constant or follows from the features, so it adds nothing.",
             FitWarningKind.NewRowsUnlabelled =>
                 "Too few of the rows that were added to the pool have labels, so there is no bound. Label them, or --extend further.",
+            FitWarningKind.FewNewLabels => !fit.AskedForCorrection ? null
+                : "--assist and --estimate play no part yet, because most of the labels were carried over. "
+                    + $"They apply once {fit.Selection.LabelsForCertificate:N0} rows have labels, or half of the labels are new.",
             FitWarningKind.ScoringPrecision or FitWarningKind.Other => null,
             _ => warning.Message,
         };

@@ -6,8 +6,6 @@ namespace LabelEfficient.ML.Tool.Reports;
 /// <summary>Whether the model is any good and whether more labels would help, in words that the terminal and the page share.</summary>
 internal sealed record FitVerdict(SheetFit Fit, double Target)
 {
-    private const double NextToNothing = 0.02;
-
     public bool IsMet => Fit.Excess?.UpperBound <= Target;
 
     /// <summary>The labels in all at which the target would be met; null if that is not known.</summary>
@@ -22,7 +20,7 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
         get
         {
             long chosen = Fit.Selection.RowIndices.Count;
-            long forBound = Accuracy.LabelsForBound(Fit.Selection, Fit.Source.Sheets.CarriedRows.Length);
+            long forBound = Fit.Selection.LabelsForCertificate;
             bool newRowsLack = Fit.Warns(FitWarningKind.NewRowsUnlabelled) && Fit.LabelsMissing == 0;
             long total = Needed ?? Math.Max(forBound, newRowsLack ? Math.Min(2 * chosen, Fit.Selection.PoolSize) : 0);
             return total > chosen && !Fit.IsRidge && !Fit.LostFeatures ? total : null;
@@ -40,7 +38,7 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
 
             string typical = $"The model's predictions are typically off by {Printable.Rounded(error)} (root mean squared error)";
             return Solution.RSquared is not double explained ? $"{typical}. Every label is the same."
-                : !IsUseless(explained) ? $"{typical}. It explains {Share(explained)} of the variation in the label (R²)."
+                : Solution.BeatsAverage == true ? $"{typical}. It explains {Share(explained)} of the variation in the label (R²)."
                 : $"{typical}. It explains nothing: it does about as well as the average label would."
                     + (IsMet && Solution.SuspectRows.Count == 0 ? " More labels would not change that. It needs other features." : "");
         }
@@ -57,7 +55,8 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
         { } excess => $"Its error is about {Printable.TypicalError(excess.Estimate)} above what every label would give, "
             + $"and at most {Printable.TypicalError(excess.UpperBound)} with 95% confidence.",
         _ when Fit.IsRidge => $"It is a ridge regression (penalty {Printable.Rounded(Solution.L2Regularization)}), which has no bound. "
-            + "Judge it by that error, and add rows with labeleff select --extend for as long as the error falls.",
+            + (Solution.LabelsUsed >= Fit.Selection.LabelsForCertificate ? "These labels are enough for one: fit --exact gives it."
+                : "Judge it by that error, and add rows with labeleff select --extend for as long as the error falls."),
         _ => $"How close it is to the fit that every label would give is unknown, because {WhyUnknown}.",
     };
 
@@ -82,7 +81,8 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
 
     private string WhyUnknown =>
         Fit.LostFeatures ? "rounding lost a feature"
-        : Fit.IsUnweighted ? $"a bound takes {SheetFit.LabelsForBound(Fit.Selection.Rank):N0} new labels beside those carried over"
+        : Fit.IsUnweighted ? $"a bound takes {Fit.Selection.LabelsForCertificate - Fit.Source.Sheets.CarriedRows.Length:N0} new labels "
+            + "beside those carried over"
         : Fit.Warns(FitWarningKind.BlanksNotByChance) ? "the missing labels are not missing by chance"
         : Fit.Warns(FitWarningKind.NewRowsUnlabelled) ? "too few of the pool's new rows have labels"
         : "there are too few labels to say";
@@ -91,18 +91,4 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
 
     // Never rounded up to 100%.
     private static string Share(double explained) => $"{Math.Floor(1000 * explained) / 10:0.#}%";
-
-    // On rows that were all fitted, features explain something by chance alone. This is about a 5% test of that.
-    private bool IsUseless(double explained)
-    {
-        long rows = Solution.LabelsUsed, freedom = rows - Solution.Rank;
-        if (2 * rows < Fit.Selection.PoolSize || Fit.IsRidge || freedom < 1)
-        {
-            return explained < NextToNothing;
-        }
-
-        double fitted = (double)rows / Fit.Selection.PoolSize;
-        double adjusted = 1 - ((1 - explained) * (1 + (fitted * (Solution.Rank - 1) / freedom)));
-        return adjusted < Math.Clamp(2 * Math.Sqrt(2.0 * (Solution.Rank - 1) / rows / freedom), NextToNothing, 0.5);
-    }
 }

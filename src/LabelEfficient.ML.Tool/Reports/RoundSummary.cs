@@ -13,7 +13,7 @@ internal sealed class RoundSummary(Round round, string sheet, string? sidecar, i
 
     public Result ToResult(Work work)
     {
-        long enough = Accuracy.LabelsForBound(_selection, round.CarriedInAll);
+        long enough = _selection.LabelsForCertificate;
         if (!_isRidge && _selection.RowIndices.Count < enough)
         {
             work.Note($"{Accuracy.TooFewForBound(_selection.RowIndices.Count, enough)} To have them, add --extend --labels {enough}.");

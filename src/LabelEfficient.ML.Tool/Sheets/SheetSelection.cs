@@ -8,8 +8,6 @@ namespace LabelEfficient.ML.Tool.Sheets;
 /// <summary>The selection behind some returned sheets: from their sidecar, or failing that from their row numbers.</summary>
 internal sealed class SheetSelection(ReturnedSheets returned, Work work)
 {
-    private const string PoolChangedStart = "The pool has changed";
-
     private readonly DataOperationsCatalog _data = new MLContext().Data;
     private readonly SheetSet _sheets = returned.Sheets;
     private readonly Pool _pool = returned.Pool;
@@ -82,11 +80,13 @@ internal sealed class SheetSelection(ReturnedSheets returned, Work work)
         {
             throw Sidecar.Damaged(returned.Sidecar!.Origin, e);
         }
-        catch (Exception e) when (e is InvalidOperationException or ArgumentException)
+        catch (PoolChangedException e) when (e.BudgetForNewRows is null)
         {
-            throw returned.RowsAppended == 0 || e.Message.StartsWith(PoolChangedStart, StringComparison.Ordinal)
-                ? returned.PoolChanged(e)
-                : new InputException("That budget leaves too few labels for the pool's new rows. Give a larger --labels.", e);
+            throw returned.PoolChanged(e);
+        }
+        catch (LabelBudgetException e)
+        {
+            throw new InputException("That budget leaves too few labels for the pool's new rows. Give a larger --labels.", e);
         }
     }
 

@@ -76,6 +76,7 @@ public sealed class LearningCurve : ITabular
     /// <param name="method">The method.</param>
     /// <param name="excessLoss">The target; 0.01 is 1%.</param>
     /// <returns>The smallest budget replayed if even that meets the target, or null if the largest does not.</returns>
+    /// <exception cref="ArgumentOutOfRangeException">The value is out of range.</exception>
     public long? LabelsNeeded(SelectionMethod method, double excessLoss)
     {
         LabelBudget.CheckExcessLoss(excessLoss);

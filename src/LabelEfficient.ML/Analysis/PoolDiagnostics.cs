@@ -49,6 +49,7 @@ public sealed class PoolDiagnostics : ITabular
 
     /// <summary>The paper's proven bound dk²/(n - dk)² on the mean excess loss of the joint sampler. Infinite from k = n/d on.</summary>
     /// <param name="droppedRows">k.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The value is out of range.</exception>
     public double JointExcessLossBound(long droppedRows)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(droppedRows);

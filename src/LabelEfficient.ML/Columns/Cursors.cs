@@ -21,14 +21,14 @@ internal static class Cursors
         return stateful.Length == 0 ? LazySource.Open(step.Lazy, active) : new StatefulCursor(step, stateful, [.. active.Except(stateful)]);
     }
 
-    public static InvalidOperationException RowsChanged(string evidence) => new(
+    public static PoolChangedException RowsChanged(string evidence) => new(
         $"The data changed between passes: {evidence}. It is read more than once, and must give the same rows in the same order. "
         + "Add ORDER BY to a query, fix the seed of a shuffle, keep no state outside a CustomMapping's row "
         + "(use StatefulCustomMapping), or load the rows into memory first.");
 
-    public static InvalidOperationException RowChanged(long row) =>
+    public static PoolChangedException RowChanged(long row) =>
         RowsChanged(Invariant($"row {row} (counting from 0) has other features than before"));
 
-    public static InvalidOperationException RowMissing(long row) =>
+    public static PoolChangedException RowMissing(long row) =>
         RowsChanged(Invariant($"it now ends before row {row} (counting from 0)"));
 }

@@ -21,6 +21,7 @@ public sealed class DistributedPool : IAsyncDisposable
 
     /// <summary>Says what each budget would give, in two passes that read no label.</summary>
     /// <param name="options">The features, and any rows that have labels already. The budget has no part in a plan.</param>
+    /// <exception cref="InvalidOperationException">A shard fails, has changed, or is featurized unlike the others.</exception>
     public Task<LabelPlan> PlanLabelsAsync(SelectionOptions? options = null)
     {
         options = CheckMethod(options ?? new()) with { Seed = 0 };
@@ -33,6 +34,8 @@ public sealed class DistributedPool : IAsyncDisposable
 
     /// <summary>Chooses the rows to label, in four passes that read no label, with the probabilities that one machine gives.</summary>
     /// <param name="options">The budget, for the whole pool. The chosen rows' features come to this machine, up to 1 GB.</param>
+    /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
+    /// <exception cref="InvalidOperationException">A shard fails, has changed, or is featurized unlike the others.</exception>
     public Task<DistributedSelection> SelectRowsToLabelAsync(SelectionOptions? options = null)
     {
         options = CheckMethod(SelectionOptions.Seeded(options, _context));
@@ -43,6 +46,8 @@ public sealed class DistributedPool : IAsyncDisposable
     /// <param name="stream">Left open.</param>
     /// <param name="progress">Told of each pass, now and later.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public Task<DistributedSelection> LoadSelectionAsync(
         Stream stream, IProgress<PassProgress>? progress = null, CancellationToken cancellationToken = default)
     {
@@ -55,6 +60,8 @@ public sealed class DistributedPool : IAsyncDisposable
     /// <param name="exampleWeightColumnName">A column of weights that say how precise each label is; if unset, 1 throughout.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², against the sum of squared errors.</param>
     /// <param name="options">The features, progress and cancellation.</param>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
+    /// <exception cref="InvalidOperationException">A shard fails, has changed, or is featurized unlike the others.</exception>
     public Task<LeastSquaresSolution> LeastSquaresAsync(
         string labelColumnName = "Label", string? exampleWeightColumnName = null, double l2Regularization = 0, PoolOptions? options = null)
     {

@@ -53,6 +53,7 @@ public sealed class DistributedSelection
     /// <summary>Fetches some columns of the chosen rows, after their positions (Int64, "RowIndex") and before their weights.</summary>
     /// <param name="columnNames">Columns of every shard: text, 32- or 64-bit numbers, Booleans or DateTimes.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="InvalidOperationException">A shard fails, has changed, or is featurized unlike the others.</exception>
     public Task<IDataView> GetRowsAsync(IReadOnlyList<string> columnNames, CancellationToken cancellationToken = default)
     {
         string[] asked = [.. Check.ColumnNames(columnNames, nameof(columnNames))];
@@ -78,6 +79,9 @@ public sealed class DistributedSelection
     /// <param name="labelColumnName">A Single or Double column of every shard. NaN marks a missing label.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
+    /// <exception cref="InvalidOperationException">A shard fails, has changed, or is featurized unlike the others.</exception>
     public Task<LeastSquaresSolution> SolveAsync(
         string labelColumnName, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
         SolveAsync(labelColumnName, FitOptions.Plain(l2Regularization, cancellationToken));
@@ -85,12 +89,18 @@ public sealed class DistributedSelection
     /// <summary>Fits on the chosen rows, whose labels are read where they lie. No other row's is read.</summary>
     /// <param name="labelColumnName">A Single or Double column of every shard. NaN marks a missing label.</param>
     /// <param name="options">As on one machine, apart from <see cref="FitOptions.GuessTrainer"/>, which is refused.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
+    /// <exception cref="InvalidOperationException">A shard fails, has changed, or is featurized unlike the others.</exception>
     public Task<LeastSquaresSolution> SolveAsync(string labelColumnName, FitOptions options) =>
         SolveAsync(KindFor(options), labelColumnName, options.CancellationToken);
 
     /// <summary>Fits on labels that came back by row number. Assistance, estimates and partial fits read the shards again.</summary>
     /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
     /// <param name="options">As on one machine, apart from <see cref="FitOptions.GuessTrainer"/>, which is refused.</param>
+    /// <exception cref="ArgumentException">A label is for a row that was not chosen, or the options do not go together.</exception>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
+    /// <exception cref="InvalidOperationException">A shard fails, has changed, or is featurized unlike the others.</exception>
     public Task<LeastSquaresSolution> SolveAsync(IReadOnlyDictionary<long, double> labels, FitOptions options)
     {
         var (kind, aligned) = (KindFor(options), _state.Align(labels));
@@ -101,6 +111,8 @@ public sealed class DistributedSelection
     /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="ArgumentException">A label is for a row that was not chosen, or the options do not go together.</exception>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
     public LeastSquaresSolution Solve(
         IReadOnlyDictionary<long, double> labels, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
         Solve(KindFor(FitOptions.Plain(l2Regularization, cancellationToken)), labels, cancellationToken);
@@ -115,6 +127,7 @@ public sealed class DistributedSelection
 
     /// <summary>Writes the selection, without the pool's data, for <see cref="DistributedPool.LoadSelectionAsync"/>.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="IOException">It cannot be written.</exception>
     public void Save(Stream stream) => new SavedSelection(_pool.Shards, _state).Save(stream);
 
     /// <inheritdoc cref="RowSelection.Save(string)"/>

@@ -49,7 +49,7 @@ internal sealed record SavedSelection(ShardList Shards, SelectionState State)
             : pool;
     }
 
-    private static InvalidOperationException Changed(string change) => new(
+    private static PoolChangedException Changed(string change) => new(
         $"The pool has changed since the selection was made: {change}. Name the same shards in the same order. Or choose again, "
         + "and pass the rows that have labels, at their new positions, as SelectionOptions.LabelledRows.");
 }

@@ -37,11 +37,14 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
 
     public LeastSquaresSolution Conclude(bool blanksAreByChance)
     {
+        HeldOutRows? held = weighting is null ? null : new(solver.Basis.Layout.Width, solver.Fit.Labels.Used);
+        PoolError? error = held is null ? PoolError.Exact(solver.Fit) : PoolError.Estimate(solver, weighting!.Scale, held);
         var outcome = new FitOutcome(solver.Fit)
         {
             Penalty = solver.Penalty,
             LabelsMissing = LabelsMissing,
-            Error = !KnowsError ? null : weighting is null ? PoolError.Exact(solver.Fit) : PoolError.Estimate(solver, weighting.Scale),
+            Error = KnowsError ? error : null,
+            HeldOut = held,
         };
 
         // The sandwich needs weights that are inverse probabilities.

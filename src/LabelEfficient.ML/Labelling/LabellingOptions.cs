@@ -58,7 +58,7 @@ public sealed record LabellingOptions
         init => _checkpointPath = value is null ? null : Path.GetFullPath(value);
     }
 
-    /// <summary>How each round's labels become a fit. An assisted one meets a target sooner. Its GuessTrainer is not saved.</summary>
+    /// <summary>How each round's labels become a fit. A GuessTrainer cannot be saved: a run that is loaded without it warns.</summary>
     public FitOptions Fit { get => _fit; init => _fit = value ?? throw new ArgumentNullException(nameof(Fit)); }
 
     /// <summary>Labels that you already have, by row. Their rows are treated as <see cref="SelectionOptions.LabelledRows"/>.</summary>

@@ -28,6 +28,8 @@ public sealed class LabellingRun
     // Held from reading the answers to having them on disk, so that an older state never replaces a newer.
     private readonly object _saving = new();
     private int _running;
+    private bool _hadGuessTrainer;
+    private string?[] _notesOnLoading = [];
 
     private LabellingRun(ContextLink context, IDataView pool, LabellingOptions options, Answers answers)
     {
@@ -61,14 +63,19 @@ public sealed class LabellingRun
     /// <summary>Whether there is a target, and the 95% bound of <see cref="Solution"/> is within it.</summary>
     public bool TargetMet => Solution?.ExcessLoss?.UpperBound <= _options.TargetExcessLoss;
 
-    private SavedRun Saved => new(_answers, _options, Selection?.State, IsCheckpoint: false);
+    private SavedRun Saved => new(_answers, _options, Selection?.State, IsCheckpoint: false)
+    {
+        HadGuessTrainer = _hadGuessTrainer || _options.Fit.GuessTrainer is not null,
+    };
 
     /// <summary>The <see cref="Labels"/> of a saved run or a checkpoint, without its pool.</summary>
     /// <param name="path">The file. A run may be writing to it.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
     public static IReadOnlyDictionary<long, double> ReadLabels(string path) => SavedRun.Read(path).Answers.Labels;
 
     /// <summary>The <see cref="Labels"/> of a saved run or a checkpoint, without its pool.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
     public static IReadOnlyDictionary<long, double> ReadLabels(Stream stream) => SavedRun.Read(stream).Answers.Labels;
 
     /// <summary>Runs, or resumes, until the target is met or the budget is spent. <see cref="TargetMet"/> says which.</summary>
@@ -76,6 +83,9 @@ public sealed class LabellingRun
     /// <param name="source">Asked for one batch at a time.</param>
     /// <param name="progress">Told after each batch and each fit.</param>
     /// <param name="cancellationToken">Stops the run.</param>
+    /// <exception cref="InvalidOperationException">The run or its checkpoint is in use, or the source is failing or answers wrongly.</exception>
+    /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
     public async Task<LeastSquaresSolution> RunAsync(
         LabelSource source, IProgress<LabellingProgress>? progress = null, CancellationToken cancellationToken = default)
     {
@@ -96,6 +106,7 @@ public sealed class LabellingRun
     }
 
     /// <summary>Forgets every NaN, so that the next <see cref="RunAsync"/> asks for those rows again. Returns how many they are.</summary>
+    /// <exception cref="InvalidOperationException">The run is under way.</exception>
     public int AskAgainForMissing()
     {
         Enter();
@@ -114,6 +125,7 @@ public sealed class LabellingRun
 
     /// <summary>Writes the options, the selection and the labels, for <c>ml.Data.LoadLabellingRun</c>. The run may be under way.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="IOException">It cannot be written.</exception>
     public void Save(Stream stream)
     {
         lock (_saving)
@@ -124,6 +136,7 @@ public sealed class LabellingRun
 
     /// <summary>Writes the run to a file, whole or not at all. Any thread may call: an older state never replaces a newer.</summary>
     /// <param name="path">Replaced if it exists.</param>
+    /// <exception cref="IOException">It cannot be written.</exception>
     public void Save(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
@@ -150,9 +163,13 @@ public sealed class LabellingRun
         }
 
         var known = options.KnownLabels.Select(label => KeyValuePair.Create(label.Key, NumberColumn.CheckLabel(label.Value, label.Key)));
-        return options.CheckpointPath is { } path && Checkpoint.Exists(path)
-            ? Load(context, pool, SavedRun.Read(path), options)
-            : new LabellingRun(context, pool, options, new Answers(known, []));
+        SavedRun? saved = options.CheckpointPath is { } path && Checkpoint.Exists(path) ? SavedRun.Read(path) : null;
+        return saved is null ? new LabellingRun(context, pool, options, new Answers(known, []))
+            : saved.FixedOtherwise(options.Selection) is { } cause ? throw new ArgumentException(
+                $"{cause} Resume it with those settings; or start a run at a new CheckpointPath, with LabellingRun.ReadLabels of "
+                    + "this one as its KnownLabels.",
+                nameof(options))
+            : Load(context, pool, saved, options);
     }
 
     internal static LabellingRun Load(ContextLink context, IDataView pool, SavedRun saved, LabellingOptions? options)
@@ -171,6 +188,15 @@ public sealed class LabellingRun
 
         SelectionOptions selection = saved.Options.Selection.ReadingAs(options.Selection) with { Budget = options.Selection.Budget };
         var run = new LabellingRun(context, pool, options with { Selection = selection }, saved.Answers);
+        run._hadGuessTrainer = saved.HadGuessTrainer;
+        run._notesOnLoading =
+        [
+            saved.FixedOtherwise(options.Selection) is { } cause ? $"{cause} It goes on as it began." : null,
+            !saved.HadGuessTrainer || options.Fit.GuessTrainer is not null ? null
+                : $"The saved run had a GuessTrainer, which cannot be saved, so {(options.Fit.Assisted ? "our own" : "no")} guess "
+                    + "stands in for it. To go on with yours, load the run with options that set it.",
+        ];
+        Array.ForEach([.. run._notesOnLoading.OfType<string>()], context.Warn);
         if (saved.Selection is { } stored)
         {
             SelectionState state = stored with { Options = stored.Options.ReadingAs(selection) };
@@ -211,7 +237,7 @@ public sealed class LabellingRun
             bool canExtend = _policy.CanExtend(selection, token);
             try
             {
-                Solution = selection.Solve(_kind, Labels, token, DoubtWarning());
+                Solution = selection.Solve(_kind, Labels, token, [.. _notesOnLoading, DoubtWarning()]);
             }
             catch (UndeterminedFitException exception) when (canExtend && !exception.IsFinal)
             {

@@ -43,13 +43,12 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
         long chosen = state.Draw.Rows.Length, most = MostLabels(pool, state);
         if (most <= chosen)
         {
-            throw new InvalidOperationException(Invariant(
+            throw new LabelBudgetException(Invariant(
                 $"The pool has grown from {state.Fingerprint.Count:N0} rows to {pool.Basis.Count:N0}, and the budget {Budget} is spent on "
                 + $"the {chosen:N0} rows already chosen. Load the run with a larger budget: every label is kept."));
         }
 
-        long inProportion = (long)Math.Ceiling((double)chosen * pool.Basis.Count / state.Fingerprint.Count);
-        long total = options.TargetExcessLoss is null ? most : Math.Min(most, inProportion);
+        long total = options.TargetExcessLoss is null ? most : Math.Min(most, state.BudgetOver(pool.Basis));
         return RowSelection.Extend(context, pool, state, state.Options with { Budget = Rows(total) });
     }
 

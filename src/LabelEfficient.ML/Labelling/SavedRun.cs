@@ -13,6 +13,9 @@ namespace LabelEfficient.ML.Labelling;
 /// <param name="IsCheckpoint">Whether batches may follow.</param>
 internal sealed record SavedRun(Answers Answers, LabellingOptions Options, SelectionState? Selection, bool IsCheckpoint)
 {
+    /// <summary>Whether the run had a GuessTrainer, which is code and cannot be saved.</summary>
+    public bool HadGuessTrainer { get; init; }
+
     public static SavedRun Read(string path)
     {
         // A run may be appending to it.
@@ -37,6 +40,23 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
         writer.Write(labels);
     });
 
+    /// <summary>What some options ask for that this run fixed otherwise when it began. Null if there is nothing.</summary>
+    public string? FixedOtherwise(SelectionOptions asked)
+    {
+        SelectionOptions own = Options.Selection;
+        (string Name, object? Own, object? Asked)[] settings =
+        [
+            (nameof(own.Method), own.Method, asked.Method),
+            (nameof(own.Seed), own.Seed, asked.Seed ?? own.Seed),
+            (nameof(own.FeatureColumnName), own.FeatureColumnName, asked.FeatureColumnName),
+            (nameof(own.WeightColumnName), own.WeightColumnName, asked.WeightColumnName),
+            (nameof(own.FitIntercept), own.FitIntercept, asked.FitIntercept),
+        ];
+        string[] others =
+            [.. settings.Where(one => !Equals(one.Own, one.Asked)).Select(one => Invariant($"{one.Name} {one.Own}, not {one.Asked}"))];
+        return others.Length == 0 ? null : $"The saved run began with {string.Join("; ", others)}, and its rows were chosen that way.";
+    }
+
     public void Write(Stream stream) => StoredFormat.Run.Write(stream, writer =>
     {
         long[] rows = [.. Answers.Labels.Keys.Order()];
@@ -54,9 +74,11 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
         Options.Fit.EstimateColumnNames.ToList().ForEach(writer.Write);
         writer.Write(Answers.Doubted.Order().ToArray());
         writer.Write(IsCheckpoint);
+        writer.Write((int)Options.Fit.Kind);
+        writer.Write(HadGuessTrainer);
     });
 
-    // Version 1 ends after the selection.
+    // Version 1 ends after the selection, and version 2 before the kind of fit.
     private static SavedRun ReadPayload(PayloadReader reader)
     {
         var (rows, labels) = ReadLabels(reader);
@@ -76,7 +98,10 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
             EstimateColumnNames = reader.ReadList(reader.ReadString),
         };
         var answers = new Answers(rows.Zip(labels, KeyValuePair.Create), isFirstVersion ? [] : reader.ReadRows(long.MaxValue));
-        return new SavedRun(answers, options with { Fit = fit }, selection, !isFirstVersion && reader.ReadBoolean());
+        bool isCheckpoint = !isFirstVersion && reader.ReadBoolean();
+        var (kind, hadGuessTrainer) = reader.Version < 3 ? default : (reader.ReadEnum<FitKind>(), reader.ReadBoolean());
+        options = options with { Fit = fit with { Kind = kind } };
+        return new SavedRun(answers, options, selection, isCheckpoint) { HadGuessTrainer = hadGuessTrainer };
     }
 
     private static (long[] Rows, double[] Labels) ReadLabels(PayloadReader reader)

@@ -142,6 +142,8 @@ internal sealed class Matrix
         }
     }
 
+    public double[] Column(int column) => [.. Enumerable.Range(0, Rows).Select(i => this[i, column])];
+
     public double Trace() => Enumerable.Range(0, Rows).Sum(i => this[i, i]);
 
     /// <summary>This times a padded vector, padded.</summary>

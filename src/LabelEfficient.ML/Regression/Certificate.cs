@@ -31,6 +31,9 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
     /// <summary>Below this the fit follows its own rows too closely for their residuals to say anything.</summary>
     public static long FewestLabels(int rank) => (4L * rank) + 10;
 
+    /// <summary>In all, where some rows were labelled beforehand.</summary>
+    public static long FewestLabels(Basis pool, int given) => Math.Min(pool.Count, given + FewestLabels(pool.Rank));
+
     /// <summary>A quantile of Σλⱼχ²₁ from the first three power sums of λ (Pearson's three-moment approximation).</summary>
     public static double Quantile(double sum, double squares, double cubes, double probability)
     {

@@ -17,6 +17,10 @@ internal sealed class Uncertainty(Solver solver, Matrix? core, double noiseVaria
 
     public IntervalTarget Target => target;
 
+    public double Deviation => Math.Sqrt(noiseVariance);
+
+    public double Freedom => freedom;
+
     /// <summary>The textbook covariance, σ²(XᵀWX)⁻¹. Null when no residual is left to estimate σ from.</summary>
     public static Uncertainty? Classical(Solver solver)
     {
@@ -37,7 +41,7 @@ internal sealed class Uncertainty(Solver solver, Matrix? core, double noiseVaria
     }
 
     /// <summary>How many standard errors a two-sided interval reaches.</summary>
-    public double Reach(double confidence)
+    public static double Reach(double confidence, double freedom)
     {
         double normal = Normal.InvCDF(0, 1, (1 + confidence) / 2);
 
@@ -48,22 +52,30 @@ internal sealed class Uncertainty(Solver solver, Matrix? core, double noiseVaria
     }
 
     /// <summary>For the rows as given, intercept first.</summary>
-    public double[] StandardErrors(Cores cores) => Array.ConvertAll(Variances(_basis.Unshift(_inverseRoot.Matrix), cores), Math.Sqrt);
-
-    /// <summary>The variance of a new label about the prediction for one shifted row.</summary>
-    public double PredictionVariance(Matrix row)
+    public double[] StandardErrors(Cores cores)
     {
-        Matrix whitened = _inverseRoot.After(row, Cores.One);
-
-        // The all-labels fit has an error of its own, which a covariance about that fit leaves out.
-        double leverage = target == IntervalTarget.AllLabelsFit ? Vectors.SquaredNorm(whitened.Row(0)) : 0;
-        return (noiseVariance * (1 + leverage)) + Variances(whitened, Cores.One)[0];
+        Matrix whitened = _basis.Unshift(_inverseRoot.Matrix), spread = core is null ? whitened : Product.Of(whitened, core, cores);
+        double Variance(int j) => Math.Max(0, (core is null ? noiseVariance : 1) * Vectors.Dot(whitened.Row(j), spread.Row(j)));
+        return [.. Enumerable.Range(0, whitened.Rows).Select(j => Math.Sqrt(Variance(j)))];
     }
 
-    private double[] Variances(Matrix whitened, Cores cores)
+    /// <summary>M, such that ‖Mx‖² is the variance of the prediction for a shifted row x, in units of the noise variance.</summary>
+    public Matrix RelativeVarianceRoot()
     {
-        Matrix spread = core is null ? whitened : Product.Of(whitened, core, cores);
-        double scale = core is null ? noiseVariance : 1;
-        return [.. Enumerable.Range(0, whitened.Rows).Select(j => Math.Max(0, scale * Vectors.Dot(whitened.Row(j), spread.Row(j))))];
+        Matrix transposed = _inverseRoot.Matrix.Transpose();
+        if (core is null || noiseVariance == 0)
+        {
+            return transposed;
+        }
+
+        // The all-labels fit has an error of its own, which a covariance about that fit leaves out.
+        var relative = new Matrix(core.Rows, core.Rows);
+        relative.AddToDiagonal(target == IntervalTarget.AllLabelsFit ? 1 : 0);
+        for (int j = 0; j < core.Rows; j++)
+        {
+            Vectors.AddScaled(relative.Row(j), 1 / noiseVariance, core.Row(j));
+        }
+
+        return Product.Of(Cholesky.Factor(relative, floor: 0, Cores.All()).Root(), transposed, Cores.All());
     }
 }

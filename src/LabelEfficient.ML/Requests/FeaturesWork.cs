@@ -22,7 +22,7 @@ internal sealed record FeaturesWork(PoolShape Shape, long[] Rows) : ShardWork(Wo
         long most = MostValues / Matrix.Pad(layout.Width);
         if (rows > most)
         {
-            throw new InvalidOperationException(Invariant(
+            throw new LabelBudgetException(Invariant(
                 $"The budget comes to {rows:N0} rows. The driver holds the chosen rows, and at most {most:N0} of this width. "
                 + $"Set a smaller Budget, such as LabelBudget.ExcessLoss(0.01)."));
         }

@@ -20,10 +20,12 @@ public sealed class ShardRequest
 
     /// <summary>Reads what <see cref="Save"/> wrote.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
     public static ShardRequest Load(Stream stream) => new(StoredFormat.ShardRequest.Read(stream, ShardWork.Read));
 
     /// <summary>Writes the request, to send to the shards.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="IOException">It cannot be written.</exception>
     public void Save(Stream stream) => (StoredFormat.ShardRequest with { Version = _work.FormatVersion }).Write(stream, _work.Write);
 
     /// <summary>Reads a shard, usually in one pass. Repeating it gives the same result.</summary>
@@ -31,6 +33,8 @@ public sealed class ShardRequest
     /// <param name="shardNumber">The shard's index in <see cref="IShardEngine.ShardNames"/>.</param>
     /// <param name="progress">Told of the pass.</param>
     /// <param name="cancellationToken">Stops the pass.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public ShardResult Process(
         IDataView shard, int shardNumber, IProgress<PassProgress>? progress = null, CancellationToken cancellationToken = default)
     {

@@ -17,7 +17,7 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
     {
         if (rows * layout.Width > MostValues)
         {
-            throw new InvalidOperationException(Invariant(
+            throw new LabelBudgetException(Invariant(
                 $"Ridge holds its chosen rows in memory, and {rows:N0} rows of {layout.Features:N0} features are past the limit of "
                 + $"{MostValues:N0} values. So many labels determine a fit: use Pivotal, with FitKind.Exact."));
         }
@@ -75,7 +75,8 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         {
             ResidualSums labels = Line.Labels;
             var error = new PoolError(Result.PoolLoss / labels.Weight, labels.Variance * labels.Used / (labels.Used - 1));
-            var outcome = new FitOutcome(Line) { Penalty = Result.Penalty, Error = error, LabelsMissing = Missing };
+            HeldOutRows held = new HeldOutRows(Line.Basis.Layout.Width, labels.Used).Of(Sample, Result.Errors);
+            var outcome = new FitOutcome(Line) { Penalty = Result.Penalty, Error = error, HeldOut = held, LabelsMissing = Missing };
             return new LeastSquaresSolution(outcome, Review, Sample.Rows.Cores);
         }
     }

@@ -74,12 +74,14 @@ internal sealed class RidgeSolver
         double[] coefficients = _amongRows ? _rows.Combine(Solve(_labels)) : Solve(_rows.Combine(_labels));
         Matrix whitened = _amongRows ? root : new LinearMap(root).After(_rows, _cores);
         double[] fitted = _rows.Times(coefficients);
+        var errors = new double[_rows.Rows];
         double loss = 0, leftOutLoss = 0, poolLoss = 0;
         for (int i = 0; i < _rows.Rows; i++)
         {
             double norm = Vectors.SquaredNorm(whitened.PaddedRow(i)), level = _levelling[i] * _levelling[i];
             double freedom = _amongRows ? penalty * (norm - (level / (_largest + penalty))) : 1 - norm - level;
             double squared = Math.Pow(_labels[i] - fitted[i], 2), leftOut = squared / Math.Pow(Math.Max(freedom, 1e-15), 2);
+            errors[i] = (_labels[i] - fitted[i]) / Math.Max(freedom, 1e-15) / Math.Sqrt(_weights[i]);
             loss += squared;
             leftOutLoss += leftOut;
             poolLoss += leftOut + ((squared - leftOut) / Math.Max(1, _weights[i]));
@@ -90,7 +92,7 @@ internal sealed class RidgeSolver
             coefficients[0] = _meanLabel - Vectors.Dot(coefficients, _means);
         }
 
-        return new Result(penalty, coefficients, loss, leftOutLoss, poolLoss);
+        return new Result(penalty, coefficients, loss, leftOutLoss, poolLoss, errors);
     }
 
     /// <param name="Penalty">λ.</param>
@@ -98,5 +100,6 @@ internal sealed class RidgeSolver
     /// <param name="Loss">The weighted squared error.</param>
     /// <param name="LeftOutLoss">The same with each row left out of its own prediction.</param>
     /// <param name="PoolLoss">With each row at its own error, and the rows that it stands for at the error of leaving it out.</param>
-    public sealed record Result(double Penalty, double[] Coefficients, double Loss, double LeftOutLoss, double PoolLoss);
+    /// <param name="Errors">Each row's, when it is left out.</param>
+    public sealed record Result(double Penalty, double[] Coefficients, double Loss, double LeftOutLoss, double PoolLoss, double[] Errors);
 }

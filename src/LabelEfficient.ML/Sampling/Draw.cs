@@ -39,7 +39,7 @@ internal sealed record Draw(long[] Rows, double[] Weights, double ExpectedExcess
 
     public static int CheckSize(long rows) => rows <= WhitenedPool.MostRowsInMemory
         ? (int)rows
-        : throw new InvalidOperationException(Invariant(
+        : throw new LabelBudgetException(Invariant(
             $"The budget comes to {rows:N0} rows, and a selection holds at most {WhitenedPool.MostRowsInMemory:N0}. Set a smaller "
             + $"Budget."));
 

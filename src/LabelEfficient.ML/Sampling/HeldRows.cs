@@ -27,7 +27,7 @@ internal sealed record HeldRows(long[] Rows, long[] Given, double Epsilon)
     {
         bool nothingDrawn = !AnyDrawn && Rows.Length < poolSize;
         return total < Rows.Length || (total == Rows.Length && nothingDrawn)
-            ? throw new InvalidOperationException(Invariant(
+            ? throw new LabelBudgetException(Invariant(
                 $"The budget comes to {total:N0} rows, but {Rows.Length:N0} are already labelled or chosen, and a budget counts "
                 + $"those too. To add k labels, use LabelBudget.Rows({Rows.Length} + k)."))
             : Draw.CheckSize(total) - Rows.Length;

@@ -23,12 +23,14 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
 
     /// <summary>This many rows, or all of them if the pool is smaller.</summary>
     /// <param name="count">At least the rank of the features, intercept included, unless the method is Ridge.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The value is out of range.</exception>
     public static LabelBudget Rows(int count) => count > 0
         ? new(BudgetKind.Rows, count)
         : throw new ArgumentOutOfRangeException(nameof(count), count, "A budget must be a positive number of rows.");
 
     /// <summary>This share of the pool, to the nearest row.</summary>
     /// <param name="fraction">Above 0 and at most 1.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The value is out of range.</exception>
     public static LabelBudget Fraction(double fraction) => fraction is > 0 and <= 1
         ? new(BudgetKind.Fraction, fraction)
         : throw new ArgumentOutOfRangeException(
@@ -40,6 +42,7 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
     /// approximation with a margin, checked by measurement for targets up to 0.1.
     /// </summary>
     /// <param name="excessLoss">Positive; 0.01 asks for a squared error within 1% of the all-labels fit.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The value is out of range.</exception>
     public static LabelBudget ExcessLoss(double excessLoss) => new(BudgetKind.ExcessLoss, CheckExcessLoss(excessLoss));
 
     /// <inheritdoc/>
@@ -69,7 +72,7 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
             _ => null,
         };
         return rows < rank
-            ? throw new InvalidOperationException(Invariant(
+            ? throw new LabelBudgetException(Invariant(
                 $"The budget {this} buys {rows} labels, but the features have rank {rank} (intercept included), so at least {rank} labels "
                 + $"are needed to determine a fit. Raise the budget, or set the Method to SelectionMethod.Ridge, which takes fewer."))
             : rows;

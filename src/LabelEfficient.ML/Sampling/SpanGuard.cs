@@ -69,7 +69,7 @@ internal static class SpanGuard
         }
     }
 
-    private static InvalidOperationException TooFewRows(WhitenedPool pool, Draw draw, Cholesky factor) => new(Invariant(
+    private static LabelBudgetException TooFewRows(WhitenedPool pool, Draw draw, Cholesky factor) => new(Invariant(
         $"The {draw.Rows.Length:N0} chosen rows cover only {factor.Rank} of the features' {pool.Rank} directions, and no row can be "
         + $"spared for the others. Raise the budget by at least {pool.Rank - factor.Rank}."));
 

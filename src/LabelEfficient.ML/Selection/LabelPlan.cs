@@ -43,7 +43,7 @@ public sealed class LabelPlan : ITabular
     private LabelPlan(Basis basis, HeldRows given, GuaranteedPlan? plan, OddsHistogram? odds)
     {
         (PoolSize, Rank) = (basis.Count, basis.Rank);
-        LabelsForCertificate = Math.Min(PoolSize, given.Rows.Length + Certificate.FewestLabels(Rank));
+        LabelsForCertificate = Certificate.FewestLabels(basis, given.Rows.Length);
         Func<double, LabelPlanPoint> pointFor;
         if (plan is not null)
         {
@@ -78,12 +78,14 @@ public sealed class LabelPlan : ITabular
 
     /// <summary>The labels that <see cref="LabelBudget.ExcessLoss"/> buys for a target; for Guaranteed, their mean number.</summary>
     /// <param name="excessLoss">The target; 0.01 is 1%.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The value is out of range.</exception>
     public long LabelsFor(double excessLoss) =>
         PivotalDesign.RowsForTarget(_rowsForTarget(LabelBudget.CheckExcessLoss(excessLoss)), PoolSize, Rank);
 
     /// <summary>The mean excess loss to plan for at a budget of rows. Infinite near the rank, where nothing can be promised.</summary>
     /// <remarks>For Guaranteed the budget is a ceiling, so this is a little above the target that buys as many on average.</remarks>
     /// <param name="labels">At least <see cref="Rank"/>.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The value is out of range.</exception>
     public double ExpectedExcessLoss(long labels)
     {
         if (labels < Rank)

@@ -21,12 +21,18 @@ public sealed partial class RowSelection
     /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public LeastSquaresSolution Solve(string labelColumnName, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
         Solve(labelColumnName, FitOptions.Plain(l2Regularization, cancellationToken));
 
     /// <summary>Fits on the chosen rows, reading each one's label from the pool once.</summary>
     /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
     /// <param name="options">The penalty, any assistance, and what to do about rows that no label covers.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public LeastSquaresSolution Solve(string labelColumnName, FitOptions options) =>
         Solve(options.KindFor(State.Options.Method), labelColumnName, options.CancellationToken);
 
@@ -34,6 +40,9 @@ public sealed partial class RowSelection
     /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="ArgumentException">A label is for a row that was not chosen, or the options do not go together.</exception>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public LeastSquaresSolution Solve(
         IReadOnlyDictionary<long, double> labels, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
         Solve(labels, FitOptions.Plain(l2Regularization, cancellationToken));
@@ -41,6 +50,9 @@ public sealed partial class RowSelection
     /// <summary>Fits on labels that came back by row number.</summary>
     /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
     /// <param name="options">The penalty, any assistance, and what to do about rows that no label covers.</param>
+    /// <exception cref="ArgumentException">A label is for a row that was not chosen, or the options do not go together.</exception>
+    /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public LeastSquaresSolution Solve(IReadOnlyDictionary<long, double> labels, FitOptions options) =>
         Solve(options.KindFor(State.Options.Method), labels, options.CancellationToken);
 
@@ -48,6 +60,8 @@ public sealed partial class RowSelection
     /// <param name="labels">A table with the key and label columns. Every key must belong to a chosen row.</param>
     /// <param name="keyColumnName">A text or whole-number column that the pool has too, unique among the chosen rows.</param>
     /// <param name="labelColumnName">A Single or Double column. A text loader reads a blank as 0 unless MissingRealsAsNaNs is set.</param>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="InvalidOperationException">A key is repeated, or belongs to no chosen row.</exception>
     public IReadOnlyDictionary<long, double> JoinLabels(IDataView labels, string keyColumnName, string labelColumnName = "Label")
     {
         ArgumentNullException.ThrowIfNull(labels);
@@ -59,6 +73,7 @@ public sealed partial class RowSelection
     /// <summary><see cref="Rows"/> with a Single label column added, for other trainers. A missing label is NaN.</summary>
     /// <param name="labels">Labels by position in the pool.</param>
     /// <param name="labelColumnName">The column to add.</param>
+    /// <exception cref="ArgumentException">A label is for a row that was not chosen, or the options do not go together.</exception>
     public IDataView WithLabels(IReadOnlyDictionary<long, double> labels, string labelColumnName = "Label") => new ChosenRowsView(
         Pinned(CoresFor(default)), WeightColumn, (Check.ColumnName(labelColumnName, nameof(labelColumnName)), State.Align(labels)));
 
@@ -66,6 +81,7 @@ public sealed partial class RowSelection
     /// <param name="solution">A fit on this selection.</param>
     /// <param name="excessLoss">The target.</param>
     /// <returns>This selection's size if the target is met, or null if the fit has no certificate.</returns>
+    /// <exception cref="ArgumentOutOfRangeException">The value is out of range.</exception>
     public long? LabelsNeededFor(LeastSquaresSolution solution, double excessLoss)
     {
         ArgumentNullException.ThrowIfNull(solution);

@@ -3,6 +3,7 @@ using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Reading;
+using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Selection;
 using LabelEfficient.ML.Storage;
@@ -57,6 +58,9 @@ public sealed partial class RowSelection : ITabular
     /// </summary>
     public double ExpectedExcessLoss => State.Draw.ExpectedExcess;
 
+    /// <summary>The size from which this selection gives a certificate, as <see cref="LabelPlan.LabelsForCertificate"/>.</summary>
+    public long LabelsForCertificate => Certificate.FewestLabels(_pool.Basis, State.Options.LabelledRows.Count);
+
     internal SelectionState State { get; }
 
     internal FactoredPool Pool => _pool;
@@ -67,6 +71,8 @@ public sealed partial class RowSelection : ITabular
     /// <param name="budget">The new total, which counts the rows already chosen.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
     /// <returns>A new selection, whose <see cref="NewRowIndices"/> are the rows to label next.</returns>
+    /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
+    /// <exception cref="InvalidOperationException">The method draws all its rows at once.</exception>
     public RowSelection Extend(LabelBudget budget, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(budget);
@@ -82,6 +88,8 @@ public sealed partial class RowSelection : ITabular
     /// <param name="budget">The new total, which counts the rows already chosen.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
     /// <returns>A selection from the grown pool, whose <see cref="NewRowIndices"/> are the rows to label next.</returns>
+    /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
+    /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public RowSelection ExtendOver(IDataView grownPool, LabelBudget budget, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(budget);
@@ -91,10 +99,12 @@ public sealed partial class RowSelection : ITabular
 
     /// <summary>Writes the selection, without the pool's data, for <c>ml.Data.LoadRowSelection</c>.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="IOException">It cannot be written.</exception>
     public void Save(Stream stream) => StoredFormat.Selection.Write(stream, State.Write);
 
     /// <summary>Writes the selection to a file, whole or not at all.</summary>
     /// <param name="path">Replaced if it exists.</param>
+    /// <exception cref="IOException">It cannot be written.</exception>
     public void Save(string path) => StoredFormat.WriteFile(path, Save);
 
     /// <summary>A table of the selection's figures.</summary>
@@ -110,9 +120,11 @@ public sealed partial class RowSelection : ITabular
     internal static RowSelection Load(ContextLink context, FactoredPool pool, SelectionState state) =>
         pool.Basis.Count == state.Fingerprint.Count
             ? new RowSelection(context, pool, state, null)
-            : throw new InvalidOperationException(Invariant(
-                $"The pool has changed since the selection was made: it had {state.Fingerprint.Count:N0} rows, and now has "
-                + $"{pool.Basis.Count:N0}. The new ones were appended, so ml.Data.ExtendRowSelection keeps every label and covers them."));
+            : throw new PoolChangedException(
+                Invariant($"The pool has changed since the selection was made: it had {state.Fingerprint.Count:N0} rows, and now has ")
+                    + Invariant($"{pool.Basis.Count:N0}. The new ones were appended, so ml.Data.ExtendRowSelection keeps every label ")
+                    + "and covers them.",
+                state.BudgetOver(pool.Basis));
 
     internal static RowSelection Extend(ContextLink context, FactoredPool pool, SelectionState state, SelectionOptions options)
     {

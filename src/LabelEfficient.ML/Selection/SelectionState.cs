@@ -103,6 +103,13 @@ internal sealed record SelectionState(SelectionOptions Options, RowLayout Layout
         return new HeldRows(Draw.Rows, [.. Options.LabelledRows], Draw.Epsilon) { Stages = stages };
     }
 
+    /// <summary>Appended rows may be unlike the old, so they get twice their share, and enough to judge them by.</summary>
+    public long BudgetOver(Basis grown)
+    {
+        long held = Draw.Rows.Length, appended = grown.Count - Fingerprint.Count, share = 2 * held * appended / Fingerprint.Count;
+        return held + Math.Min(appended, Math.Max(share, Math.Min(held, Certificate.FewestLabels(grown.Rank))));
+    }
+
     /// <summary>Reads a pool, and refuses it unless it is this selection's, or that one with rows appended.</summary>
     /// <param name="pool">The rows.</param>
     /// <param name="options">These options, with the settings of the reading.</param>
@@ -124,7 +131,7 @@ internal sealed record SelectionState(SelectionOptions Options, RowLayout Layout
         string change = !keepsFeatures ? Invariant($"it had {Layout.Features} features, and now has {features}")
             : count == Fingerprint.Count ? "its features, or the order of its rows, differ"
             : Invariant($"it had {Fingerprint.Count:N0} rows, and now has {count:N0}, which do not begin with those");
-        throw new InvalidOperationException(
+        throw new PoolChangedException(
             $"The pool has changed since the selection was made: {change}. Load the pool and featurize it with the transformer that was "
             + "fitted then. Or choose again, and pass the rows that have labels, at their new positions, as SelectionOptions.LabelledRows "
             + "or LabellingOptions.KnownLabels; LabellingRun.ReadLabels gives a saved run's.");

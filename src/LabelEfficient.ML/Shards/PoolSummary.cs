@@ -36,6 +36,7 @@ public sealed class PoolSummary
 
     /// <summary>Combines the summaries of different shards.</summary>
     /// <param name="summaries">At least one. No shard number may occur twice.</param>
+    /// <exception cref="ArgumentException">There is none, a shard occurs twice, or they were made differently.</exception>
     public static PoolSummary Merge(IEnumerable<PoolSummary> summaries)
     {
         ArgumentNullException.ThrowIfNull(summaries);
@@ -50,6 +51,7 @@ public sealed class PoolSummary
 
     /// <summary>Reads what <see cref="Save"/> wrote.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
     public static PoolSummary Load(Stream stream) => StoredFormat.Summary.Read(stream, reader =>
     {
         RowLayout layout = reader.ReadLayout();
@@ -59,6 +61,7 @@ public sealed class PoolSummary
 
     /// <summary>Writes the summary.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="IOException">It cannot be written.</exception>
     public void Save(Stream stream) => StoredFormat.Summary.Write(stream, writer =>
     {
         writer.Write(Layout);

@@ -16,11 +16,13 @@ public sealed class ShardResult
 
     /// <summary>Reads what <see cref="Save"/> wrote.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
     public static ShardResult Load(Stream stream) =>
         StoredFormat.ShardResult.Read(stream, reader => new ShardResult(reader.ReadUInt64(), reader.ReadInt32(), reader.ReadToEnd()));
 
     /// <summary>Writes the result.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="IOException">It cannot be written.</exception>
     public void Save(Stream stream) => StoredFormat.ShardResult.Write(stream, writer =>
     {
         writer.Write(Round);

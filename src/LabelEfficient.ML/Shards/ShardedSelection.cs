@@ -62,6 +62,7 @@ public sealed class ShardedSelection
 
     /// <summary>Reads what <see cref="Save"/> wrote.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="InvalidDataException">What is read is of another kind, damaged, or of a newer version.</exception>
     public static ShardedSelection Load(Stream stream) => StoredFormat.ShardedSelection.Read(stream, reader =>
     {
         var pool = ShardedPool.Read(reader);
@@ -70,6 +71,7 @@ public sealed class ShardedSelection
 
     /// <summary>Writes the selection as it stands, to send to the shards or to keep.</summary>
     /// <param name="stream">Left open.</param>
+    /// <exception cref="IOException">It cannot be written.</exception>
     public void Save(Stream stream) => StoredFormat.ShardedSelection.Write(stream, Write);
 
     /// <summary>Makes this round's one pass over a shard. Repeating it gives the same result, so a failed task can be retried.</summary>
@@ -77,6 +79,7 @@ public sealed class ShardedSelection
     /// <param name="shardNumber">The shard's number.</param>
     /// <param name="progress">Told of the pass.</param>
     /// <param name="cancellationToken">Stops the pass.</param>
+    /// <exception cref="InvalidOperationException">The selection is not at that stage, or the shard has changed.</exception>
     public ShardResult Process(
         IDataView shard, int shardNumber, IProgress<PassProgress>? progress = null, CancellationToken cancellationToken = default)
     {
@@ -86,6 +89,7 @@ public sealed class ShardedSelection
 
     /// <summary>Combines a round's results, and returns the selection at its next round.</summary>
     /// <param name="results">One for each shard, in any order.</param>
+    /// <exception cref="ArgumentException">A result is missing, repeated, or from another round.</exception>
     public ShardedSelection Advance(IEnumerable<ShardResult> results)
     {
         ArgumentNullException.ThrowIfNull(results);
@@ -105,6 +109,7 @@ public sealed class ShardedSelection
     /// <summary>Once complete: one shard's chosen rows, with the weight column. Label and pool them, and fit with LeastSquares.</summary>
     /// <param name="shard">The rows that were summarized under this number.</param>
     /// <param name="shardNumber">The shard's number.</param>
+    /// <exception cref="InvalidOperationException">The selection is not at that stage, or the shard has changed.</exception>
     public IDataView RowsOf(IDataView shard, int shardNumber)
     {
         var (draw, hashes) = Result;

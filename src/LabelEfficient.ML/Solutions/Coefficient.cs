@@ -7,9 +7,3 @@ namespace LabelEfficient.ML;
 /// <param name="Lower">The lower end of the 95% interval.</param>
 /// <param name="Upper">The upper end of the 95% interval.</param>
 public readonly record struct Coefficient(string Name, double Estimate, double? StandardError, double? Lower, double? Upper);
-
-/// <summary>A prediction, and an interval for the label of one new row.</summary>
-/// <param name="Score">The prediction.</param>
-/// <param name="Lower">The lower end of the interval; null when the labels are too few to say.</param>
-/// <param name="Upper">The upper end of the interval.</param>
-public readonly record struct PredictionInterval(double Score, double? Lower, double? Upper);

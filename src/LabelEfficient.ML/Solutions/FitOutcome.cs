@@ -11,6 +11,9 @@ internal sealed record FitOutcome(LinearFit Fit)
 
     public PoolError? Error { get; init; }
 
+    /// <summary>Null for rows that are their own pool.</summary>
+    public HeldOutRows? HeldOut { get; init; }
+
     public double Penalty { get; init; }
 
     /// <summary>More than the fit's own count if rows were left out of it.</summary>

@@ -1,6 +1,7 @@
 using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Predicting;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Solutions;
 using Microsoft.ML.Data;
@@ -19,13 +20,19 @@ public sealed class LeastSquaresSolution : ITabular
     private readonly string _featureColumnName;
     private readonly LinearFit _fit;
     private readonly Uncertainty? _uncertainty;
+    private readonly Lazy<Predictor> _predictor;
 
     internal LeastSquaresSolution(FitOutcome outcome, FitReview review, Cores cores)
     {
         (_featureColumnName, _fit, _uncertainty) = (review.Features.Name, outcome.Fit, outcome.Uncertainty);
         (ExcessLoss, LabelsMissing, L2Regularization) = (outcome.Excess, outcome.LabelsMissing, outcome.Penalty);
         RootMeanSquaredError = outcome.Error is { } error ? Math.Sqrt(error.MeanSquare) : null;
-        RSquared = outcome.Error?.RSquared;
+        (RSquared, BeatsAverage) = (outcome.Error?.RSquared, outcome.Error?.BeatsAverage);
+        _predictor = new(() => new Predictor(
+            _fit.Basis.Layout,
+            _fit.Basis.Shift,
+            LinearScorer.Of(_fit, L2Regularization, _uncertainty, outcome.Error is null ? null : outcome.HeldOut),
+            outcome.HeldOut is { Errors.Count: > 0 } held ? Outline.Of(held) : null));
         Weights = Array.AsReadOnly(_fit.Weights.ToArray());
         Coefficients = Array.AsReadOnly(Describe(review, cores));
         IEnumerable<double> errors = Coefficients.TakeLast(Weights.Count).Select(coefficient => coefficient.StandardError ?? double.NaN);
@@ -85,7 +92,10 @@ public sealed class LeastSquaresSolution : ITabular
     /// </summary>
     public double? RSquared { get; }
 
-    /// <summary>λ in the ridge penalty λ‖w‖²: as given, or as <see cref="SelectionMethod.Ridge"/> chose it.</summary>
+    /// <summary>Whether the model predicts better than the average label does, by more than chance. Null when R² is.</summary>
+    public bool? BeatsAverage { get; }
+
+    /// <summary>λ in the ridge penalty λ‖w‖²: as given, or as <see cref="FitKind.Ridge"/> chose it.</summary>
     public double L2Regularization { get; }
 
     /// <summary>
@@ -106,39 +116,19 @@ public sealed class LeastSquaresSolution : ITabular
     public RegressionPredictionTransformer<LinearRegressionModelParameters> ToTransformer() =>
         StockPredictor.Create(_featureColumnName, Weights, Bias);
 
+    /// <summary>The predictions of <see cref="Predict(ReadOnlySpan{double}, double)"/>, in a form that can be saved.</summary>
+    public Predictor ToPredictor() => _predictor.Value;
+
     /// <summary>Predicts in double precision, with an interval for the label of one new row of weight 1.</summary>
-    /// <remarks>The interval assumes noise that is roughly normal and of the same size everywhere, which the fit itself does not.</remarks>
+    /// <remarks>
+    /// The interval widens away from the labelled rows. From 100 chosen labels on it follows the shape of their errors, and
+    /// otherwise takes them to be normal. It assumes noise of the same size everywhere, which the fit itself does not.
+    /// </remarks>
     /// <param name="features">One value for each of <see cref="Weights"/>.</param>
     /// <param name="confidence">Between 0 and 1.</param>
-    public PredictionInterval Predict(ReadOnlySpan<double> features, double confidence = 0.95)
-    {
-        if (features.Length != Weights.Count)
-        {
-            string message = Invariant($"The row has {features.Length} features, and the fit has {Weights.Count}.");
-            throw new ArgumentException(message, nameof(features));
-        }
-
-        if (confidence is not (> 0 and < 1))
-        {
-            throw new ArgumentOutOfRangeException(
-                nameof(confidence), confidence, "The confidence must be between 0 and 1; write 0.95 for 95%.");
-        }
-
-        Basis basis = _fit.Basis;
-        var row = new Matrix(1, basis.Layout.Width);
-        row[0, 0] = 1;
-        for (int slot = 0, j = basis.Layout.FirstFeature; slot < features.Length; slot++, j++)
-        {
-            row[0, j] = double.IsFinite(features[slot])
-                ? features[slot] - basis.Shift[j]
-                : throw new ArgumentException(
-                    Invariant($"Slot {slot} is {features[slot]}. Fill it in as the pool's gaps were."), nameof(features));
-        }
-
-        double score = Vectors.Dot(row.PaddedRow(0), _fit.Coefficients);
-        double? reach = _uncertainty?.Reach(confidence) * Math.Sqrt(_uncertainty?.PredictionVariance(row) ?? 0);
-        return new PredictionInterval(score, score - reach, score + reach);
-    }
+    /// <exception cref="ArgumentException">The row is of another length or not finite, or the confidence is out of range.</exception>
+    public PredictionInterval Predict(ReadOnlySpan<double> features, double confidence = 0.95) =>
+        ToPredictor().Predict(features, confidence);
 
     /// <inheritdoc cref="Predict(ReadOnlySpan{double}, double)"/>
     public PredictionInterval Predict(ReadOnlySpan<float> features, double confidence = 0.95) =>
@@ -171,7 +161,7 @@ public sealed class LeastSquaresSolution : ITabular
         string[] names = hasIntercept ? ["(Intercept)", .. review.Features.SlotNames()] : review.Features.SlotNames();
         double[] estimates = hasIntercept ? [Bias, .. Weights] : [.. Weights];
         double[]? errors = _uncertainty?.StandardErrors(cores);
-        double? reach = _uncertainty?.Reach(0.95);
+        double? reach = _uncertainty is null ? null : Uncertainty.Reach(0.95, _uncertainty.Freedom);
         var coefficients = new Coefficient[names.Length];
         for (int j = 0; j < names.Length; j++)
         {

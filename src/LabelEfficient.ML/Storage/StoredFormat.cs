@@ -18,7 +18,7 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
 
     public static StoredFormat Selection { get; } = new("RS", "row selection", 2);
 
-    public static StoredFormat Run { get; } = new("LR", "labelling run", 2);
+    public static StoredFormat Run { get; } = new("LR", "labelling run", 3);
 
     public static StoredFormat Batch { get; } = new("LB", "batch of labels", 1);
 
@@ -31,6 +31,8 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
     public static StoredFormat ShardRequest { get; } = new("SQ", "shard request", 2);
 
     public static StoredFormat DistributedSelection { get; } = new("DS", "distributed selection", 1);
+
+    public static StoredFormat Predictor { get; } = new("PR", "predictor", 1);
 
     private static ReadOnlySpan<byte> Magic => "LBLEFF"u8;
 
@@ -151,7 +153,7 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
         if (tag != Tag)
         {
             StoredFormat[] known =
-                [Leverage, Selection, Run, Batch, Summary, ShardedSelection, ShardResult, ShardRequest, DistributedSelection];
+                [Leverage, Selection, Run, Batch, Summary, ShardedSelection, ShardResult, ShardRequest, DistributedSelection, Predictor];
             StoredFormat? other = Array.Find(known, format => format.Tag == tag);
             throw new InvalidDataException($"This is a {other?.Name ?? "file of an unknown kind"}, not a {Name}. Check the path.");
         }

@@ -36,6 +36,8 @@ public sealed class LeverageScoresEstimator : IEstimator<LeverageScoresTransform
     }
 
     /// <inheritdoc/>
+    /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
+    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
     public LeverageScoresTransformer Fit(IDataView input)
     {
         ArgumentNullException.ThrowIfNull(input);

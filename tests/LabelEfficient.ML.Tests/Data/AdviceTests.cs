@@ -61,7 +61,7 @@ public class AdviceTests
         Assert.Throws<ArgumentOutOfRangeException>(() => Steps.Text.FeaturizeText("Features", "Text").Append(plain).Fit(Data))
             .Message.Should().Match("*limit is 4,096*ProduceHashedWordBags(numberOfBits: 10)*SelectionMethod.Ridge*");
         var hashed = Steps.Text.ProduceHashedWordBags("Features", "Text", numberOfBits: 10);
-        Assert.Throws<InvalidOperationException>(() => hashed.Append(plain).Fit(Data)).Message.Should().Match("*buys 100 labels*SelectionMethod.Ridge*");
+        Assert.Throws<LabelBudgetException>(() => hashed.Append(plain).Fit(Data)).Message.Should().Match("*buys 100 labels*SelectionMethod.Ridge*");
         ITransformer model = hashed.Append(Ml.Regression.Trainers.LabelEfficient(Budget(100, 1, SelectionMethod.Ridge))).Fit(Data);
         model.Transform(Data).Singles("Score").Should().HaveCount(400).And.OnlyContain(score => float.IsFinite(score));
     }

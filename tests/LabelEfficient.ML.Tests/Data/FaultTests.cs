@@ -28,7 +28,7 @@ public class FaultTests
     public void Rows_that_move_in_any_pass_are_noticed(string name) => InEachPass(name, first: 2, broken =>
     {
         var data = new TestView(Rows, Labels) { Serve = (pass, row) => pass == broken && row < Rows.Length ? Rows.Length - 1 - row : row };
-        Assert.Throws<InvalidOperationException>(() => Operations[name](data, default)).Message.Should().Match("The data changed between passes*ORDER BY*");
+        Assert.Throws<PoolChangedException>(() => Operations[name](data, default)).Message.Should().Match("The data changed between passes*ORDER BY*");
     });
 
     [Theory]
@@ -37,7 +37,7 @@ public class FaultTests
     public void A_source_that_grows_or_shrinks_is_noticed(int before, int after, string message)
     {
         var data = new TestView(Rows) { KnowsCount = false, Serve = (pass, row) => row < (pass == 1 ? before : after) ? row : -1 };
-        Assert.Throws<InvalidOperationException>(() => Choose(data, Unspooled)).Message.Should().Match(message);
+        Assert.Throws<PoolChangedException>(() => Choose(data, Unspooled)).Message.Should().Match(message);
     }
 
     [Fact]
@@ -46,7 +46,7 @@ public class FaultTests
         var data = new TestView(Rows, Labels);
         RowSelection selection = Choose(data, Budget(200));
         data.Serve = (_, row) => row + 1;
-        Assert.Throws<InvalidOperationException>(() => selection.Rows.Singles("Label")).Message.Should().Match($"*row {selection.RowIndices[0]} *other features*");
+        Assert.Throws<PoolChangedException>(() => selection.Rows.Singles("Label")).Message.Should().Match($"*row {selection.RowIndices[0]} *other features*");
         data.LabelReads.Should().BeEmpty();
     }
 
@@ -61,7 +61,7 @@ public class FaultTests
         selection.Solve("Label").LabelsUsed.Should().Be(100);
         (data.Passes, data.LabelReads.Count).Should().Be((5, 100));
         swapped = data.Passes + 3;
-        Assert.Throws<InvalidOperationException>(() => selection.Extend(LabelBudget.Rows(200))).Message.Should().Match("*features or their order differ*");
+        Assert.Throws<PoolChangedException>(() => selection.Extend(LabelBudget.Rows(200))).Message.Should().Match("*features or their order differ*");
     }
 
     [Theory]

@@ -124,7 +124,7 @@ public class ListedRowsTests
     {
         List<Row> rows = [.. Plain()];
         RowSelection selection = Choose(Load(rows), Budget(300));
-        string Refusal(Action act) => Assert.Throws<InvalidOperationException>(act).Message;
+        string Refusal(Action act) => Assert.Throws<PoolChangedException>(act).Message;
 
         rows[(int)selection.RowIndices[7]].Features[0]++;
         Refusal(() => selection.Solve("Label")).Should().Contain($"row {selection.RowIndices[7]} (counting from 0) has other features");

@@ -35,7 +35,7 @@ public class BadLabelTests
         LeastSquaresSolution solution = selection.Solve(given.Skip(blanksAmongThem).ToDictionary(row => row, row => Labels[row]));
 
         (solution.ExcessLoss, solution.RootMeanSquaredError, solution.StandardErrors).Should().Be((null, null, null));
-        solution.Warnings.Should().Contain(warning => warning.Contains("stand only for themselves"));
+        solution.Warnings.Should().Contain(warning => warning.Contains("labelled beforehand"));
     }
 
     [Fact]

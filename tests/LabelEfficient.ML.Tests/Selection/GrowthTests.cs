@@ -60,19 +60,19 @@ public class GrowthTests
             first.ExtendOver(new TestView(rows, Labels), LabelBudget.Rows(303)).Solve("Label"),
         ];
         solutions.Should().OnlyContain(solution => solution.ExcessLoss == null && solution.WarningDetails.Any(warning => warning.Kind == FitWarningKind.NewRowsUnlabelled));
-        Assert.Throws<InvalidOperationException>(() => first.ExtendOver(new TestView(rows), LabelBudget.Rows(300))).Message.Should().Match("*none for the pool's new rows*");
+        Assert.Throws<LabelBudgetException>(() => first.ExtendOver(new TestView(rows), LabelBudget.Rows(300))).Message.Should().Match("*none for the pool's new rows*");
     }
 
     [Fact]
     public void A_saved_selection_extends_over_a_grown_pool_as_its_refusal_advises_and_is_saved_again()
     {
         RowSelection first = Choose(Old, Budget(300));
-        Assert.Throws<InvalidOperationException>(() => Ml.Data.LoadRowSelection(new TestView(Rows), Saved(first.Save))).Message.Should().Match("*appended*ExtendRowSelection*");
+        Assert.Throws<PoolChangedException>(() => Ml.Data.LoadRowSelection(new TestView(Rows), Saved(first.Save))).Message.Should().Match("*appended*ExtendRowSelection*");
         RowSelection grown = Ml.Data.ExtendRowSelection(new TestView(Rows), Saved(first.Save), LabelBudget.ExcessLoss(0.01));
         grown.ExpectedExcessLoss.Should().BeInRange(0.009, 0.01);
         grown.Weights.Should().Equal(first.ExtendOver(new TestView(Rows), LabelBudget.ExcessLoss(0.01)).Weights);
         Ml.Data.LoadRowSelection(new TestView(Rows), Saved(grown.Save)).Extend(LabelBudget.Rows(900)).Weights.Should().Equal(grown.Extend(LabelBudget.Rows(900)).Weights);
-        Assert.Throws<InvalidOperationException>(() => first.ExtendOver(new TestView(Rows[1..]), LabelBudget.Rows(450))).Message.Should().Match("*do not begin with those*LabelledRows*");
+        Assert.Throws<PoolChangedException>(() => first.ExtendOver(new TestView(Rows[1..]), LabelBudget.Rows(450))).Message.Should().Match("*do not begin with those*LabelledRows*");
     }
 
     [Fact]
@@ -94,13 +94,13 @@ public class GrowthTests
         };
         LabellingRun run = Ml.Data.CreateLabellingRun(Old, new() { Selection = Budget(200) });
         await run.RunAsync(source);
-        Assert.Throws<InvalidOperationException>(() => Ml.Data.LoadLabellingRun(new TestView(Rows), Saved(run.Save))).Message.Should().Match("*grown*larger budget*");
+        Assert.Throws<LabelBudgetException>(() => Ml.Data.LoadLabellingRun(new TestView(Rows), Saved(run.Save))).Message.Should().Match("*grown*larger budget*");
         LeastSquaresSolution solution = await Ml.Data.LoadLabellingRun(new TestView(Rows), Saved(run.Save), new() { Selection = Budget(400) }).RunAsync(source);
         asked.Should().HaveCount(400).And.OnlyHaveUniqueItems();
         solution.ExcessLoss.Should().NotBeNull();
 
         var rescaled = new TestView([.. Rows.Select(row => Synthetic.Rounded(row.Select(value => 3 * value)))]);
-        Assert.Throws<InvalidOperationException>(() => Ml.Data.LoadLabellingRun(rescaled, Saved(run.Save))).Message.Should().Match("*KnownLabels*ReadLabels*");
+        Assert.Throws<PoolChangedException>(() => Ml.Data.LoadLabellingRun(rescaled, Saved(run.Save))).Message.Should().Match("*KnownLabels*ReadLabels*");
         asked.Clear();
         LabellingRun carried = Ml.Data.CreateLabellingRun(rescaled, new() { Selection = Budget(400), KnownLabels = LabellingRun.ReadLabels(Saved(run.Save)) });
         (await carried.RunAsync(source)).LabelsUsed.Should().Be(400);

@@ -43,7 +43,7 @@ public class RoundsTests
 
         selection.Extend(LabelBudget.ExcessLoss(0.005)).ExpectedExcessLoss.Should().BeInRange(0.0049, 0.005);
         selection.Extend(LabelBudget.Fraction(1)).Extend(LabelBudget.Tight).Weights.Should().Equal(Enumerable.Repeat(1.0, 3000));
-        Assert.Throws<InvalidOperationException>(() => selection.Extend(LabelBudget.Rows(100))).Message.Should().Match("*300 are already*Rows(300 + k)*");
+        Assert.Throws<LabelBudgetException>(() => selection.Extend(LabelBudget.Rows(100))).Message.Should().Match("*300 are already*Rows(300 + k)*");
         Assert.Throws<InvalidOperationException>(() => Choose(new TestView(Rows), Budget(50, 1, SelectionMethod.Volume)).Extend(LabelBudget.Rows(99)))
             .Message.Should().Match("Volume*cannot be extended*Pivotal*");
     }
@@ -69,7 +69,7 @@ public class RoundsTests
     public void A_fit_that_rests_on_a_few_drawn_rows_beside_many_given_ones_warns()
     {
         LeastSquaresSolution Fit(int budget) => Choose(new TestView(Rows, Labels), Budget(budget) with { LabelledRows = [.. Enumerable.Range(0, 150).Select(row => (long)row)] }).Solve("Label");
-        Fit(155).Warnings.Should().ContainMatch("*(150) stand only for themselves*(5)*");
+        Fit(155).Warnings.Should().ContainMatch("*beforehand (150)*(5)*counts alike*");
         Fit(400).Warnings.Should().BeEmpty();
     }
 

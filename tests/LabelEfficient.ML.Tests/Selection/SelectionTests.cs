@@ -41,7 +41,7 @@ public class SelectionTests
             () => _ = new SelectionOptions { Method = (SelectionMethod)17 }, () => _ = new SelectionOptions { FeatureColumnName = " " }, () => _ = new SelectionOptions { Budget = null },
         ];
         bad.Should().AllSatisfy(action => action.Should().Throw<ArgumentException>());
-        Assert.Throws<InvalidOperationException>(() => Choose(new TestView(Rows), Budget(4))).Message.Should().Match("*buys 4 labels*rank 5*at least 5*");
+        Assert.Throws<LabelBudgetException>(() => Choose(new TestView(Rows), Budget(4))).Message.Should().Match("*buys 4 labels*rank 5*at least 5*");
         Assert.Throws<ArgumentOutOfRangeException>(() => Choose(new TestView(Rows), new() { WeightColumnName = "Row" })).Message.Should().Match("*already has a column 'Row'*");
         Assert.Throws<InvalidOperationException>(() => Choose(new TestView([[0], [0]]), new() { FitIntercept = false })).Message.Should().Match("Every feature*zero*");
     }
@@ -56,7 +56,7 @@ public class SelectionTests
         LeastSquaresSolution solution = selection.Solve(labels);
         (solution.LabelsUsed, solution.LabelsMissing, solution.Warnings.Count).Should().Be((98, 2, 1));
         solution.Weights.ShouldBeNear(Oracle.Fit(Rows.At(selection.RowIndices)[2..], Labels.At(selection.RowIndices)[2..], [.. selection.Weights.Skip(2)]).Weights, 1e-11);
-        Assert.ThrowsAny<InvalidOperationException>(() => selection.Solve(labels.TakeLast(3).ToDictionary())).Message.Should().Match("*97 are missing*only 3 of the features' 5*");
+        Assert.Throws<UndeterminedFitException>(() => selection.Solve(labels.TakeLast(3).ToDictionary())).Message.Should().Match("*97 are missing*only 3 of the features' 5*");
         labels[-1] = 0;
         Assert.Throws<ArgumentException>(() => selection.Solve(labels)).Message.Should().Match("*row -1, which was not chosen*");
     }

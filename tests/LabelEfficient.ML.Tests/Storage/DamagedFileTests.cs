@@ -61,7 +61,7 @@ public class DamagedFileTests
             ([.. Stored.Rows[..^1], [.. Stored.Rows[^1][..^1], 1e-30]], "*its features*"),
         ];
         changes.Should().AllSatisfy(change =>
-            Assert.Throws<InvalidOperationException>(() => Ml.Data.LoadRowSelection(new TestView(change.Rows), folder["selection"])).Message.Should().Match(change.Message));
+            Assert.Throws<PoolChangedException>(() => Ml.Data.LoadRowSelection(new TestView(change.Rows), folder["selection"])).Message.Should().Match(change.Message));
     }
 
     private static void ShouldRefuseDamage(byte[] sound, Func<byte[], object> open)
@@ -75,7 +75,7 @@ public class DamagedFileTests
             Refusal(With(at, [(byte)(sound[at] ^ 4)])).Should().NotBeEmpty();
         }
 
-        Refusal(With(8, BitConverter.GetBytes(3))).Should().Match("*version 3, which is newer*Update*");
+        Refusal(With(8, BitConverter.GetBytes(9))).Should().Match("*version 9, which is newer*Update*");
         Refusal(With(12, BitConverter.GetBytes(1L << 40))).Should().Match("*claims*limit*");
         Refusal(With(12, BitConverter.GetBytes(1_900_000_000L))).Should().Contain("truncated");
         Refusal("row,price\n1,2\n"u8.ToArray()).Should().StartWith("This is not a");
