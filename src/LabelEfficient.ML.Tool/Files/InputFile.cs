@@ -32,6 +32,16 @@ internal static class InputFile
         return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
     }
 
+    /// <summary>The last bytes, as many as <see cref="Start"/> gives.</summary>
+    public static byte[] End(string path)
+    {
+        using FileStream stream = Open(path);
+        byte[] end = new byte[Math.Min(8, stream.Length)];
+        stream.Seek(-end.Length, SeekOrigin.End);
+        stream.ReadExactly(end);
+        return end;
+    }
+
     /// <summary>Changes whenever the file does.</summary>
     public static (long Length, DateTime Written) Stamp(string path) => (new FileInfo(path).Length, File.GetLastWriteTimeUtc(path));
 }

@@ -45,10 +45,11 @@ internal static class TableInput
             : CsvFile.Open(new CsvSource(path, IsGzipped: start is [0x1F, 0x8B, ..]), options, note);
     }
 
-    // A header may begin with PAR1 too, but no control character follows it there.
+    // A header may begin with PAR1 too, but no control character follows it there, and the file does not end as it began.
     private static bool IsParquet(ReadOnlySpan<byte> start, string path) =>
         (start.StartsWith("PAR1"u8) || start.StartsWith("PARE"u8))
-        && (start is [_, _, _, _, < (byte)' ' and not (9 or 10 or 13), ..] || TableOutput.FormatOf(path) == OutputFormat.Parquet);
+        && (start is [_, _, _, _, < (byte)' ' and not (9 or 10 or 13), ..] || TableOutput.FormatOf(path) == OutputFormat.Parquet
+            || (InputFile.End(path) is [_, _, _, 0, .. var last] && start.StartsWith(last)));
 
     // bzip2, xz, Zstandard and 7-Zip.
     private static bool IsPackedOtherwise(ReadOnlySpan<byte> start) =>

@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.Unicode;
 using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Tables;
-using Parquet.Data;
 using Parquet.Schema;
 
 namespace LabelEfficient.ML.Tool.ParquetFiles;
@@ -12,12 +11,12 @@ namespace LabelEfficient.ML.Tool.ParquetFiles;
 internal abstract class ParquetColumn
 {
     // Called through dynamic, which finds the type of the values.
-    public static ParquetColumn Of<T>(RawColumnData<T> data, DataField field, int rowCount)
+    public static ParquetColumn Of<T>(ColumnValues<T> data, DataField field, int rowCount)
         where T : struct
     {
         var cells = new T?[rowCount];
-        ReadOnlySpan<T> values = data.Values;
-        ReadOnlySpan<int> levels = field.MaxDefinitionLevel > 0 ? data.DefinitionLevels : default;
+        ReadOnlySpan<T> values = data.Values.Span;
+        ReadOnlySpan<int> levels = data.Definitions.Span;
         for (int row = 0, next = 0; row < rowCount; row++)
         {
             cells[row] = levels.IsEmpty || levels[row] == field.MaxDefinitionLevel ? values[next++] : null;

@@ -1,7 +1,6 @@
 using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Tables;
 using Parquet;
-using Parquet.Data;
 using Parquet.Schema;
 
 namespace LabelEfficient.ML.Tool.ParquetFiles;
@@ -115,24 +114,12 @@ internal static class ParquetOutput
         writer.DisposeAsync().AsTask().GetAwaiter().GetResult();
     }
 
-    private static bool Copy<T>(RawColumnData<T> data, ParquetRowGroupWriter target, DataField field)
+    private static bool Copy<T>(ColumnValues<T> data, ParquetRowGroupWriter target, DataField field)
         where T : struct
     {
-        ReadOnlyMemory<int>? definitions = null;
-        ReadOnlyMemory<int>? repetitions = null;
-        int count = data.Values.Length;
-        if (field.MaxDefinitionLevel > 0)
-        {
-            definitions = data.DefinitionLevels.ToArray();
-            count = data.DefinitionLevels.Count(field.MaxDefinitionLevel);
-        }
-
-        if (field.MaxRepetitionLevel > 0)
-        {
-            repetitions = data.RepetitionLevels.ToArray();
-        }
-
-        target.WriteAllPartsAsync<T>(field, data.Values[..count].ToArray(), definitions, repetitions, default).GetAwaiter().GetResult();
+        ReadOnlyMemory<int>? definitions = field.MaxDefinitionLevel > 0 ? data.Definitions : default(ReadOnlyMemory<int>?);
+        ReadOnlyMemory<int>? repetitions = field.MaxRepetitionLevel > 0 ? data.Repetitions : default(ReadOnlyMemory<int>?);
+        target.WriteAllPartsAsync(field, data.Values, definitions, repetitions, default).GetAwaiter().GetResult();
         return true;
     }
 }

@@ -14,6 +14,7 @@ internal sealed class ParquetSource : IDisposable
 {
     private const long MostGroupBytes = 1 << 30;
     private const long MostGroupCells = 100_000_000;
+    private const string Decrypt = "Export it without encryption from a program that has the keys.";
 
     private readonly string _path;
     private readonly FileStream _stream;
@@ -21,6 +22,11 @@ internal sealed class ParquetSource : IDisposable
 
     public ParquetSource(string path)
     {
+        if (InputFile.Start(path).AsSpan().StartsWith("PARE"u8))
+        {
+            throw new InputException($"{path} is an encrypted Parquet file, and labeleff takes no keys. {Decrypt}");
+        }
+
         (_path, _stream) = (path, InputFile.Open(path));
         try
         {
@@ -34,7 +40,7 @@ internal sealed class ParquetSource : IDisposable
             throw UnsupportedColumn(_reader) is string name
                 ? new InputException($"{path}: column {CellText.Quote(name)} has a type that cannot be read ({cause}). "
                     + "Write the file again without that column, or with it as plain numbers or text.", e)
-                : new InputException($"{path} is damaged, cut short or encrypted, and cannot be read as Parquet ({cause}). "
+                : new InputException($"{path} is damaged or cut short, and cannot be read as Parquet ({cause}). "
                     + "Export it again.", e);
         }
     }
@@ -62,16 +68,27 @@ internal sealed class ParquetSource : IDisposable
         }
     }
 
-    public T Read<T>(ParquetRowGroupReader group, DataField field, Func<RawColumnData, T> use)
+    /// <param name="use">Is given a <see cref="ColumnValues{T}"/> of the column's own type.</param>
+    public T Read<T>(ParquetRowGroupReader group, DataField field, Func<object, T> use)
     {
+        if (group.GetMetadata(field)?.CryptoMetadata is not null)
+        {
+            throw new InputException($"{_path}: column {CellText.Quote(field.Name)} is encrypted, and labeleff takes no keys. {Decrypt}");
+        }
+
+        ColumnMetaData? chunk = group.GetMetadata(field)?.MetaData;
         try
         {
+            if (chunk is not null && RunLengthBooleans.Read(_stream, chunk, field) is { } booleans)
+            {
+                return use(booleans);
+            }
+
             using RawColumnData data = group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
-            return use(data);
+            return use((object)ValuesOf((dynamic)data, field));
         }
         catch (Exception e) when (e is not (OutOfMemoryException or OperationCanceledException or InputException))
         {
-            ColumnMetaData? chunk = group.GetMetadata(field)?.MetaData;
             string storage = chunk is null
                 ? ""
                 : $" It is stored as {chunk.Type} in {string.Join(", ", chunk.Encodings)} with {chunk.Codec}.";
@@ -86,6 +103,14 @@ internal sealed class ParquetSource : IDisposable
     {
         _reader.DisposeAsync().AsTask().GetAwaiter().GetResult();
         _stream.Dispose();
+    }
+
+    private static ColumnValues<T> ValuesOf<T>(RawColumnData<T> data, DataField field)
+        where T : struct
+    {
+        int[] definitions = field.MaxDefinitionLevel > 0 ? data.DefinitionLevels.ToArray() : [];
+        int count = field.MaxDefinitionLevel > 0 ? data.DefinitionLevels.Count(field.MaxDefinitionLevel) : data.Values.Length;
+        return new(data.Values[..count].ToArray(), definitions, field.MaxRepetitionLevel > 0 ? data.RepetitionLevels.ToArray() : []);
     }
 
     // One column of half-precision numbers, or of lists in an old form, makes the library refuse the whole schema.
