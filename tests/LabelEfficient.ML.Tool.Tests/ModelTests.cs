@@ -158,11 +158,11 @@ public sealed class ModelTests : ToolTest
         Run(Predict).ShouldFailSaying("not one that labeleff fit wrote");
 
         var annotations = new DataViewSchema.Annotations.Builder();
-        annotations.AddPrimitiveValue("LabeleffVersion", NumberDataViewType.Int32, 3);
+        annotations.AddPrimitiveValue("LabeleffVersion", NumberDataViewType.Int32, 4);
         var schema = new DataViewSchema.Builder();
         schema.AddColumn("area", NumberDataViewType.Double, annotations.ToAnnotations());
         ml.Model.Save(model, schema.ToSchema(), path);
-        Run(Predict).ShouldFailSaying("format version 3", "Update labeleff");
+        Run(Predict).ShouldFailSaying("format version 4", "Update labeleff");
     }
 
     private Outcome Train(Table pool)

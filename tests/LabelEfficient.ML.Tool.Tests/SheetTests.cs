@@ -150,8 +150,8 @@ public sealed class SheetTests : ToolTest
     }
 
     [Theory]
-    [InlineData("\"version\": 2", "\"version\": 3", "Update labeleff")]
-    [InlineData("\"version\": 2,", "", "damaged")]
+    [InlineData("\"version\": 3", "\"version\": 4", "Update labeleff")]
+    [InlineData("\"version\": 3,", "", "damaged")]
     [InlineData("\"columns\"", "\"colums\"", "damaged")]
     [InlineData("\"ignore\": []", "\"ignore\": null", "damaged")]
     [InlineData("\"selection\": \"", "\"selection\": \"AAAA", "damaged")]

@@ -8,6 +8,9 @@ internal readonly record struct Quantity(double WithPoint, double WithComma, str
 {
     public static Quantity Nothing => new(double.NaN, double.NaN);
 
+    /// <summary>Whether the cell could as well be a code, so that the rest of its column decides.</summary>
+    public bool IsUnsure { get; init; }
+
     public bool Exists => !double.IsNaN(WithPoint) || !double.IsNaN(WithComma);
 
     public double In(Spelling spelling) => spelling == Spelling.DecimalComma ? WithComma : WithPoint;

@@ -5,6 +5,9 @@ internal enum Spelling
 {
     DecimalPoint,
     DecimalComma,
+
+    /// <summary>As in 8h 50m and 45 min, which are read in hours. It has no rival.</summary>
+    Duration,
     DayFirst,
     MonthFirst,
 
@@ -19,6 +22,7 @@ internal static class SpellingExtensions
     {
         Spelling.DecimalPoint => NumberText.Parse(cell, '.'),
         Spelling.DecimalComma => NumberText.Parse(cell, ','),
+        Spelling.Duration => double.NaN,
         _ => DateText.ParseTicks(cell, spelling),
     };
 
@@ -27,6 +31,7 @@ internal static class SpellingExtensions
     {
         Spelling.DecimalPoint => Spelling.DecimalComma,
         Spelling.DecimalComma => Spelling.DecimalPoint,
+        Spelling.Duration => Spelling.Duration,
         Spelling.DayFirst => Spelling.MonthFirst,
         _ => Spelling.DayFirst,
     };

@@ -11,6 +11,9 @@ internal static class Units
     /// <summary>The unit of a time of day or a duration, such as 8:25, whose value is in hours.</summary>
     public const string Clock = "h:mm";
 
+    /// <summary>The unit of a duration in words, such as 8h 50m, whose value is in hours.</summary>
+    public const string Duration = "h+min";
+
     private static readonly HashSet<string> Currencies = Words(
         StringComparer.OrdinalIgnoreCase,
         "USD EUR GBP JPY CNY RMB CHF CAD AUD NZD INR SEK NOK DKK ISK PLN CZK HUF RON BGN RUB UAH TRY BRL MXN ARS CLP COP ZAR NGN KES",

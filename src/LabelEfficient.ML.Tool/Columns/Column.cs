@@ -47,6 +47,10 @@ internal sealed record Column(string Name, ColumnKind Kind)
     /// <summary>Why an unused column is left out.</summary>
     public string? Reason { get; init; }
 
+    /// <summary>Whether the rules of version 2 may have made something else of the column.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool NeedsVersion3 { get; init; }
+
     [JsonIgnore]
     public int Width => Kind switch
     {

@@ -1,9 +1,11 @@
+using System.Text;
+using System.Text.RegularExpressions;
 using LabelEfficient.ML.Tool.Cells;
 
 namespace LabelEfficient.ML.Tool.Columns;
 
 /// <summary>Weighs whether a column holds numbers, dates or text. A stray cell among numbers or dates does not make it text.</summary>
-internal sealed class ColumnContent
+internal sealed partial class ColumnContent
 {
     /// <summary>Up to this many values read well as categories, whatever they look like.</summary>
     public const int FewValues = 12;
@@ -13,6 +15,9 @@ internal sealed class ColumnContent
     // More words than this after the numbers are addresses or the like.
     private const int MostMixedUnits = 3;
 
+    // A count of rooms or years has no more values than this.
+    private const int MostCounts = 60;
+
     private readonly ColumnProfile _column;
     private readonly ColumnTallies _tallies;
     private readonly CellRules _rules;
@@ -20,13 +25,18 @@ internal sealed class ColumnContent
     public ColumnContent(ColumnProfile column, CellRules rules)
     {
         (_column, _tallies, _rules) = (column, column.Tallies, rules);
-        Values = [.. column.Values.Where(value => !rules.IsMissing(value.Key)).Select(value => (value.Key, value.Value))];
+        bool IsBlank(string text) => _tallies.Marks.ContainsKey(text) || rules.IsMissing(text);
+        Values = [.. column.Values.Where(value => !IsBlank(value.Key)).Select(value => (value.Key, value.Value))];
     }
 
     /// <summary>The first few thousand texts that are not blank, each with its number of cells.</summary>
     public (string Text, long Count)[] Values { get; }
 
     public bool AllDiffer => Values.Length > 2 && Array.TrueForAll(Values, value => value.Count == 1);
+
+    public bool NearlyAllDiffer => Values.Length > FewValues && Values.Length >= NearlyAll * Values.Sum(value => value.Count);
+
+    public bool IsDurations => _tallies.AreDurations && AreNearlyAll(_column[Spelling.Duration].Count);
 
     /// <summary>Whether every cell is a date, though some or all are bare digits such as 20231120.</summary>
     public bool IsDigitDates => _tallies.Numbers > 0 && _column.Allows(Spelling.DayFirst) && (_tallies.Dates > 0 || Values.Length > 2);
@@ -39,7 +49,7 @@ internal sealed class ColumnContent
         {
             UnitUse[] uses = _tallies.Units.Uses;
             long plain = _tallies.Numbers - uses.Where(use => use.Unit != Units.None).Sum(use => use.Count);
-            if (IsSizeCodes())
+            if (IsSizeCodes() || IsSuffixCodes() || IsCountsWithWords())
             {
                 return false;
             }
@@ -49,10 +59,9 @@ internal sealed class ColumnContent
                 return _rules.IsVersion1 || _tallies.Numbers == _column.Filled || !(IsGrades() || IsCodes());
             }
 
-            bool hasManyValues = Values.Length > FewValues;
             bool areUnits = uses.Length == 1 || uses.All(use => use.Unit == Units.None || Units.IsKnown(use.Unit))
-                || (hasManyValues && uses.Length <= MostMixedUnits);
-            return areUnits && (_tallies.Numbers == _column.Filled || (hasManyValues && _tallies.Numbers > NearlyAll * _column.Filled));
+                || (Values.Length > FewValues && uses.Length <= MostMixedUnits);
+            return areUnits && AreNearlyAll(_tallies.Numbers);
         }
     }
 
@@ -67,21 +76,6 @@ internal sealed class ColumnContent
         : Example(IsMostlyDigits) is string number ? ("numbers", number)
         : null;
 
-    /// <summary>Whether the column's least value looks like the -999 or -200 that stands for a blank.</summary>
-    public bool IsCodeForBlank(double least)
-    {
-        bool isUsualCode = least is -999 or -9999 or -99999;
-        if (isUsualCode || least > -9 || !double.IsInteger(least))
-        {
-            return isUsualCode;
-        }
-
-        Quantity[] numbers = [.. Values.Select(value => _rules.Number(value.Text))];
-        bool recurs = Values.Where((_, i) => numbers[i].WithPoint == least || numbers[i].WithComma == least).Sum(value => value.Count) > 2;
-        double[] others = [.. numbers.Select(number => double.MaxNumber(number.WithPoint, number.WithComma)).Where(other => other > least)];
-        return recurs && others.Length > 1 && others.Min() > least / 4;
-    }
-
     private static bool IsCommonDate(string text) =>
         new[] { Spelling.DayFirst, Spelling.MonthFirst }.Any(order => DateText.ParseCommon(text, order, DateText.LastShortYear) >= 0);
 
@@ -91,6 +85,8 @@ internal sealed class ColumnContent
         (int digits, int letters) = (text.Count(char.IsAsciiDigit), text.Count(char.IsLetter));
         return digits > letters || (digits == letters && digits > 1) || QuantityText.Parse(text).Exists;
     }
+
+    private bool AreNearlyAll(long cells) => cells == _column.Filled || (Values.Length > FewValues && cells > NearlyAll * _column.Filled);
 
     // By cells or by values: many numbers among even more question marks are still a column of numbers.
     private bool Mostly(long cells, Func<string, bool> test) =>
@@ -102,10 +98,33 @@ internal sealed class ColumnContent
         string[] passing = [.. Values.Select(value => value.Text).Where(test)];
         return 2 * passing.Length < Values.Length || passing.Length == 0
             ? null
-            : Strays().Select(value => value.Text).FirstOrDefault(text => !DateText.IsDate(text), passing[0]);
+            : Strays().Select(value => value.Text).Where(text => !DateText.IsDate(text)).Concat(OtherUnits()).FirstOrDefault(passing[0]);
     }
 
-    private (string Text, long Count)[] Strays() => [.. Values.Where(value => !_rules.Number(value.Text).Exists)];
+    private (string Text, long Count)[] Strays() => [.. Values.Where(value => !IsNumber(_rules.Number(value.Text)))];
+
+    private IEnumerable<string> OtherUnits() => _tallies.Units.Uses.Skip(1).Select(use => use.First.Text);
+
+    private bool IsNumber(Quantity cell) => cell.Exists && (!cell.IsUnsure || _tallies.SharesSuffix);
+
+    // Such as 2wd and 4wd.
+    private bool IsSuffixCodes() =>
+        _tallies.SharesSuffix && Ascii.IsValid(_tallies.Units.Unit) && Values.Length <= FewValues
+        && _column[Spelling.DecimalPoint].AllWhole && _column[Spelling.DecimalComma].AllWhole && _tallies.Units.Multipliers.Count == 0;
+
+    // Such as "Shared half-bath" among "3.5 baths", or "20+" among years: the odd cells mean something that no number says.
+    private bool IsCountsWithWords()
+    {
+        if (!_rules.IsVersion3 || Values.Length is <= FewValues or > MostCounts || 2L * Values.Length > _column.Filled)
+        {
+            return false;
+        }
+
+        UnitUse[] uses = _tallies.Units.Uses;
+        (string Text, long Count)[] strays = Strays();
+        bool countsThings = uses.Length > 0 && uses[0].Unit.Split(' ').All(word => word != Units.None && !Units.IsKnown(word));
+        return countsThings ? strays.Length > 0 || uses.Length > 1 : strays.Length > 0 && strays.All(value => Bound().IsMatch(value.Text));
+    }
 
     // 1B and 2B are not billions.
     private bool IsSizeCodes() =>
@@ -119,4 +138,9 @@ internal sealed class ColumnContent
     private bool IsCodes() =>
         _column[Spelling.DecimalPoint].AllWhole
         && Strays().Count(value => value.Text.Any(char.IsLetter) && value.Text.Any(char.IsAsciiDigit)) > FewValues;
+
+    [GeneratedRegex(
+        @"^([<>≤≥]=?|(less|more) than|under|over) ?[0-9]|[0-9] ?(\+|or (more|less|fewer))( ?\p{L}+)?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Bound();
 }

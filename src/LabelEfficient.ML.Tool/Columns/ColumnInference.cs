@@ -12,20 +12,21 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
         "Correct or empty the cell, give it to --missing if it means a blank, or name the column in --categorical or --ignore.";
 
     private const int MostCategoriesUnasked = 1000;
-    private const int FewestFeaturesToDominate = 5;
 
     // A column this many ranges away from zero would waste more than four of a float's 24 bits.
     private const double FarFromZero = 16;
 
     private readonly TableFile _file = profile.File;
+    private readonly List<ColumnProfile> _maybeCodes = [];
 
     public Column[] Infer()
     {
         int[] indices = [.. profile.RealColumns.Where(i => !choices.IsLabel(_file.Names[i]))];
-        Column[] columns = InputException.Gather(indices, Infer);
+        Column[] columns = InputException.Gather(indices, i => Dated(Infer(i), i));
+        CodeNotes.Say(_maybeCodes, note);
         profile.NoteMarks(indices.Where((_, i) => columns[i].Kind is ColumnKind.Number or ColumnKind.Date), note);
         int features = columns.Sum(column => column.Width);
-        if (columns.MaxBy(column => column.Width) is { Width: >= FewestFeaturesToDominate } widest && 2 * widest.Width > features)
+        if (WideText.Dominant(columns) is { } widest)
         {
             Note(widest.Name, $"is read as {widest.Categories.Count:N0} categories, which make {widest.Width:N0} of the "
                 + $"{features:N0} features, and each feature takes labels. If that is not meant, group its values or name it in --ignore.");
@@ -40,6 +41,21 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
         CellText.WithoutSpace(category.Normalize(NormalizationForm.FormKC)).TrimEnd('.').ToUpperInvariant();
 
     private void Note(string column, string remark) => note($"{CellText.Quote(column)} {remark}");
+
+    // Erring towards yes costs only a mark on the sheet.
+    private Column Dated(Column column, int index)
+    {
+        if (!_file.Rules.IsVersion3 || choices.Skips(column.Name))
+        {
+            return column;
+        }
+
+        ColumnTallies tallies = profile[index].Tallies;
+        CellRules before = (_file.Options with { Rules = ReadingRules.Version2 }).ToCellRules();
+        bool isNew = column.Unit == Units.Duration || (tallies.SharesSuffix && column.Kind != ColumnKind.Text)
+            || tallies.Units.Multipliers.Any(_file.Options.Scales.ContainsKey) || !tallies.Marks.Keys.All(before.IsMissing);
+        return isNew ? column with { NeedsVersion3 = true } : column;
+    }
 
     private Column Infer(int index)
     {
@@ -68,8 +84,9 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
             return AsValues(column, content, Spelling.DayFirst);
         }
 
-        return IfNoFeature(column, content)
-            ?? (content.IsNumbers ? AsValues(column, content, Spelling.DecimalPoint)
+        return IfNoFeature(column, content) ?? IfNumbersIdentify(column, content)
+            ?? (content.IsDurations ? AsValues(column, content, Spelling.Duration)
+            : content.IsNumbers ? AsValues(column, content, Spelling.DecimalPoint)
             : content.IsDates ? AsValues(column, content, Spelling.DayFirst)
             : AsTextUnasked(column, content));
     }
@@ -103,6 +120,19 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
         return Unused(column.Name, "row counter");
     }
 
+    // An identifier is still one when a few rows share theirs.
+    private Column? IfNumbersIdentify(ColumnProfile column, ColumnContent content)
+    {
+        bool isNamed = IsNamedLikeId(column) || ColumnNames.IsReference(column.Name);
+        return _file.Rules.IsVersion3 && isNamed && !choices.IsListed(column.Name) && content.NearlyAllDiffer && IsBareWhole(column)
+            ? Identifier(column.Name) with { NeedsVersion3 = true }
+            : null;
+    }
+
+    private static bool IsBareWhole(ColumnProfile column) =>
+        column.Allows(Spelling.DecimalPoint) && column[Spelling.DecimalPoint] is { AllWhole: true, Min: >= 0 }
+        && column.Tallies.AllUnits.All(unit => unit == Units.None);
+
     private Column Identifier(string name)
     {
         Note(name, "looks like an identifier and is left out of the features.");
@@ -129,6 +159,10 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
         {
             Note(column.Name, doubt);
         }
+        else if (spelling is Spelling.DecimalPoint or Spelling.DecimalComma && CouldBeCodes(column, content, tally))
+        {
+            _maybeCodes.Add(column);
+        }
 
         double origin = either.IsDate() || Math.Max(tally.Min, -tally.Max) > FarFromZero * range ? tally.Min : 0;
         double reach = Math.Max(tally.Max - origin, origin - tally.Min);
@@ -140,8 +174,10 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
 
             // A power of two scales numbers without rounding. A date's top must itself be a date.
             Top = either.IsDate() ? tally.Max : origin + Math.ScaleB(1, Math.ILogB(reach) + 1),
-            Unit = column.Tallies.Units.Unit is { Length: > 0 } unit && !either.IsDate() ? unit : null,
-            Multipliers = column.Tallies.Units.Multipliers is { Count: > 0 } letters ? [.. letters] : null,
+            Unit = either == Spelling.Duration ? Units.Duration
+                : column.Tallies.Units.Unit is { Length: > 0 } unit && !either.IsDate() ? unit
+                : null,
+            Multipliers = column.Tallies.Units.Multipliers is { Count: > 0 } letters && either != Spelling.Duration ? [.. letters] : null,
         };
     }
 
@@ -157,22 +193,34 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
             + "If the year comes first, give --date-order ymd.";
     }
 
-    private string? DoubtOfNumbers(ColumnProfile column, ColumnContent content, Tally tally)
+    private bool CouldBeCodes(ColumnProfile column, ColumnContent content, Tally tally)
     {
-        bool countsRows = tally is { Counts: true, Min: 0 or 1, Count: > ColumnContent.FewValues };
-        bool couldBeCodes = IsNamedLikeId(column) || countsRows || column.HasLeadingZeros || _file.IsDeclaredText(column.Index);
+        if (column.Tallies.Units.Unit != Units.None || !tally.AllWhole || choices.IsListed(column.Name))
+        {
+            return false;
+        }
+
+        // Whole numbers that fill half their range without a repeat were counted off, even if rows were then dropped or shuffled.
+        bool isCounted = content.AllDiffer && tally.Count > 2 * ColumnContent.FewValues && tally.Max - tally.Min < 2 * tally.Count;
+        bool countsRows = tally is { Counts: true, Min: 0 or 1, Count: > ColumnContent.FewValues }
+            || (isCounted && !ColumnNames.IsTimeOrVariable(column.Name));
+
+        // Two values make the same fit as numbers and as categories.
+        bool isNamedLikeCode = content.Values.Length > 2 && (ColumnNames.IsCode(column.Name) || ColumnNames.IsReference(column.Name));
+        return IsNamedLikeId(column) || isNamedLikeCode || countsRows || column.HasLeadingZeros || _file.IsDeclaredText(column.Index);
+    }
+
+    private static string? DoubtOfNumbers(ColumnProfile column, ColumnContent content, Tally tally)
+    {
         return column.Tallies.Units.Unit switch
         {
+            _ when content.IsDurations => null,
             Units.Clock when tally.Max > 24 => "is read as hours:minutes, or as hours:minutes:seconds where a cell has three parts.",
-            _ when content.IsCodeForBlank(tally.Min) =>
-                $"has {tally.Min}, which is used as a number. If it means a blank, give it to --missing.",
             _ when Array.TrueForAll(content.Values, value => value.Text.StartsWith('(')) =>
                 "has every value in brackets, which are read as a minus sign.",
             _ when content.IsNearlyDigitDates && column[Spelling.DayFirst].FirstFailure is { } other =>
                 $"looks like dates, but is used as a number, because {CellText.Quote(other.Text)} is none. "
                 + "If it means a blank, give it to --missing.",
-            Units.None when tally.AllWhole && couldBeCodes && !choices.IsListed(column.Name) =>
-                "is used as a number. If it holds codes or identifiers, name it in --categorical or --ignore.",
             _ => null,
         };
     }
@@ -189,7 +237,8 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
         if (content.Resemblance is (string likeness, string example) && (isKept || !IsPlainCode(example)))
         {
             Note(column.Name, $"looks like {likeness}, but is read as text because of cells such as {CellText.Quote(example)}. "
-                + $"If it holds {likeness}, write them all in one plain form; if not, --categorical or --ignore ends this note.");
+                + $"If it holds {likeness}, write them all in one plain form; if not, --categorical or --ignore ends this note."
+                + SpellingChoice.ScaleHint(column));
         }
 
         if (isKept || isIdentifier)

@@ -9,6 +9,12 @@ internal static partial class ColumnNames
 
     public static bool IsIdentifier(string name) => Identifier().IsMatch(name);
 
+    /// <summary>Such as id_client, "Invoice No" and serialNumber, which version 2 did not know.</summary>
+    public static bool IsReference(string name) => Reference().IsMatch(Words(name));
+
+    /// <summary>Such as zipcode, "State FIPS Code" and payment_type.</summary>
+    public static bool IsCode(string name) => Code().IsMatch(Words(name));
+
     /// <summary>What R, SAS, Stata, SQL and spreadsheets call the numbers of the rows.</summary>
     public static bool IsRowNumber(string name) => RowNumber().IsMatch(name);
 
@@ -17,6 +23,25 @@ internal static partial class ColumnNames
 
     /// <summary>Whether counting from 1 under this name is more likely a trend than a row's number.</summary>
     public static bool IsTimeOrVariable(string name) => name == "x" || TimeOrVariable().IsMatch(name);
+
+    private static string Words(string name) => WordBreak().Replace(name, " ").Trim();
+
+    [GeneratedRegex(@"[^\p{L}#]+|(?<=\p{Ll})(?=\p{Lu})")]
+    private static partial Regex WordBreak();
+
+    [GeneratedRegex(
+        @"^id |\b(identifier|ssn|isbn|ean|upc|imei|barcode|sku)\b|^(pid|uid|serial|(tele)?phone)$"
+        + @"|^(account|application|booking|case|claim|client|contract|customer|employee|invoice|item|listing|loan|member|order|parcel"
+        + @"|patient|(tele)?phone|policy|product|record|reference|serial|student|ticket|transaction|user) ?(id|no|nr|number|key|#)$",
+        AnyCase)]
+    private static partial Regex Reference();
+
+    [GeneratedRegex(
+        @"\b(zip|zipcode|postcode|postalcode|pincode|plz|cep|fips|geoid|naics|icd)\b|^(code|codigo|código|cod) "
+        + @"|(?<!\bof )\b(code|type|category)$|^(area|country|county|state|region|rate|product|item)code$"
+        + @"|^(postal|(census )?tract|district|ward|precinct|borough|county|state|country|region|zone|store|branch|dept|department)$",
+        AnyCase)]
+    private static partial Regex Code();
 
     [GeneratedRegex(
         @"^(?i:(.*[-_ .])?(id|uuid|guid)|row|index|key|no\.?|nr\.?|#|unnamed: 0)$|[a-z](Id|ID)$",

@@ -31,9 +31,13 @@ internal sealed class ColumnReader
     public static ColumnReader ForLabel(FileProfile profile, string label, Action<string> note)
     {
         ColumnProfile cells = profile[profile.File.Require(label, "which --label names")];
-        Spelling spelling = profile.Spellings.Of(cells, Spelling.DecimalPoint, "Write a number like the others, or leave the cell empty.");
+        Spelling spelling = profile.Spellings.Of(cells, KindOfNumber(cells), "Write a number like the others, or leave the cell empty.");
         profile.NoteMarks([cells.Index], note);
-        if (cells.Tallies.Units.Uses is [{ Unit.Length: > 0, First.Text: string example }])
+        if (spelling == Spelling.Duration)
+        {
+            note("The labels are durations, and are read in hours. Scores are plain numbers in that unit.");
+        }
+        else if (cells.Tallies.Units.Uses is [{ Unit.Length: > 0, First.Text: string example }])
         {
             double value = profile.File.Rules.Number(example).In(spelling);
             note($"The labels have a unit: {CellText.Quote(example)} is read as {value}. Scores are plain numbers in that unit.");
@@ -46,7 +50,7 @@ internal sealed class ColumnReader
     {
         const string Numbers = "An --estimate holds numbers and blanks alone.";
         ColumnProfile cells = profile[profile.File.Require(name, "which --estimate names")];
-        Spelling spelling = profile.Spellings.Of(cells, Spelling.DecimalPoint, $"{Numbers} {Remedy}");
+        Spelling spelling = profile.Spellings.Of(cells, KindOfNumber(cells), $"{Numbers} {Remedy}");
         return new ColumnReader(profile.File, new Column(name, ColumnKind.Number), cells.Index, spelling);
     }
 
@@ -67,16 +71,22 @@ internal sealed class ColumnReader
     /// <summary>The cell's position among the column's categories, or <see cref="CategoryIndex.Unseen"/>.</summary>
     public int Category(string cell) => _categories.Find(_rules.IsOwnMark(cell) ? "" : cell);
 
+    private static Spelling KindOfNumber(ColumnProfile cells) => cells.Tallies.AreDurations ? Spelling.Duration : Spelling.DecimalPoint;
+
     private static ColumnReader For(FileProfile profile, Column column, ColumnProfile cells)
     {
         cells.RefuseErrorCells();
+        cells.Tallies.CountBlanksIn(column.Unit ?? Units.None, profile.File.Rules);
         Spelling spelling = column.Kind switch
         {
             ColumnKind.Date => profile.Spellings.Of(cells, Spelling.DayFirst, Remedy, column.Mean),
+            ColumnKind.Number when column.Unit == Units.Duration => profile.Spellings.Of(cells, Spelling.Duration, Remedy),
             ColumnKind.Number => profile.Spellings.Of(cells, Spelling.DecimalPoint, Remedy, column.Mean),
             _ => default,
         };
-        if (column.Kind == ColumnKind.Number && cells.Tallies.Units.Uses is [UnitUse use] && !Agree(use.Unit, column.Unit ?? Units.None))
+        UnitUse[] uses = [.. cells.Tallies.Units.Uses, .. cells.Tallies.UnsureUnits.Uses];
+        if (column is { Kind: ColumnKind.Number, Unit: not Units.Duration } && uses is [UnitUse use]
+            && (!Agree(use.Unit, column.Unit ?? Units.None) || (cells.Tallies.SharesSuffix && column.Unit is null)))
         {
             string then = column.Unit is null ? "plain numbers" : $"numbers in {CellText.Quote(column.Unit)}";
             throw cells.Fault(use.First, $"is in another unit than the pool's, which had {then}. Write the column as the pool did.");
@@ -88,5 +98,5 @@ internal sealed class ColumnReader
     // A unit may be left out, except that 0.05 may or may not mean 5%, and 0.5 may or may not mean 12:00.
     private static bool Agree(string first, string second) =>
         Units.Key(first) == Units.Key(second)
-        || ((first == Units.None || second == Units.None) && first + second is not (Units.Percent or Units.Clock));
+        || ((first == Units.None || second == Units.None) && first + second is not (Units.Percent or Units.Clock or Units.Duration));
 }

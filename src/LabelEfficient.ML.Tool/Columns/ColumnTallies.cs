@@ -7,7 +7,8 @@ namespace LabelEfficient.ML.Tool.Columns;
 /// <summary>A column's cells read in every spelling. Each block is tallied alone, on any core, and appended in order.</summary>
 internal sealed class ColumnTallies
 {
-    private readonly Tally[] _tallies = [new(), new(), new(), new()];
+    private readonly Tally[] _tallies = [new(), new(), new(), new(), new()];
+    private readonly StrayWords _words = new();
 
     /// <summary>Cells that are neither empty nor a mark such as NA.</summary>
     public long Filled { get; private set; }
@@ -22,6 +23,20 @@ internal sealed class ColumnTallies
     public SortedDictionary<string, long> Marks { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     public UnitTally Units { get; } = new();
+
+    /// <summary>The suffixes that could be units or parts of codes. Their cells are not among <see cref="Numbers"/>.</summary>
+    public UnitTally UnsureUnits { get; private set; } = new();
+
+    /// <summary>Whether such a suffix has become the column's unit, since no number has another.</summary>
+    public bool SharesSuffix { get; private set; }
+
+    /// <summary>Whether most cells are lengths of time that no one unit covers.</summary>
+    public bool AreDurations =>
+        2 * this[Spelling.Duration].Count > Filled
+        && (AllUnits.Contains(Cells.Units.Duration) || AllUnits.Count(DurationText.IsUnit) > 1);
+
+    /// <summary>One spelling of each unit, sure or not.</summary>
+    public IEnumerable<string> AllUnits => Units.Uses.Concat(UnsureUnits.Uses).Select(use => use.Unit).DistinctBy(Cells.Units.Key);
 
     /// <summary>The first cell that means one thing in one spelling and another in its rival.</summary>
     public CellExample? FirstAmbiguous { get; private set; }
@@ -52,6 +67,8 @@ internal sealed class ColumnTallies
         FirstError ??= later.FirstError;
         HasTypedFractions |= later.HasTypedFractions;
         Units.Append(later.Units);
+        UnsureUnits.Append(later.UnsureUnits);
+        _words.Append(later._words);
         for (int i = 0; i < _tallies.Length; i++)
         {
             _tallies[i].Append(later._tallies[i]);
@@ -60,6 +77,30 @@ internal sealed class ColumnTallies
         foreach ((string mark, long count) in later.Marks)
         {
             Marks[mark] = Marks.GetValueOrDefault(mark) + count;
+        }
+    }
+
+    /// <summary>Decides what only the whole column can tell, once every block has been appended.</summary>
+    public void Settle(CellRules rules)
+    {
+        if (UnsureUnits.Count > 0 && AllUnits.ToArray() is [not Cells.Units.Duration])
+        {
+            Numbers += UnsureUnits.Count;
+            Units.Append(UnsureUnits);
+            (UnsureUnits, SharesSuffix) = (new(), true);
+        }
+
+        CountBlanksIn(Units.Unit, rules);
+    }
+
+    /// <summary>Counts cells such as "null bhp" as blanks, where bhp is the column's unit.</summary>
+    public void CountBlanksIn(string unit, CellRules rules)
+    {
+        foreach ((string text, long cells) in _words.Take(word => rules.IsBlankIn(unit, word)))
+        {
+            Filled -= cells;
+            Marks[text] = Marks.GetValueOrDefault(text) + cells;
+            Array.ForEach(_tallies, tally => tally.FirstFailure = _words.First ?? tally.FirstFailureButWords);
         }
     }
 
@@ -72,7 +113,7 @@ internal sealed class ColumnTallies
             Quantity number = AddShortDecimal(cells, code, rules) ?? AddText(cells, code, rules);
             if (number.Exists && number.Unit.Length > 0)
             {
-                AddUnit(number.Unit, cells.Counts[code], cells, code);
+                AddUnit(number.IsUnsure ? UnsureUnits : Units, number.Unit, cells.Counts[code], cells, code);
             }
             else if (number.Exists && number.WithPoint != 0)
             {
@@ -83,7 +124,7 @@ internal sealed class ColumnTallies
 
         if (plainRows > 0)
         {
-            AddUnit("", plainRows, cells, firstPlain);
+            AddUnit(Units, "", plainRows, cells, firstPlain);
         }
     }
 
@@ -105,11 +146,22 @@ internal sealed class ColumnTallies
         };
         double date = decimals == 0 && !rules.IsVersion1 ? DateForms.FromDigits(value) : double.NaN;
         var number = new Quantity(value, withComma);
-        AddReadings(cells, code, number, date, date);
+        AddReadings(cells, code, number, cell is [(byte)'0'] ? 0 : double.NaN, date, date);
         return number;
     }
 
-    private void AddUnit(string unit, long rows, BlockCells cells, int code) => Units.Add(unit, rows, () => cells.Example(code));
+    private static void AddUnit(UnitTally units, string unit, long rows, BlockCells cells, int code) =>
+        units.Add(unit, rows, () => cells.Example(code));
+
+    private void AddWord(string text, BlockCells cells, int code)
+    {
+        Filled += cells.Counts[code];
+        _words.Add(text, cells.Counts[code], () => cells.Example(code));
+        foreach (Tally tally in _tallies)
+        {
+            tally.FirstFailure ??= cells.Example(code);
+        }
+    }
 
     private Quantity AddText(BlockCells cells, int code, CellRules rules)
     {
@@ -132,23 +184,31 @@ internal sealed class ColumnTallies
             Units.Multipliers.Add(multiplier);
         }
 
+        if (!isDate && !number.Exists && !char.IsAsciiDigit(text[0]))
+        {
+            AddWord(text, cells, code);
+            return number;
+        }
+
+        bool mayBeDuration = rules.IsVersion3 && !isDate && (!number.Exists || number.Unit.Length > 0 || number.Multiplier is not null);
         Dates += isDate && !number.Exists ? cells.Counts[code] : 0;
-        AddReadings(cells, code, number, dayFirst, monthFirst);
+        AddReadings(cells, code, number, mayBeDuration ? DurationText.ParseHours(text) : double.NaN, dayFirst, monthFirst);
         return number;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddReadings(BlockCells cells, int code, Quantity number, double dayFirst, double monthFirst)
+    private void AddReadings(BlockCells cells, int code, Quantity number, double hours, double dayFirst, double monthFirst)
     {
         int rows = cells.Counts[code];
         Filled += rows;
-        Numbers += number.Exists ? rows : 0;
-        ReadOnlySpan<double> readings = [number.WithPoint, number.WithComma, dayFirst, monthFirst];
+        Numbers += number is { Exists: true, IsUnsure: false } ? rows : 0;
+        ReadOnlySpan<double> readings = [number.WithPoint, number.WithComma, hours, dayFirst, monthFirst];
         for (int i = 0; i < readings.Length; i++)
         {
             if (double.IsNaN(readings[i]))
             {
-                _tallies[i].FirstFailure ??= cells.Example(code);
+                _tallies[i].FirstFailureButWords ??= cells.Example(code);
+                _tallies[i].FirstFailure ??= _tallies[i].FirstFailureButWords;
             }
             else
             {

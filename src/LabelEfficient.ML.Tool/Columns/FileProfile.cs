@@ -62,6 +62,11 @@ internal sealed class FileProfile
             throw new InputException($"{file.Path} has a header but no rows.");
         }
 
+        foreach (ColumnProfile column in profile.Columns)
+        {
+            column.Tallies.Settle(file.Rules);
+        }
+
         totals.Finish(profile);
         return profile;
     }

@@ -19,6 +19,13 @@ internal sealed class SpellingChoice(TableFile file, IReadOnlyList<ColumnProfile
     public Spelling Of(ColumnProfile column, Spelling either, string remedy, double? knownMean = null)
     {
         column.RefuseErrorCells();
+        if (either == Spelling.Duration)
+        {
+            return column[either].FirstFailure is { } stray
+                ? throw column.Fault(stray, $"is not a duration such as '8h 50m' or '45 min'. {remedy}")
+                : either;
+        }
+
         bool isTyped = column.Tallies.HasTypedFractions && !either.IsDate();
         Spelling likeliest = column[either].Count >= column[either.Rival()].Count ? either : either.Rival();
         Spelling best = isTyped ? Spelling.DecimalPoint : likeliest;
@@ -58,7 +65,7 @@ internal sealed class SpellingChoice(TableFile file, IReadOnlyList<ColumnProfile
     {
         Spelling either = column.Tallies.Dates > 0 ? Spelling.DayFirst : Spelling.DecimalPoint;
         Spelling[] allowed = [.. new[] { either, either.Rival() }.Where(column.Allows)];
-        bool hasUnits = column.Tallies.Units.Multipliers.Count > 0 || column.Tallies.Units.Uses.Any(use => use.Unit != Units.None);
+        bool hasUnits = column.Tallies.Units.Multipliers.Count > 0 || column.Tallies.AllUnits.Any(unit => unit != Units.None);
         bool isCode = !either.IsDate() && (column.HasLeadingZeros || column[either] is { AllWhole: true, Max: > 1e15 });
         if (column.Filled == 0 || allowed.Length == 0 || hasUnits || isCode)
         {
@@ -71,6 +78,18 @@ internal sealed class SpellingChoice(TableFile file, IReadOnlyList<ColumnProfile
         }
 
         return (either.IsDate() ? file.Options.Dates : file.Options.Numbers) ?? Evidence(either) ?? IfPlainCsv(either, ambiguous);
+    }
+
+    /// <summary>A sentence on --scale, if the column mixes units of which some are unknown words; or else nothing.</summary>
+    public static string ScaleHint(ColumnProfile column)
+    {
+        const int MostWords = 4;
+        string[] units = [.. column.Tallies.AllUnits];
+        string[] words = [.. units.SelectMany(unit => unit.Split(' ')).Where(word => SuffixText.IsWord(word) && !Units.IsKnown(word))];
+        return units.Length < 2 || words.Length is 0 or > MostWords
+            ? ""
+            : " If a word multiplies the number, as million does, give its value in place of N: "
+                + $"--scale {string.Join(',', words.Distinct().Select(word => $"{word}=N"))}.";
     }
 
     private static string OptionFor(Spelling spelling) => spelling switch
@@ -91,10 +110,12 @@ internal sealed class SpellingChoice(TableFile file, IReadOnlyList<ColumnProfile
             throw column.Fault(stray, $"{problem}. {remedy}");
         }
 
-        if (!best.IsDate() && column.Tallies.Units.Uses is [UnitUse usual, UnitUse other, ..])
+        UnitUse[] uses = best.IsDate() ? [] : [.. column.Tallies.Units.Uses, .. column.Tallies.UnsureUnits.Uses];
+        if (uses is [UnitUse usual, UnitUse other, ..])
         {
             string example = $"{CellText.Quote(usual.First.Text)} ({usual.First.Place.InFile})";
-            throw column.Fault(other.First, $"is not a number in the same unit as {example}, and units must not be mixed. {remedy}");
+            throw column.Fault(
+                other.First, $"is not a number in the same unit as {example}, and units must not be mixed. {remedy}{ScaleHint(column)}");
         }
     }
 
@@ -114,7 +135,8 @@ internal sealed class SpellingChoice(TableFile file, IReadOnlyList<ColumnProfile
     // The spelling on which all the columns that allow only one agree.
     private Spelling? Evidence(Spelling either)
     {
-        Spelling[] shown = [.. new[] { either, either.Rival() }.Where(s => columns.Any(c => c.Allows(s) && !c.Allows(s.Rival())))];
+        ColumnProfile[] sure = [.. columns.Where(column => column.Tallies.UnsureUnits.Count == 0)];
+        Spelling[] shown = [.. new[] { either, either.Rival() }.Where(s => sure.Any(c => c.Allows(s) && !c.Allows(s.Rival())))];
         return shown is [Spelling only] ? only : null;
     }
 }

@@ -32,7 +32,15 @@ internal sealed class Tally
     /// <summary>Whether each value is one more than the value before.</summary>
     public bool Counts { get; private set; } = true;
 
+    public Extremes Largest { get; } = new();
+
+    /// <summary>The smallest values, with their signs changed.</summary>
+    public Extremes Smallest { get; } = new();
+
     public CellExample? FirstFailure { get; set; }
+
+    /// <summary>The first failure that is not among the column's <see cref="StrayWords"/>.</summary>
+    public CellExample? FirstFailureButWords { get; set; }
 
     /// <summary>Adds the value of a block's next code, which this many of its rows have.</summary>
     public void Add(double value, int rows)
@@ -45,12 +53,15 @@ internal sealed class Tally
         AddToSum(product, rows == 1 ? 0 : Math.FusedMultiplyAdd(value, rows, -product));
         Min = Math.Min(Min, value);
         Max = Math.Max(Max, value);
+        Largest.Add(value, rows);
+        Smallest.Add(-value, rows);
         Last = value;
     }
 
     public void Append(Tally later)
     {
         FirstFailure ??= later.FirstFailure;
+        FirstFailureButWords ??= later.FirstFailureButWords;
         if (later.Count == 0)
         {
             return;
@@ -63,6 +74,8 @@ internal sealed class Tally
         AddToSum(later._sum, later._sumError);
         Min = Math.Min(Min, later.Min);
         Max = Math.Max(Max, later.Max);
+        Largest.Append(later.Largest);
+        Smallest.Append(later.Smallest);
         Last = later.Last;
     }
 

@@ -27,6 +27,8 @@ internal sealed class UnitTally
 
     public string Unit => Uses.FirstOrDefault()?.Unit ?? Units.None;
 
+    public long Count => _uses.Values.Sum(use => use.Count);
+
     public void Add(string unit, long count, Func<CellExample> first)
     {
         string key = Units.Key(unit);

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Reports;
@@ -25,8 +26,13 @@ internal sealed class PlanCommand : PoolCommand
         Pool pool = InferUnlabelled(OpenPool(parsed, work), Choices(parsed), work);
         SelectionMethod method = parsed.GetValue(_method) ?? SelectionMethod.Pivotal;
         SelectionOptions options = work.Options with { Method = method };
-        LabelPlan plan = new MLContext().Data.PlanLabels(pool.Features(), options);
-        var summary = new PlanSummary(pool, plan, method, parsed.GetValue(_excess), parsed.GetValue(_labels));
+        LabelPlan Plan(Pool rows) => new MLContext().Data.PlanLabels(rows.Features(), options);
+        LabelPlan plan = Plan(pool);
+        Column[] wide = WideText.Of(pool.Columns);
+        var summary = new PlanSummary(pool, plan, method, parsed.GetValue(_excess), parsed.GetValue(_labels))
+        {
+            Without = wide.Length == 0 ? null : (wide, Plan(pool.With(pool.Columns.Except(wide)))),
+        };
         IEnumerable<string> chosen = summary.NeedsRidge ? ["--method", "ridge"] : Repeated(parsed, _method);
         return summary.ToResult(work) with { Next = OnSamePool(parsed, "select", [.. chosen, .. summary.Budget, "--output", "sheet.csv"]) };
     }

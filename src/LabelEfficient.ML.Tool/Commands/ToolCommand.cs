@@ -32,6 +32,8 @@ internal abstract class ToolCommand(string name, string description) : Command(n
         HelpName = "marks",
     };
 
+    private readonly ScaleOption _scale = new();
+
     private readonly Option<bool> _noHeader = new("--no-header")
     {
         Description = "The first line is data. The columns are called 'column 1' and so on.",
@@ -52,7 +54,7 @@ internal abstract class ToolCommand(string name, string description) : Command(n
     /// <summary>Adds the command's own options, then those that all commands share, which is the order of the help.</summary>
     protected void AddOptions(params Option[] own)
     {
-        foreach (Option option in own.Concat([_missing, _noHeader, _header, _worksheet, _encoding, _decimal, _dateOrder, Json]))
+        foreach (Option option in own.Concat([_missing, _scale, _noHeader, _header, _worksheet, _encoding, _decimal, _dateOrder, Json]))
         {
             Add(option);
         }
@@ -76,7 +78,7 @@ internal abstract class ToolCommand(string name, string description) : Command(n
             : result.Tokens.SelectMany(token => new[] { result.Option.Name, token.Value }));
 
     protected IEnumerable<string> RepeatedReading(ParseResult parsed) =>
-        Repeated(parsed, _missing, _noHeader, _header, _worksheet, _encoding, _decimal, _dateOrder);
+        Repeated(parsed, _missing, _scale, _noHeader, _header, _worksheet, _encoding, _decimal, _dateOrder);
 
     protected ReadingOptions Reading(ParseResult parsed) => new(parsed.GetValue(_encoding))
     {
@@ -89,6 +91,7 @@ internal abstract class ToolCommand(string name, string description) : Command(n
             _ => null,
         },
         Missing = [.. (parsed.GetValue(_missing) ?? []).SelectMany(marks => marks.Split(',')).Select(CellText.Clean).Distinct()],
+        Scales = parsed.GetValue(_scale) ?? [],
         HasHeader = parsed.GetValue(_header) ? true : parsed.GetValue(_noHeader) ? false : null,
         Worksheet = parsed.GetValue(_worksheet),
     };

@@ -43,11 +43,15 @@ internal sealed record Pool
     /// <summary>What the views call the estimates, whose own names could clash with Features or Label.</summary>
     public string[] EstimateColumnNames => [.. _estimates.Select((_, i) => $"Estimate {i}")];
 
-    public static Pool Infer(TableFile file, ColumnChoices choices, Work work)
+    /// <param name="note">Takes what is said of the columns, if the work is not to.</param>
+    public static Pool Infer(TableFile file, ColumnChoices choices, Work work, Action<string>? note = null)
     {
+        note ??= work.Note;
         choices = choices.MatchedTo(file);
         (FileProfile profile, BlockSpool? spool) = Scan(file, choices, name => !choices.Skips(name), work);
-        return new Pool(profile, spool, choices, new ColumnInference(profile, choices, work.Note).Infer());
+        var pool = new Pool(profile, spool, choices, new ColumnInference(profile, choices, note).Infer());
+        new FarValues(profile, pool._readers, note).Say(column => pool.Read([column], block => block), work.Cancellation);
+        return pool;
     }
 
     /// <summary>Reads the file with the columns that an earlier run inferred. One added since may hold labels, and stays unread.</summary>

@@ -1,3 +1,4 @@
+using System.Globalization;
 using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Faults;
@@ -9,35 +10,49 @@ using Microsoft.ML.Data;
 namespace LabelEfficient.ML.Tool.Models;
 
 /// <summary>A saved model's columns, and how the cells of its pool were read.</summary>
-internal sealed record ModelInputs(IReadOnlyList<Column> Columns, IReadOnlyList<string> Missing, bool HasVersion1Years)
+internal sealed record ModelInputs(IReadOnlyList<Column> Columns, ReadingOptions Reading)
 {
     /// <summary>The options for reading rows as the pool was read.</summary>
-    public ReadingOptions Complete(ReadingOptions given) => given with
+    public ReadingOptions Complete(ReadingOptions given)
     {
-        Missing = [.. Missing.Union(given.Missing)],
-        Rules = HasVersion1Years ? ReadingRules.Version1Years : ReadingRules.Version2,
-    };
+        foreach (Column column in Columns)
+        {
+            if (column.Unit is string unit && SuffixText.HasScale(unit, given.Scales))
+            {
+                throw new InputException($"The model takes {CellText.Quote(column.Name)} in {CellText.Quote(unit)}, "
+                    + "and --scale would multiply that out. Leave that word out of --scale.");
+            }
+        }
+
+        return given.WithScales(Reading.Scales) with { Missing = [.. Reading.Missing.Union(given.Missing)], Rules = Reading.Rules };
+    }
 }
 
 /// <summary>The raw columns that a model reads. ML.NET saves this schema in the model, annotations and all.</summary>
 internal static class InputSchema
 {
-    private const int FormatVersion = 2;
+    private const int FormatVersion = 3;
     private const string VersionKind = "LabeleffVersion";
     private const string CategoriesKind = "LabeleffCategories";
     private const string UnitKind = "LabeleffUnit";
     private const string MissingKind = "LabeleffMissing";
     private const string LastShortYearKind = "LabeleffLastShortYear";
+    private const string RulesKind = "LabeleffRules";
+    private const string ScaleWordsKind = "LabeleffScaleWords";
+    private const string ScalesKind = "LabeleffScales";
 
     public static DataViewSchema Describe(IEnumerable<Column> columns, ReadingOptions reading)
     {
-        int lastShortYear = reading.Rules == ReadingRules.Version2 ? DateText.LastShortYear : DateText.Version1LastShortYear;
+        int lastShortYear = CellRules.LastShortYear(reading.Rules);
         var schema = new DataViewSchema.Builder();
         foreach (Column column in columns)
         {
             var annotations = new DataViewSchema.Annotations.Builder();
             annotations.AddPrimitiveValue(VersionKind, NumberDataViewType.Int32, FormatVersion);
             annotations.AddPrimitiveValue(LastShortYearKind, NumberDataViewType.Int32, lastShortYear);
+            annotations.AddPrimitiveValue(RulesKind, NumberDataViewType.Int32, reading.Rules == ReadingRules.Version3 ? 3 : 2);
+            annotations.AddTexts(ScaleWordsKind, [.. reading.Scales.Keys]);
+            annotations.AddTexts(ScalesKind, [.. reading.Scales.Values.Select(scale => NumberText.Format(scale, Spelling.DecimalPoint))]);
             annotations.AddTexts(CategoriesKind, column.Categories);
             annotations.AddTexts(UnitKind, column.Unit is null ? [] : [column.Unit]);
             annotations.AddTexts(MissingKind, reading.Missing);
@@ -66,8 +81,16 @@ internal static class InputSchema
                 + "Update labeleff.");
         }
 
-        bool hasVersion1Years = Number(schema[0], LastShortYearKind) != DateText.LastShortYear;
-        return new ModelInputs([.. schema.Select(ToColumn)], schema[0].Annotations.GetTexts(MissingKind), hasVersion1Years);
+        DataViewSchema.Annotations stored = schema[0].Annotations;
+        IEnumerable<double> scales = stored.GetTexts(ScalesKind).Select(text => double.Parse(text, CultureInfo.InvariantCulture));
+        return new ModelInputs([.. schema.Select(ToColumn)], new ReadingOptions
+        {
+            Missing = stored.GetTexts(MissingKind),
+            Scales = stored.GetTexts(ScaleWordsKind).Zip(scales).ToDictionary(),
+            Rules = Number(schema[0], RulesKind) == 3 ? ReadingRules.Version3
+                : Number(schema[0], LastShortYearKind) == DateText.LastShortYear ? ReadingRules.Version2
+                : ReadingRules.Version1Years,
+        });
     }
 
     /// <summary>A getter of the column's type. A blank date is default(DateTime), as ML.NET's own loaders have it.</summary>

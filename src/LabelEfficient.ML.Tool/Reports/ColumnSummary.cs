@@ -46,8 +46,10 @@ internal sealed record ColumnSummary(string Name, string Kind, int Features, lon
     {
         bool isTime = column.Unit == Units.Clock;
         string kind = isTime ? "time" : column.Kind.ToString().ToLowerInvariant();
-        return new(column.Name, kind, column.Width, column.Blanks, string.Join("; ", Details(column)), isTime ? "hours" : column.Unit);
+        return new(column.Name, kind, column.Width, column.Blanks, string.Join("; ", Details(column)), UnitOf(column));
     }
+
+    private static string? UnitOf(Column column) => column.Unit is Units.Clock or Units.Duration ? "hours" : column.Unit;
 
     private static IEnumerable<string> Details(Column column)
     {
@@ -66,7 +68,7 @@ internal sealed record ColumnSummary(string Name, string Kind, int Features, lon
 
         if (column.Unit is not null)
         {
-            yield return column.Unit == Units.Clock ? "in hours" : $"in {column.Unit}";
+            yield return $"in {UnitOf(column)}";
         }
 
         if (column.Multipliers is not null)

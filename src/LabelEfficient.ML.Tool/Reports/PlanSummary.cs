@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Output;
 
@@ -9,6 +11,9 @@ namespace LabelEfficient.ML.Tool.Reports;
 internal sealed class PlanSummary(Pool pool, LabelPlan plan, SelectionMethod method, double? target, int? labels)
 {
     private readonly double _target = target ?? Accuracy.UsualTarget;
+
+    /// <summary>The text columns that make most of the features, if any do, and the plan for the pool without them.</summary>
+    public (Column[] Columns, LabelPlan Plan)? Without { get; init; }
 
     public bool NeedsRidge => labels is null ? IsWide : labels < plan.Rank;
 
@@ -43,6 +48,9 @@ internal sealed class PlanSummary(Pool pool, LabelPlan plan, SelectionMethod met
             Curve = plan.Curve.Select(point => new { point.Labels, ExpectedExcess = point.ExpectedExcessLoss }),
             plan.LabelsForCertificate,
             Recommended = new { Labels = Recommended, Method = IsWide ? SelectionMethod.Ridge : method },
+            Without = Without is var (wide, narrow)
+                ? new { Columns = wide.Select(column => column.Name), Labels = RecommendedFor(narrow) }
+                : null,
         };
         return new Result(json, printer => Print(printer, targets, expected));
     }
@@ -71,10 +79,29 @@ internal sealed class PlanSummary(Pool pool, LabelPlan plan, SelectionMethod met
             ? $"Recommended: {Recommended:N0} labels by ridge regression, as the rows are few for so many features. "
                 + "Add more with --extend for as long as the error falls."
             : $"Recommended: {Printable.Count(Recommended, "label")}, for a typical error {Accuracy.Within(_target)}{proof}.");
+        if (Without is var (wide, narrow))
+        {
+            printer.Line(Saving(wide, narrow));
+        }
+
         if (pool.Choices.Label is null)
         {
             printer.Line("Below, put the name of what you want to predict after --label.");
         }
+    }
+
+    private long RecommendedFor(LabelPlan other) => new PlanSummary(pool, other, method, target, labels).Recommended;
+
+    private string Saving(Column[] wide, LabelPlan narrow)
+    {
+        string[] names = Array.ConvertAll(wide, column => column.Name);
+        (string make, string them) = wide.Length == 1 ? ("makes", "it") : ("make", "them");
+        string how = names.Any(pool.Choices.IsListed)
+            ? $"To leave {them} out, name {them} in --ignore, and not in --categorical or --features."
+            : $"To leave {them} out, add {OptionText.Of("--ignore", names)}";
+        return $"Without {string.Join(" and ", names.Select(name => CellText.Quote(name)))}, which {make} "
+            + $"{wide.Sum(column => column.Width):N0} of the {pool.Layout.Features.Count:N0} features, the recommendation would be "
+            + $"{Printable.Count(RecommendedFor(narrow), "label")}, for a model that learns nothing from {them}. {how}";
     }
 
     private sealed record Target(double Excess, long Labels);

@@ -24,8 +24,14 @@ internal sealed class Carry
         _sheets = SheetSet.Read(sheets, given.Label!, reading, work);
         _sidecar = SidecarIfSound();
         Reading = _sidecar?.Reading is { } stored
-            ? reading.Or(stored) with { Rules = reading.Rules, Missing = [.. stored.Missing.Union(reading.Missing)] }
+            ? reading.Or(stored) with
+            {
+                Rules = reading.Rules,
+                Missing = [.. stored.Missing.Union(reading.Missing)],
+                Scales = reading.WithScales(stored.Scales).Scales,
+            }
             : reading;
+        Sheet.CheckScales(_sheets.Sheets, _sidecar);
     }
 
     public ReadingOptions Reading { get; }

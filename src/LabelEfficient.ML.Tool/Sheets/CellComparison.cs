@@ -22,16 +22,25 @@ internal static class CellComparison
 
         return kind switch
         {
-            ColumnKind.Number => ShowsQuantity(sheetCell, poolRules.Read(poolCell, poolSpelling), poolRules.Number(poolCell).Unit),
+            ColumnKind.Number => ShowsValue(sheetCell, poolCell, poolSpelling, poolRules),
             ColumnKind.Date => ShowsDate(sheetCell, poolRules.Read(poolCell, poolSpelling)) || IsReadOtherwise(sheetCell, poolCell),
             _ => ShowsText(sheetCell, poolCell),
         };
     }
 
-    // A spreadsheet holds 5% as 0.05 and 12:00 as 0.5, and may save either form.
-    private static bool ShowsQuantity(string cell, double value, string unit)
+    private static bool ShowsValue(string cell, string poolCell, Spelling spelling, CellRules rules)
     {
-        Quantity shown = QuantityText.Parse(cell);
+        double value = rules.Read(poolCell, spelling);
+        return spelling == Spelling.Duration
+            ? Math.Abs(rules.Read(cell, spelling) - value) < 1e-9 || ShowsText(cell, poolCell)
+            : ShowsQuantity(rules.IsVersion3 ? rules.Number(cell) : QuantityText.Parse(cell), value, rules.Number(poolCell).Unit);
+    }
+
+    private static bool ShowsQuantity(string cell, double value, string unit) => ShowsQuantity(QuantityText.Parse(cell), value, unit);
+
+    // A spreadsheet holds 5% as 0.05 and 12:00 as 0.5, and may save either form.
+    private static bool ShowsQuantity(Quantity shown, double value, string unit)
+    {
         double expected = value * PerStoredOne(shown.Unit) / PerStoredOne(unit);
         bool dropsSeconds = shown.Unit == Units.Clock && Math.Abs((60 * shown.WithPoint) - Math.Floor((60 * expected) + 1e-9)) < 1e-9;
         return dropsSeconds || ShowsNumber(shown.WithPoint, expected) || ShowsNumber(shown.WithComma, expected);

@@ -10,7 +10,7 @@ using Microsoft.ML;
 
 namespace LabelEfficient.ML.Tool.Sheets;
 
-/// <summary>Says where format version 1, from which a sheet may date, read the pool differently.</summary>
+/// <summary>Allows for the earlier format versions, from which a sheet may date, and which read the pool differently.</summary>
 internal static class EarlierReading
 {
     /// <summary>Whether a selection was made on Single features that could not tell some apart. If so, it says so.</summary>
@@ -33,7 +33,39 @@ internal static class EarlierReading
         return fullRank > rank;
     }
 
-    /// <summary>For a sheet that has lost its sidecar.</summary>
+    /// <summary>
+    /// The pool of a sheet that has lost its sidecar and has no mark. Version 3 marks its sheet wherever version 2 could read
+    /// the pool differently, so such a pool is read as version 2 did, if that could read it at all.
+    /// </summary>
+    public static Pool InferForUnmarked(TableFile file, ColumnChoices choices, Work work)
+    {
+        List<string> notes = [];
+        Pool now;
+        try
+        {
+            now = Pool.Infer(file, choices, work, notes.Add);
+        }
+        catch (InputException)
+        {
+            if (AsVersion2(file, choices, "the pool", work) is { } readable)
+            {
+                return readable;
+            }
+
+            throw;
+        }
+
+        string[] names = [.. now.Columns.Where(column => column.NeedsVersion3).Select(column => CellText.Quote(column.Name))];
+        if (names.Length > 0 && AsVersion2(file, choices, Printable.Listed(names), work) is { } before)
+        {
+            return before;
+        }
+
+        notes.ForEach(work.Note);
+        return now;
+    }
+
+    /// <summary>For a sheet that has lost its sidecar, and may be of version 1.</summary>
     public static void NoteDifferences(Pool pool, Work work)
     {
         if (Version1Columns(pool, work) is not { } before)
@@ -47,6 +79,25 @@ internal static class EarlierReading
             work.Note($"labeleff 1.0 read {string.Join(", ", names)} of {pool.File.Path} differently than this release does. "
                 + "If that release chose the rows, they were chosen for other features, and the fit and its bound may be off. "
                 + "Put the sidecar back to keep the earlier reading.");
+        }
+    }
+
+    private static Pool? AsVersion2(TableFile file, ColumnChoices choices, string what, Work work)
+    {
+        try
+        {
+            List<string> notes = [];
+            ReadingOptions options = file.Options with { Rules = ReadingRules.Version2, Scales = new Dictionary<string, double>() };
+            Pool pool = Pool.Infer(TableInput.Open(file.Paths, options, work.Note), choices, work, notes.Add);
+            work.Note($"The sheet seems to be from labeleff 1.1 or earlier, so this reads {what} as 1.1 did. If the sheet is newer, put "
+                + $"back its sidecar or its '{Sheet.MethodColumn}' column. For today's reading, keep the labels in a new sheet with "
+                + "labeleff select --carry.");
+            notes.ForEach(work.Note);
+            return pool;
+        }
+        catch (InputException)
+        {
+            return null;
         }
     }
 

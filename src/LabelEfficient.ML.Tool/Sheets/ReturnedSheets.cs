@@ -22,6 +22,7 @@ internal sealed record ReturnedSheets(SheetSet Sheets, Pool Pool, Sidecar? Sidec
         string[] poolPaths, SheetSet sheets, string? sidecarPath, ColumnChoices choices, ReadingOptions reading, Work work)
     {
         Sidecar? sidecar = sidecarPath is null ? sheets.FindSidecar() : Sidecar.Open(sidecarPath);
+        Sheet.CheckScales(sheets.Sheets, sidecar);
         TableFile file = TableInput.Open(poolPaths, sidecar is null ? reading : reading.Or(sidecar.Reading), work.Note);
         var returned = new ReturnedSheets(
             sheets, sidecar is null ? Infer(file, sheets, choices, work) : Reopen(file, sidecar, choices.MatchedTo(file), work), sidecar);
@@ -60,7 +61,12 @@ internal sealed record ReturnedSheets(SheetSet Sheets, Pool Pool, Sidecar? Sidec
 
         work.Note($"{lost}, so the selection is rebuilt from the sheet's row numbers. The result is the same if the sheet has all its "
             + "rows, the pool is unchanged, and the options for its columns are as for select. If you have the file, give --sidecar.");
-        Pool pool = Pool.Infer(file, choices, work);
+        if (sheets.Sheets.Any(sheet => sheet.IsMarkedVersion3))
+        {
+            return Pool.Infer(file, choices, work);
+        }
+
+        Pool pool = EarlierReading.InferForUnmarked(file, choices, work);
         EarlierReading.NoteDifferences(pool, work);
         return pool;
     }

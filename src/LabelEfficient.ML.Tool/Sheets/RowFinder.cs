@@ -46,6 +46,8 @@ internal sealed class RowFinder(Pool pool, Work work)
         Key[] lasting = Array.FindAll(identifiers, key => !CountsRows(key));
         if (lasting.Length > 0)
         {
+            // Where rows share an identifier, their features tell them apart.
+            Match(sheet, [.. lasting, .. features], []);
             Match(sheet, lasting, []);
             return;
         }

@@ -22,6 +22,9 @@ internal sealed class Sheet
 
     public const string Carried = "carried";
 
+    /// <summary>Follows the method where version 2 would read the pool differently, for a sheet that loses its sidecar.</summary>
+    public const string Version3Mark = " (v3)";
+
     /// <summary>What a spreadsheet can hold below a header.</summary>
     public const int MostRows = 1_048_575;
 
@@ -47,6 +50,8 @@ internal sealed class Sheet
 
     public bool IsInPoolOrder => Lines.SequenceEqual(Rows.Values);
 
+    public bool IsMarkedVersion3 => Rows.Values.Any(row => MethodCell(row) != MethodOf(row));
+
     /// <summary>The sheet's name for a column of the pool, which may have a column called row of its own.</summary>
     public static string NameFor(string poolColumn) =>
         IsRowColumn(poolColumn) || IsMethodColumn(poolColumn) ? $"{poolColumn} (pool)" : poolColumn;
@@ -61,7 +66,7 @@ internal sealed class Sheet
 
     public static Sheet Read(string path, string label, ReadingOptions options, Work work)
     {
-        TableFile file = Open(path, options, work.Note);
+        TableFile file = Open(path, options.WithScales(StoredScales(path)), work.Note);
         int rowColumn = file.Require(RowColumn, "which every sheet from labeleff select has");
         RowRequest request = file.Request(_ => true) with { AllowShortRows = true };
         FileProfile profile = FileProfile.Scan(file, request, work);
@@ -86,7 +91,22 @@ internal sealed class Sheet
         return new Sheet(profile, labels.Index, rows);
     }
 
-    public string? MethodOf(SheetRow row) => File.IndexOf(MethodColumn) is int column ? row.Cells[column] : null;
+    /// <summary>Refuses labels that took one of the sidecar's scale words for a unit, as their sheet is not beside it.</summary>
+    public static void CheckScales(IEnumerable<Sheet> sheets, Sidecar? sidecar)
+    {
+        foreach (Sheet sheet in sheets)
+        {
+            ColumnProfile labels = sheet.Profile[sheet.LabelColumn];
+            if (sidecar?.Reading.Scales is { } scales
+                && labels.Tallies.Units.Uses is [UnitUse use] && SuffixText.HasScale(use.Unit, scales))
+            {
+                string option = OptionText.Of("--scale", [.. scales.Select(scale => $"{scale.Key}={scale.Value}")]);
+                throw labels.Fault(use.First, $"has a scale word that was given to select. Give it again: {option}");
+            }
+        }
+    }
+
+    public string? MethodOf(SheetRow row) => MethodCell(row)?.Replace(Version3Mark, "", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Checks that each row number still goes with its cells. Only the features matter, and are compared.</summary>
     public void CheckAgainst(Pool pool, Work work)
@@ -115,6 +135,21 @@ internal sealed class Sheet
             }
         }
     }
+
+    // A damaged sidecar is reported by whatever needs the rest of it.
+    private static IEnumerable<KeyValuePair<string, double>> StoredScales(string path)
+    {
+        try
+        {
+            return Sidecar.Find(path)?.Reading.Scales.AsEnumerable() ?? [];
+        }
+        catch (InputException)
+        {
+            return [];
+        }
+    }
+
+    private string? MethodCell(SheetRow row) => File.IndexOf(MethodColumn) is int column ? row.Cells[column] : null;
 
     private static void Compare(Row poolRow, ColumnReader reader, SheetRow row, int inSheet, CellRules rules)
     {

@@ -27,13 +27,14 @@ internal sealed class SheetWriter(Pool pool, Sidecar record, IReadOnlyList<Sheet
 
     private readonly Dictionary<int, ColumnReader> _readers = pool.Readers.ToDictionary(reader => reader.Index);
     private readonly Spelling _usual = pool.Profile.Spellings.ForNewNumbers;
+    private readonly string _mark = pool.Columns.Any(column => column.NeedsVersion3) ? Sheet.Version3Mark : "";
 
     /// <returns>The sidecar's path, or null if the sheet holds it.</returns>
     public string? WriteNew(string path, Action checkDestination)
     {
         SheetFormat format = SheetFormat.For(path, pool.File);
         IEnumerable<string> own = _shown.OrderBy(column => column.Value).Select(column => column.Key);
-        string[] method = record.WeightsFollowFromRows ? [] : [Sheet.MethodColumn];
+        string[] method = record.WeightsFollowFromRows && _mark.Length == 0 ? [] : [Sheet.MethodColumn];
         string[] names = [Sheet.RowColumn, .. own, .. method, pool.Choices.Label!];
         OutputColumn[] columns = Describe(names, names.Length - 1, numbers: null);
         return Write(path, checkDestination, (stream, sidecar) => format.Write(stream, new(columns, Rows(columns), sidecar)));
@@ -84,6 +85,7 @@ internal sealed class SheetWriter(Pool pool, Sidecar record, IReadOnlyList<Sheet
             _ when i == labelColumn || Sheet.IsRowColumn(name) => new OutputColumn(name, usual) { IsLabel = i == labelColumn },
             null => new OutputColumn(name) { MayHoldNumbers = usual == Spelling.DecimalPoint },
             { Column.Kind: ColumnKind.Text } => new OutputColumn(name),
+            { Spelling: Spelling.Duration } => new OutputColumn(name),
             var reader => new OutputColumn(name, reader.Spelling.IsDate() ? reader.Spelling : numbers ?? reader.Spelling),
         })];
     }
@@ -107,7 +109,7 @@ internal sealed class SheetWriter(Pool pool, Sidecar record, IReadOnlyList<Sheet
         if (source == NotInPool)
         {
             return Sheet.IsRowColumn(column.Name) ? (row.Index + 1).ToString(CultureInfo.InvariantCulture)
-                : Sheet.IsMethodColumn(column.Name) ? (line.Carried is null ? Printable.Name(record.Method) : Sheet.Carried)
+                : Sheet.IsMethodColumn(column.Name) ? (line.Carried is null ? Printable.Name(record.Method) : Sheet.Carried) + _mark
                 : !column.IsLabel ? ""
                 : line.Carried is double label ? NumberText.Format(label, column.Spelling!.Value)
                 : known.Cell(row.Index, _usual, column.Spelling!.Value);

@@ -13,7 +13,7 @@ namespace LabelEfficient.ML.Tool.Sheets;
 /// <summary>The record of how a sheet's rows were chosen, kept beside it or in its workbook. It holds no labels.</summary>
 internal sealed record Sidecar
 {
-    private const int FormatVersion = 2;
+    private const int FormatVersion = 3;
 
     private static readonly JsonSerializerOptions JsonOptions = new(JsonSerializerDefaults.Web)
     {
@@ -113,8 +113,13 @@ internal sealed record Sidecar
             }
 
             Sidecar sidecar = json.Deserialize<Sidecar>(JsonOptions) is { } read && read.IsWhole() ? read : throw new JsonException();
-            ReadingOptions reading = version == 1 ? sidecar.Reading with { Rules = ReadingRules.Version1 } : sidecar.Reading;
-            return sidecar with { Origin = origin, Reading = reading };
+            ReadingRules rules = (version, sidecar.Reading.Rules) switch
+            {
+                (1, _) => ReadingRules.Version1,
+                (2, ReadingRules.Version3) => ReadingRules.Version2,
+                (_, ReadingRules stored) => stored,
+            };
+            return sidecar with { Origin = origin, Reading = sidecar.Reading with { Rules = rules } };
         }
         catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
@@ -131,7 +136,8 @@ internal sealed record Sidecar
 
     private bool IsWhole() =>
         Choices is { Ignore: not null, Categorical: not null, Features: not null, Estimates: not null }
-        && this is { Reading.Missing: not null, Selection: not null, Columns: not null }
+        && this is { Reading.Missing: not null, Reading.Scales: not null, Selection: not null, Columns: not null }
+        && Reading.Scales.All(scale => SuffixText.IsWord(scale.Key) && scale.Value > 0)
         && Columns.All(IsWhole)
         && AreLast([.. Columns.SelectMany(column => column.LateSlots).Order()]);
 

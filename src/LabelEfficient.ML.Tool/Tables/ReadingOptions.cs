@@ -8,6 +8,9 @@ internal sealed record ReadingOptions(string? Encoding = null, Spelling? Numbers
     /// <summary>Further marks for a blank.</summary>
     public IReadOnlyList<string> Missing { get; init; } = [];
 
+    /// <summary>What each of the user's scale words multiplies a number by.</summary>
+    public IReadOnlyDictionary<string, double> Scales { get; init; } = new Dictionary<string, double>();
+
     /// <summary>Null leaves it to the file's first rows.</summary>
     public bool? HasHeader { get; init; }
 
@@ -15,14 +18,19 @@ internal sealed record ReadingOptions(string? Encoding = null, Spelling? Numbers
 
     public ReadingRules Rules { get; init; }
 
-    /// <summary>These options, completed by stored ones, whose rules and marks hold.</summary>
+    /// <summary>These options, completed by stored ones, whose rules, marks and scale words hold.</summary>
     public ReadingOptions Or(ReadingOptions stored) => new(Encoding ?? stored.Encoding, Numbers ?? stored.Numbers, Dates ?? stored.Dates)
     {
         Missing = stored.Missing,
+        Scales = stored.Scales,
         HasHeader = HasHeader ?? stored.HasHeader,
         Worksheet = Worksheet ?? stored.Worksheet,
         Rules = stored.Rules,
     };
 
-    public CellRules ToCellRules() => new(Rules, Missing, isYearFirst: Dates == Spelling.YearFirst);
+    /// <summary>These options, with the stored scale words that they lack.</summary>
+    public ReadingOptions WithScales(IEnumerable<KeyValuePair<string, double>> stored) =>
+        this with { Scales = Scales.Concat(stored).DistinctBy(scale => scale.Key, StringComparer.OrdinalIgnoreCase).ToDictionary() };
+
+    public CellRules ToCellRules() => new(Rules, Missing, Scales, isYearFirst: Dates == Spelling.YearFirst);
 }

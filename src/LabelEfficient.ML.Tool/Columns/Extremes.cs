@@ -1,0 +1,48 @@
+namespace LabelEfficient.ML.Tool.Columns;
+
+/// <summary>The few largest distinct values of a column, largest first, each with its number of cells.</summary>
+internal sealed class Extremes
+{
+    private const int Most = 8;
+
+    private (double Value, long Cells)[] _kept = [];
+    private int _count;
+
+    public ReadOnlySpan<(double Value, long Cells)> Values => _kept.AsSpan(0, _count);
+
+    public void Add(double value, long cells)
+    {
+        if (_count < Most || value >= _kept[Most - 1].Value)
+        {
+            Insert(value, cells);
+        }
+    }
+
+    public void Append(Extremes later)
+    {
+        foreach ((double value, long cells) in later.Values)
+        {
+            Add(value, cells);
+        }
+    }
+
+    private void Insert(double value, long cells)
+    {
+        _kept = _count == 0 ? new (double, long)[Most] : _kept;
+        int place = 0;
+        while (place < _count && _kept[place].Value > value)
+        {
+            place++;
+        }
+
+        if (place < _count && _kept[place].Value == value)
+        {
+            _kept[place].Cells += cells;
+            return;
+        }
+
+        _count = Math.Min(Most, _count + 1);
+        Array.Copy(_kept, place, _kept, place + 1, _count - place - 1);
+        _kept[place] = (value, cells);
+    }
+}
