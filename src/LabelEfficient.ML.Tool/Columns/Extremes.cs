@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace LabelEfficient.ML.Tool.Columns;
 
 /// <summary>The few largest distinct values of a column, largest first, each with its number of cells.</summary>
@@ -7,12 +9,14 @@ internal sealed class Extremes
 
     private (double Value, long Cells)[] _kept = [];
     private int _count;
+    private double _leastAdmitted = double.NegativeInfinity;
 
     public ReadOnlySpan<(double Value, long Cells)> Values => _kept.AsSpan(0, _count);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value, long cells)
     {
-        if (_count < Most || value >= _kept[Most - 1].Value)
+        if (value >= _leastAdmitted)
         {
             Insert(value, cells);
         }
@@ -26,6 +30,7 @@ internal sealed class Extremes
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Insert(double value, long cells)
     {
         _kept = _count == 0 ? new (double, long)[Most] : _kept;
@@ -42,7 +47,12 @@ internal sealed class Extremes
         }
 
         _count = Math.Min(Most, _count + 1);
-        Array.Copy(_kept, place, _kept, place + 1, _count - place - 1);
+        for (int i = _count - 1; i > place; i--)
+        {
+            _kept[i] = _kept[i - 1];
+        }
+
         _kept[place] = (value, cells);
+        _leastAdmitted = _count < Most ? _leastAdmitted : _kept[^1].Value;
     }
 }
