@@ -18,7 +18,7 @@ public sealed class CommandLineTests : ToolTest
 
         command.Arguments.Select(a => a.Name).Should().Equal(arguments.Split(' '));
         command.Options.Select(o => o.Name + (o.Required ? "!" : "")).Should().BeEquivalentTo(
-            $"{options} --encoding --decimal --date-order --json --missing --no-header --header --worksheet".Split(' '));
+            $"{options} --encoding --decimal --date-order --json --missing --scale --no-header --header --worksheet".Split(' '));
         Run($"{name} --help").Succeeded().Output.Should().ContainAll(command.Options.Select(o => o.Description));
     }
 
@@ -33,7 +33,7 @@ public sealed class CommandLineTests : ToolTest
     }
 
     [Theory]
-    [InlineData("plan ~pool.csv", "poolRows rank columns targets budget curve notes method labelsForCertificate recommended")]
+    [InlineData("plan ~pool.csv", "poolRows rank columns targets budget curve notes method labelsForCertificate recommended without")]
     [InlineData("select ~pool.csv --label price --excess 10% --output ~other.csv", "poolRows rank columns sheet rows newRows expectedExcess seed notes method filledFromPool carried")]
     [InlineData("fit ~pool.csv --sheet ~sheet.csv --label price", "poolRows rank columns labelsUsed labelsMissing coefficients excess target model notes "
         + "method assisted penalty rootMeanSquaredError rSquared suspectRows uncoveredRows excessIfAssisted report")]
