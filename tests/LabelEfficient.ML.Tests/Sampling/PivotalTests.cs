@@ -2,16 +2,16 @@ namespace LabelEfficient.ML.Tests.Sampling;
 
 public class PivotalTests
 {
-    // The mean excess of the reference design at 50d labels.
+    // The mean excess at 50d labels, from: python3 tests/reference/pivotal.py 4000 abalone.csv:rings power.csv:PE ...
     private static readonly Dictionary<string, double> Reference = new()
     {
-        ["abalone"] = 0.0144,
-        ["power"] = 0.0158,
-        ["california"] = 0.0149,
-        ["protein"] = 0.0163,
-        ["bike"] = 0.0153,
-        ["diamonds"] = 0.0147,
-        ["taxi"] = 0.0092,
+        ["abalone"] = 0.0145,
+        ["power"] = 0.0166,
+        ["california"] = 0.0142,
+        ["protein"] = 0.0162,
+        ["bike"] = 0.0151,
+        ["diamonds"] = 0.0144,
+        ["taxi"] = 0.0099,
     };
 
     [Theory]
@@ -87,9 +87,9 @@ public class PivotalTests
 
     [ThoroughTheory(needsPublicData: true)]
     [MemberData(nameof(PublicPool.All), MemberType = typeof(PublicPool))]
-    public void At_50d_labels_the_excess_is_within_a_tenth_of_the_reference(string name)
+    public void At_50d_labels_the_excess_is_within_a_twentieth_of_the_reference(string name)
     {
         var pool = PublicPool.Load(name);
-        new Measurements(pool).MeanExcess(LabelBudget.Rows(50 * pool.Rank), pool.Rank > 20 ? 400 : 4000, trees: 20).Should().BeLessThanOrEqualTo(1.1 * Reference[name]);
+        new Measurements(pool).MeanExcess(LabelBudget.Rows(50 * pool.Rank), pool.Rank > 20 ? 400 : 4000, trees: 20).Should().BeLessThanOrEqualTo(1.05 * Reference[name]);
     }
 }
