@@ -15,15 +15,16 @@ internal sealed record GuessPass(
 {
     public static GuessPass Read(PayloadReader reader)
     {
-        var (model, whitener, chance) = (KernelGuess.Read(reader), new LinearMap(reader.ReadMatrix()), reader.ReadFinite());
+        var whitener = new LinearMap(reader.ReadMatrix());
+        var (model, chance) = (KernelGuess.Read(reader, whitener.Matrix.Rows), reader.ReadFinite());
         long[] chosen = reader.ReadRows(long.MaxValue);
         return new(model, whitener, chance, chosen, reader.ReadDoubles(chosen.Length), reader.ReadUInt64(), reader.ReadRows(long.MaxValue));
     }
 
     public override void Write(PayloadWriter writer)
     {
-        Model.Write(writer);
         writer.Write(Whitener.Matrix);
+        Model.Write(writer);
         writer.Write(ChancePerLeverage);
         writer.Write(Chosen);
         writer.Write(AtChosen);

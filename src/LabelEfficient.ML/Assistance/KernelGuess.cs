@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Kernels;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
@@ -6,77 +7,72 @@ using LabelEfficient.ML.Storage;
 namespace LabelEfficient.ML.Assistance;
 
 /// <summary>
-/// Our own guess: kernel ridge regression on the residuals, whose leave-one-out guesses are exact and cost nothing more.
-/// Many rows are split into regions with a model each, which keeps the time linear in the rows.
+/// Our own guess: the kernel learner on the residuals. It is never stored or scored for long, so many rows are split
+/// into regions with a model each, which is finer than one model on a few centres.
 /// </summary>
-internal sealed class KernelGuess(Coordinates coordinates, double[] scales, KernelGuess.Node root, double limit) : IGuesser
+internal sealed class KernelGuess(Coordinates coordinates, KernelGuess.Node root, double limit) : IGuesser
 {
-    private const int MostRowsToTune = 512;
-    private const int MostRowsInRegion = 1536;
-
     // Residuals past this multiple of their 90th percentile are cut, so that one wild label does not spoil its neighbours.
     private const double Farthest = 4;
 
     public static Guess? Learn(TrainingRows training)
     {
-        int count = training.Rows.Rows;
+        (Matrix rows, int count) = (training.Rows, training.Rows.Rows);
         double limit = Farthest * LabelCodes.Quantile(training.Residuals.Select(Math.Abs), 0.9);
-        var coordinates = new Coordinates(training);
-        int[] tuning = Array.ConvertAll(new SplitMix(0).NextSubset(count, Math.Min(count, MostRowsToTune)), row => (int)row);
+        var coordinates = Coordinates.ForResiduals(rows, training.Fit.Coefficients);
+        int[] tuning = [.. new SplitMix(0).NextSubset(count, Math.Min(count, KernelTuner.MostRowsTogether)).Select(row => (int)row)];
 
         // In units of the limit, so that the labels' own units play no part.
         double[] targets = Array.ConvertAll(training.Residuals, residual => Math.Clamp(residual / limit, -1, 1));
-        Matrix sampled = coordinates.Of(training.Rows.Pick(tuning));
         if (!(limit > 0) || coordinates.Count == 0 || Array.TrueForAll(tuning, row => targets[row] == 0))
         {
             return null;
         }
 
-        var settings = KernelSettings.Learn(sampled, Array.ConvertAll(tuning, row => targets[row]), coordinates.Relevance, training.Cores);
-        Matrix points = coordinates.Of(training.Rows, settings.Scales);
-        var regions = new List<Region>();
-        Node root = Split(points, [.. Enumerable.Range(0, count)], regions);
+        KernelSettings settings = KernelTuner.Tune(coordinates, rows.Pick(tuning), [.. tuning.Select(row => targets[row])], training.Cores);
+        var regions = new List<(Region Region, int[] Rows)>();
+        Node root = Split(settings.Metric.Embed(coordinates.Of(rows).Points), [.. Enumerable.Range(0, count)], settings.Metric, regions);
         var heldOut = new double[count];
         Cores each = regions.Count > 1 ? training.Cores.Alone : training.Cores;
-        training.Cores.For(regions.Count, k => regions[k].Learn(points, targets, settings.Noise, heldOut, each));
-        double[] inLabelUnits = Array.ConvertAll(heldOut, guess => limit * Math.Clamp(guess, -1, 1));
-        return new Guess(new KernelGuess(coordinates, settings.Scales, root, limit), inLabelUnits);
+        training.Cores.For(regions.Count, k =>
+        {
+            var (region, own) = regions[k];
+            double[] ownTargets = Array.ConvertAll(own, row => targets[row]);
+            (region.Model, double[] guesses) = KernelModel.Fit(coordinates, settings, rows.Pick(own), ownTargets, own.Length, each);
+            for (int i = 0; i < own.Length; i++)
+            {
+                heldOut[own[i]] = limit * Math.Clamp(guesses[i], -1, 1);
+            }
+        });
+        return new Guess(new KernelGuess(coordinates, root, limit), heldOut);
     }
 
-    public static KernelGuess Read(PayloadReader reader)
+    public static KernelGuess Read(PayloadReader reader, int width)
     {
-        var coordinates = new Coordinates(reader);
-        return new(coordinates, reader.ReadDoubles(coordinates.Count), Node.Read(reader, coordinates.Count), reader.ReadFinite());
+        var coordinates = Coordinates.Read(reader, width);
+        return new(coordinates, Node.Read(reader, coordinates, depth: 0), reader.ReadFinite());
     }
 
     public void Write(PayloadWriter writer)
     {
         coordinates.Write(writer);
-        writer.Write(scales);
         root.Write(writer);
         writer.Write(limit);
     }
 
     public double[] Predict(Matrix rows)
     {
-        Matrix points = coordinates.Of(rows, scales);
-        var guesses = new double[points.Rows];
-        foreach (IGrouping<Region, int> group in Enumerable.Range(0, points.Rows).GroupBy(i => root.Find(points.Row(i))))
-        {
-            group.Key.Predict(points, [.. group], guesses);
-        }
-
-        return Array.ConvertAll(guesses, guess => limit * Math.Clamp(guess, -1, 1));
+        Matrix points = coordinates.Of(rows).Points;
+        return [.. Enumerable.Range(0, rows.Rows).Select(i => limit * Math.Clamp(root.At(points.Row(i)), -1, 1))];
     }
 
     // Halves the rows along the coordinate that spreads them most.
-    private static Node Split(Matrix points, int[] rows, List<Region> regions)
+    private static Node Split(Matrix points, int[] rows, Metric metric, List<(Region, int[])> regions)
     {
-        if (rows.Length <= MostRowsInRegion)
+        if (rows.Length <= KernelSum.MostCentres)
         {
-            var region = new Region(rows);
-            regions.Add(region);
-            return region;
+            regions.Add((new Region(), rows));
+            return regions[^1].Item1;
         }
 
         // A little of every other coordinate breaks the ties of a flag.
@@ -86,8 +82,8 @@ internal sealed class KernelGuess(Coordinates coordinates, double[] scales, Kern
         double[] along = Array.ConvertAll(rows, row => Vectors.Dot(points.Row(row), direction));
         Array.Sort(along, rows);
         int half = rows.Length / 2;
-        Node below = Split(points, rows[..half], regions), above = Split(points, rows[half..], regions);
-        return new Fork(direction, (along[half - 1] + along[half]) / 2, below, above);
+        Node below = Split(points, rows[..half], metric, regions), above = Split(points, rows[half..], metric, regions);
+        return new Fork([.. direction.Zip(metric.Scales, (one, scale) => one * scale)], (along[half - 1] + along[half]) / 2, below, above);
     }
 
     private static double Deviation(Matrix points, int[] rows, int column)
@@ -98,13 +94,18 @@ internal sealed class KernelGuess(Coordinates coordinates, double[] scales, Kern
 
     internal abstract class Node
     {
-        public static Node Read(PayloadReader reader, int size) => reader.ReadBoolean()
-            ? new Fork(reader.ReadDoubles(size), reader.ReadFinite(), Read(reader, size), Read(reader, size))
-            : Region.ReadLearnt(reader, size);
+        public static Node Read(PayloadReader reader, Coordinates coordinates, int depth)
+        {
+            reader.Require(depth < 32);
+            Node Child() => Read(reader, coordinates, depth + 1);
+            return reader.ReadBoolean()
+                ? new Fork(reader.ReadDoubles(coordinates.Count), reader.ReadFinite(), Child(), Child())
+                : new Region { Model = KernelModel.Read(reader, coordinates) };
+        }
 
         public abstract void Write(PayloadWriter writer);
 
-        public abstract Region Find(ReadOnlySpan<double> point);
+        public abstract double At(ReadOnlySpan<double> point);
     }
 
     private sealed class Fork(double[] direction, double threshold, Node below, Node above) : Node
@@ -118,66 +119,19 @@ internal sealed class KernelGuess(Coordinates coordinates, double[] scales, Kern
             above.Write(writer);
         }
 
-        public override Region Find(ReadOnlySpan<double> point) => (Vectors.Dot(point, direction) > threshold ? above : below).Find(point);
+        public override double At(ReadOnlySpan<double> point) => (Vectors.Dot(point, direction) > threshold ? above : below).At(point);
     }
 
-    internal sealed class Region(int[] rows) : Node
+    private sealed class Region : Node
     {
-        // Few enough that their kernel values stay in the cache.
-        private const int RowsAtOnce = 64;
-
-        private static readonly ThreadLocal<Matrix> Scratch = new(() => new Matrix(RowsAtOnce, MostRowsInRegion));
-
-        private Matrix? _points;
-        private Matern? _kernel;
-        private double[] _dual = [];
-
-        public static Region ReadLearnt(PayloadReader reader, int size)
-        {
-            Matrix points = reader.ReadMatrix(columns: size);
-            reader.Require(points.Rows <= MostRowsInRegion);
-            return new(new int[points.Rows])
-            {
-                _points = points,
-                _kernel = new(points),
-                _dual = reader.ReadDoubles(Matrix.Pad(points.Rows)),
-            };
-        }
+        public KernelModel? Model { get; set; }
 
         public override void Write(PayloadWriter writer)
         {
             writer.Write(false);
-            writer.Write(_points!);
-            writer.Write(_dual);
+            Model!.Write(writer);
         }
 
-        public override Region Find(ReadOnlySpan<double> point) => this;
-
-        public void Learn(Matrix points, double[] targets, double noise, double[] heldOut, Cores cores)
-        {
-            Matrix own = points.Pick(rows), gram = new(rows.Length, rows.Length);
-            (_points, _kernel) = (own, new Matern(own));
-            _kernel.Fill(own, gram);
-            gram.AddToDiagonal(noise);
-            var factor = Cholesky.Factor(gram, floor: 0, cores);
-            (_dual, double[] diagonal) = factor.SolveWithDiagonal(Array.ConvertAll(rows, row => targets[row]));
-            for (int i = 0; i < rows.Length; i++)
-            {
-                heldOut[rows[i]] = targets[rows[i]] - (_dual[i] / diagonal[i]);
-            }
-        }
-
-        public void Predict(Matrix points, int[] wanted, double[] guesses)
-        {
-            foreach (int[] some in wanted.Chunk(RowsAtOnce))
-            {
-                Matrix values = Scratch.Value!.Window(0, 0, some.Length, rows.Length);
-                _kernel!.Fill(points.Pick(some), values);
-                for (int i = 0; i < some.Length; i++)
-                {
-                    guesses[some[i]] = Vectors.Dot(values.PaddedRow(i), _dual);
-                }
-            }
-        }
+        public override double At(ReadOnlySpan<double> point) => Model!.At(point, []);
     }
 }

@@ -1,4 +1,6 @@
 using LabelEfficient.ML.Assistance;
+using LabelEfficient.ML.Fitting;
+using LabelEfficient.ML.Kernels;
 using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Tests.Assistance;

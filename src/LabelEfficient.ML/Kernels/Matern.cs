@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using LabelEfficient.ML.Numerics;
 
-namespace LabelEfficient.ML.Assistance;
+namespace LabelEfficient.ML.Kernels;
 
 /// <summary>The Matérn 3/2 kernel, (1 + r)e⁻ʳ for points r apart, between any points and a fixed set.</summary>
 internal sealed class Matern

@@ -1,6 +1,6 @@
 using LabelEfficient.ML.Numerics;
 
-namespace LabelEfficient.ML.Ridge;
+namespace LabelEfficient.ML.Regression;
 
 /// <summary>
 /// Weighted ridge regression on rows in memory, with each row's leave-one-out error. It solves among the rows or among
