@@ -1,11 +1,9 @@
-using System.Net;
 using LabelEfficient.ML.Client;
 using LabelEfficient.ML.Silo;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.ML;
-using Orleans.Configuration;
 using Orleans.Runtime.GrainDirectory;
 using Orleans.Serialization;
 
@@ -35,9 +33,7 @@ public static class ClusterExtensions
         silo.Services.AddSerializer(serializer => serializer.AddAssembly(typeof(ClusterExtensions).Assembly));
         silo.Services.AddSingleton(services => new JobStore(held, limit, services.GetRequiredService<ILogger<JobStore>>()));
         silo.Services.AddSingleton<IGrainDirectoryResolver, NoDirectory>();
-
-        // Left alone, Orleans listens on a network interface, with no authentication.
-        silo.Configure<EndpointOptions>(endpoints => endpoints.AdvertisedIPAddress ??= IPAddress.Loopback);
+        silo.Services.AddTransient(LoopbackDefault.CreateFactory);
         return silo.AddGrainService<ShardService>();
     }
 
