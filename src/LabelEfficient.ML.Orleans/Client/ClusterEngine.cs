@@ -22,9 +22,24 @@ internal sealed class ClusterEngine(IGrainFactory grains, IReadOnlyList<string> 
 
     public SiloLink Link { get; } = new(grains);
 
+    public KnownCopies Copies { get; } = new(shardNames);
+
+    /// <summary>The silos that a pass does not wait for, since the last one waited in vain.</summary>
+    public ConcurrentDictionary<SiloAddress, bool> Silent { get; } = [];
+
     public CancellationToken Disposed => _disposed.Token;
 
     public void Remember(SiloAddress silo) => _silos[silo] = true;
+
+    public Terms TermsFor(Claim claim) => new(
+        Copies.Client,
+        Copies.Versions,
+        Keeps: options.JobName is not null,
+        claim.Compares,
+        Copies.ComparedColumn,
+        claim.MayReadLabels,
+        WatchAfter: (options.Patience < options.StallTimeout ? options.Patience : options.StallTimeout) / 2,
+        Link.MessageLimit);
 
     public async IAsyncEnumerable<ShardResult> RunAsync(
         ShardRequest request, IProgress<long>? rowsRead, [EnumeratorCancellation] CancellationToken cancellationToken)
@@ -36,7 +51,7 @@ internal sealed class ClusterEngine(IGrainFactory grains, IReadOnlyList<string> 
         {
             for (int shard = 0; shard < shardNames.Count; shard++)
             {
-                Task<ShardResult> collected = pass.CollectAsync(shard);
+                Task<ShardResult> collected = pass.CollectAsync();
                 await ((Task)collected).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
                 // With the caller's own token, which the pass's is only linked to.

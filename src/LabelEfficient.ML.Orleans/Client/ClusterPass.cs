@@ -9,7 +9,7 @@ internal sealed class ClusterPass : IAsyncDisposable
 {
     private static readonly TimeSpan LookEvery = TimeSpan.FromMilliseconds(250);
 
-    // How long a silo has to say what it has begun, before others may take those shards.
+    // How long a silo has to say what it holds and has begun, before the others start without it.
     private static readonly TimeSpan RollCall = TimeSpan.FromSeconds(5);
 
     // While every silo answers, a shard that none holds is a mistaken name. This allows for one that has only just joined.
@@ -21,7 +21,6 @@ internal sealed class ClusterPass : IAsyncDisposable
     private readonly ShardBoard _board;
     private readonly CancellationTokenSource _stop;
     private readonly ConcurrentDictionary<SiloAddress, Task> _workers = [];
-    private readonly TaskCompletionSource _called = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Task _loops;
     private volatile bool _allAnswered;
     private volatile SiloLostException? _lastLoss;
@@ -29,7 +28,7 @@ internal sealed class ClusterPass : IAsyncDisposable
 
     public ClusterPass(ClusterEngine engine, PassId id, byte[] request, IProgress<long>? rowsRead, CancellationToken token)
     {
-        (_engine, _id, _request, _board) = (engine, id, request, new ShardBoard(engine.ShardNames, rowsRead));
+        (_engine, _id, _request, _board) = (engine, id, request, new ShardBoard(engine.ShardNames, engine.Copies, rowsRead));
         _stop = CancellationTokenSource.CreateLinkedTokenSource(token, engine.Disposed);
         _loops = Task.WhenAll(GuardAsync(FindSilosAsync), GuardAsync(WatchShardsAsync));
     }
@@ -38,23 +37,28 @@ internal sealed class ClusterPass : IAsyncDisposable
 
     private bool Keeps => _engine.Options.JobName is not null;
 
-    /// <summary>Call it for each shard in turn.</summary>
-    public async Task<ShardResult> CollectAsync(int shard)
+    /// <summary>The next shard's result.</summary>
+    public async Task<ShardResult> CollectAsync()
     {
         try
         {
             while (true)
             {
+                _stop.Token.ThrowIfCancellationRequested();
                 Task changed = _board.Changed;
-                if (_board.Due() is not var (owner, length))
+                if (_board.TakeNext() is { } ready)
+                {
+                    return ShardResult.Load(ready);
+                }
+
+                if (_board.Due() is not { } due)
                 {
                     await changed.WaitAsync(_stop.Token).ConfigureAwait(false);
                 }
-                else if (await FetchAsync(owner, shard, length).ConfigureAwait(false) is { } bytes)
+                else if (await FetchAsync(due).ConfigureAwait(false) is { } bytes)
                 {
-                    _board.Collected(owner, length);
-                    _ = Link.TrySendAsync(owner.Address, new Release(_id, shard, Keeps));
-                    return ShardResult.Load(bytes);
+                    _board.Collected(due, bytes);
+                    _ = Link.TrySendAsync(due.Owner.Address, new Release(_id, due.Shard, Keeps, due.Task));
                 }
             }
         }
@@ -77,14 +81,15 @@ internal sealed class ClusterPass : IAsyncDisposable
         }
     }
 
-    private async Task<MemoryStream?> FetchAsync(Member owner, int shard, int length)
+    private async Task<MemoryStream?> FetchAsync(Finished due)
     {
+        var (owner, shard, task, length) = due;
         var bytes = new MemoryStream(length);
         try
         {
             while (bytes.Length < length)
             {
-                var fetch = new Fetch(_id, shard, (int)bytes.Length);
+                var fetch = new Fetch(_id, shard, (int)bytes.Length, task, Link.MessageLimit);
                 object? chunk = await Link.SendAsync(owner.Address, fetch, _stop.Token).ConfigureAwait(false);
                 bytes.Write(chunk as byte[] ?? throw new SiloLostException($"The silo {owner.Address.Endpoint} dropped a result."));
             }
@@ -132,32 +137,46 @@ internal sealed class ClusterPass : IAsyncDisposable
     private async Task CallRollAsync()
     {
         SiloAddress[] silos = await Link.ActiveSilosAsync(_stop.Token).ConfigureAwait(false);
-        var joining = new List<Task<Member>>();
+        var joining = new Dictionary<SiloAddress, Task<Member>>();
         foreach (SiloAddress silo in silos.Where(silo => !_workers.TryGetValue(silo, out Task? worker) || worker.IsCompleted))
         {
-            Task<Member> joined = JoinAsync(silo);
-            joining.Add(joined);
+            Task<Member> joined = joining[silo] = JoinAsync(silo);
             _workers[silo] = GuardAsync(() => WorkAsync(joined));
         }
 
-        Task all = Task.WhenAll(joining);
-        all.Ignore();
-        await all.WaitAsync(RollCall, _stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _allAnswered |= _called.TrySetResult() && all.IsCompletedSuccessfully;
+        Task expected = Task.WhenAll(joining.Where(entry => !_engine.Silent.ContainsKey(entry.Key)).Select(entry => entry.Value));
+        expected.Ignore();
+        await expected.WaitAsync(RollCall, _stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _stop.Token.ThrowIfCancellationRequested();
+        foreach (var (silo, joined) in joining)
+        {
+            // A silo that does not agree with the others ends the pass before anything is read.
+            if (joined.Exception?.InnerException is InvalidOperationException)
+            {
+                await joined.ConfigureAwait(false);
+            }
+
+            if (!joined.IsCompleted)
+            {
+                _engine.Silent[silo] = true;
+            }
+        }
+
+        _allAnswered |= _board.Open() && joining.Values.All(joined => joined.IsCompletedSuccessfully);
     }
 
     private async Task<Member> JoinAsync(SiloAddress silo)
     {
-        var holdings = (Holdings)(await Link.SendAsync(silo, new Survey(_id), _stop.Token).ConfigureAwait(false))!;
+        Holdings holdings = await Link.SurveyAsync(silo, _id, _stop.Token).ConfigureAwait(false);
         _engine.Remember(silo);
-        return _board.Join(silo, holdings);
+        _engine.Silent.TryRemove(silo, out _);
+        return _board.Join(new Member(silo, _engine.Copies.Admit(silo, holdings)), holdings.Begun);
     }
 
     private async Task WorkAsync(Task<Member> joined)
     {
         Member member = await joined.ConfigureAwait(false);
-        await (Keeps ? _called.Task : Task.CompletedTask).WaitAsync(_stop.Token).ConfigureAwait(false);
-        await new SiloWorker(Link, _board, member, _id, _request, _engine.ShardNames).RunAsync(_stop.Token).ConfigureAwait(false);
+        await new SiloWorker(_engine, _board, member, _id, _request).RunAsync(_stop.Token).ConfigureAwait(false);
     }
 
     private async Task WatchShardsAsync()
@@ -168,16 +187,11 @@ internal sealed class ClusterPass : IAsyncDisposable
 
             // Read first, so that the board has every silo that answered.
             bool allAnswered = _allAnswered;
-            var (names, unheld) = _board.Unheld();
+            var (shards, unheld) = _board.Unheld();
             bool isMistake = allAnswered && _lastLoss is null && unheld > Gossip;
-            if (names.Length > 0 && (isMistake || unheld > _engine.Options.Patience))
+            if (shards.Length > 0 && (isMistake || unheld > _engine.Options.Patience))
             {
-                string listed = string.Join(", ", names.Take(10).Select(name => $"'{name}'"));
-                string more = names.Length > 10 ? $" and {names.Length - 10} more" : "";
-                throw new InvalidOperationException(
-                    $"No live silo holds the shard{(names.Length > 1 ? "s" : "")} {listed}{more}. Check the name, or start a silo "
-                        + "that registers it with AddLabelEfficient, and run the job again.",
-                    _lastLoss);
+                throw new InvalidOperationException(_board.ExplainUnheld(shards), _lastLoss);
             }
         }
     }

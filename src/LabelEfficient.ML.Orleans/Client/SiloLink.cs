@@ -1,5 +1,8 @@
 using System.Diagnostics;
 using LabelEfficient.ML.Wire;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+using Orleans.Configuration;
 
 namespace LabelEfficient.ML.Client;
 
@@ -12,11 +15,43 @@ internal sealed class SiloLostException(string message, Exception? cause = null)
 /// </summary>
 internal sealed class SiloLink(IGrainFactory grains)
 {
+    // A bare grain factory does not show its settings.
+    private const int AssumedLimit = 1 << 19;
+
     private static readonly TimeSpan AfterRefusal = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan FirstRepeat = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(15);
 
     private readonly RelayFinder _finder = new(grains);
+    private readonly int _ownLimit = OwnLimit(grains);
+    private volatile int _silosLimit = int.MaxValue;
+
+    /// <summary>The least MaxMessageBodySize of the client and the silos, any of which may be the gateway.</summary>
+    public int MessageLimit => Math.Min(_ownLimit, _silosLimit);
+
+    public static void CheckOwnLimit(IGrainFactory grains) => CheckLimit(OwnLimit(grains), "the client", nameof(ClientMessagingOptions));
+
+    /// <summary>All that a silo holds, in as many messages as that takes.</summary>
+    public async Task<Holdings> SurveyAsync(SiloAddress silo, PassId pass, CancellationToken token)
+    {
+        var all = (Holdings)(await SendAsync(silo, new Survey(pass, MessageLimit, 0), token).ConfigureAwait(false))!;
+        if (all.Copies is not null)
+        {
+            CheckLimit(all.MessageLimit, $"the silo {silo.Endpoint}", nameof(SiloMessagingOptions));
+            lock (_finder)
+            {
+                _silosLimit = Math.Min(_silosLimit, all.MessageLimit);
+            }
+        }
+
+        while (all.HasMore)
+        {
+            var more = (Holdings)(await SendAsync(silo, new Survey(pass, MessageLimit, all.Names.Length), token).ConfigureAwait(false))!;
+            all = more with { Names = [.. all.Names, .. more.Names], Copies = [.. all.Copies!, .. more.Copies!] };
+        }
+
+        return all;
+    }
 
     public Task<SiloAddress[]> ActiveSilosAsync(CancellationToken token) => CallAsync(relay => relay.ActiveSilos(), "The cluster", token);
 
@@ -30,6 +65,18 @@ internal sealed class SiloLink(IGrainFactory grains)
     /// <summary>For a call that only frees memory, which the silo does in time by itself.</summary>
     public async Task TrySendAsync(SiloAddress silo, Call call, CancellationToken token = default) =>
         await ((Task)SendAsync(silo, call, token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+    private static int OwnLimit(IGrainFactory grains) => (grains as IClusterClient)?.ServiceProvider
+        .GetService<IOptions<ClientMessagingOptions>>()?.Value.MaxMessageBodySize ?? AssumedLimit;
+
+    private static void CheckLimit(int limit, string where, string options)
+    {
+        if (limit < MessageSize.Smallest)
+        {
+            throw new InvalidOperationException(
+                $"MaxMessageBodySize is {limit} bytes on {where}, which is too few. Set it to {MessageSize.Advised} or more in {options}.");
+        }
+    }
 
     private async Task<T> CallAsync<T>(Func<IRelayGrain, Task<T>> send, string callee, CancellationToken token)
     {

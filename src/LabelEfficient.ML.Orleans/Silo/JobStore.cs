@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using LabelEfficient.ML.Wire;
 using Microsoft.Extensions.Logging;
-using Microsoft.ML;
 
 namespace LabelEfficient.ML.Silo;
 
@@ -10,16 +9,19 @@ internal sealed partial class JobStore : IDisposable
 {
     private const long MostKeptBytes = 256 << 20;
 
-    private readonly Dictionary<string, IDataView> _shards;
+    private readonly HeldShard[] _shards;
+    private readonly Dictionary<string, HeldShard> _byName;
+    private readonly int _messageLimit;
     private readonly TimeSpan _abandonAfter;
     private readonly ILogger _log;
     private readonly Dictionary<string, Job> _jobs = [];
     private readonly Timer _sweeper;
     private long _keptBytes;
 
-    public JobStore(Dictionary<string, IDataView> shards, TimeSpan abandonAfter, ILogger log)
+    public JobStore(HeldShard[] shards, TimeSpan abandonAfter, int messageLimit, ILogger log)
     {
-        (_shards, _abandonAfter, _log) = (shards, abandonAfter, log);
+        (_shards, _abandonAfter, _messageLimit, _log) = (shards, abandonAfter, messageLimit, log);
+        _byName = shards.ToDictionary(shard => shard.Name);
         _sweeper = new Timer(_ => Sweep(), null, TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(1));
     }
 
@@ -29,13 +31,12 @@ internal sealed partial class JobStore : IDisposable
         lock (_jobs)
         {
             SiloPass? pass = Find(work.Pass);
-            ShardTask? task = pass?.Tasks.GetValueOrDefault(work.Shard);
+            ShardTask? task = pass?.Tasks.GetValueOrDefault(work.Attempt)
+                ?? pass?.Tasks.Values.FirstOrDefault(begun => begun.Answers(work));
             if (task is null && pass?.Request is { } request && pass.Attempts.Add(work.Attempt))
             {
-                CancellationToken token = pass.Stop.Token;
-                IDataView shard = _shards[work.Name];
-                task = new ShardTask(work.Name, progress => request.Value.Process(shard, work.Shard, progress, token), _log);
-                pass.Tasks.Add(work.Shard, task);
+                task = new ShardTask(work, _byName[work.Name], request, _log);
+                pass.Tasks.Add(task.Id, task);
             }
 
             return task;
@@ -49,15 +50,15 @@ internal sealed partial class JobStore : IDisposable
             switch (call)
             {
                 case Survey survey:
-                    return new Holdings([.. _shards.Keys], Find(survey.Pass)?.Tasks.Keys.ToArray() ?? []);
+                    return Describe(survey);
                 case Fetch fetch:
-                    byte[]? result = Find(fetch.Pass)?.Tasks.GetValueOrDefault(fetch.Shard)?.Result;
-                    return result?[fetch.Offset..Math.Min(result.Length, fetch.Offset + Call.ChunkBytes)];
+                    byte[]? result = Find(fetch.Pass)?.Tasks.GetValueOrDefault(fetch.Task)?.Result;
+                    return result?[fetch.Offset..Math.Min(result.Length, fetch.Offset + ChunkFor(fetch.MessageLimit))];
                 case Upload upload:
                     Open(upload.Pass).Receive(upload);
                     break;
-                case Release release when Find(release.Pass) is { } pass:
-                    Release(pass, release.Shard, release.Keep);
+                case Release release when Find(release.Pass) is { } pass && pass.Tasks.TryGetValue(release.Task, out ShardTask? task):
+                    Release(pass, task, release.Keep);
                     break;
                 case EndPass end when Find(end.Pass) is { } pass:
                     End(end, pass);
@@ -74,6 +75,8 @@ internal sealed partial class JobStore : IDisposable
         }
     }
 
+    public int ChunkFor(int clientsLimit) => MessageSize.ChunkWithin(Math.Min(clientsLimit, _messageLimit));
+
     public void Dispose()
     {
         _sweeper.Dispose();
@@ -85,6 +88,20 @@ internal sealed partial class JobStore : IDisposable
 
     [LoggerMessage(LogLevel.Information, "The job '{Job}' was abandoned, and is freed.")]
     private static partial void LogAbandoned(ILogger log, string job);
+
+    private Holdings Describe(Survey survey)
+    {
+        // A 1.1 client gives no limit, and asks only once.
+        int room = survey.MessageLimit == 0 ? int.MaxValue : ChunkFor(survey.MessageLimit), left = room;
+        HeldShard[] page =
+        [
+            .. _shards.Skip(survey.First)
+                .TakeWhile((shard, i) => (left -= 64 + (3 * (shard.Name.Length + (shard.Copy.Version?.Length ?? 0)))) >= 0 || i == 0),
+        ];
+        int[] begun = [.. Find(survey.Pass)?.Tasks.Values.Where(task => task.IsReusable).Select(task => task.Shard).Take(room / 8) ?? []];
+        bool hasMore = survey.First + page.Length < _shards.Length;
+        return new Holdings([.. page.Select(shard => shard.Name)], begun, [.. page.Select(shard => shard.Copy)], _messageLimit, hasMore);
+    }
 
     private Job? Touch(string name)
     {
@@ -101,27 +118,27 @@ internal sealed partial class JobStore : IDisposable
         return Find(id) ?? (_jobs[id.Job].Passes[id.Key] = new SiloPass());
     }
 
-    private void Release(SiloPass pass, int shard, bool keep)
+    private void Release(SiloPass pass, ShardTask task, bool keep)
     {
-        if (pass.Tasks.GetValueOrDefault(shard) is not { IsKept: false, Result: { } result } task)
+        if (task.IsKept)
         {
             return;
         }
 
-        if (keep && _keptBytes + result.Length <= MostKeptBytes)
+        if (keep && task is { IsReusable: true, Result: { } result } && _keptBytes + result.Length <= MostKeptBytes)
         {
             task.IsKept = true;
             _keptBytes += result.Length;
         }
         else
         {
-            pass.Tasks.Remove(shard);
+            pass.Drop(task);
         }
     }
 
     private void End(EndPass end, SiloPass pass)
     {
-        Array.ForEach([.. pass.Tasks.Keys], shard => Release(pass, shard, end.Keep));
+        Array.ForEach([.. pass.Tasks.Values], task => Release(pass, task, end.Keep));
         pass.End();
         if (pass.Tasks.Count == 0)
         {

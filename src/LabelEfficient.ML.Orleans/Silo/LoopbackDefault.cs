@@ -5,7 +5,7 @@ using Orleans.Configuration;
 
 namespace LabelEfficient.ML.Silo;
 
-/// <summary>Keeps a silo that was given no address on loopback. Left alone, Orleans listens on the network, with no authentication.</summary>
+/// <summary>Keeps a silo with no address on loopback. Left alone, Orleans listens on the network, with no authentication.</summary>
 internal sealed class LoopbackDefault : IPostConfigureOptions<EndpointOptions>
 {
     /// <summary>Hosting fills in what is unset, and may be added later. So both defaults, ours and then Orleans', go last.</summary>

@@ -15,6 +15,9 @@ internal interface IShardService : IGrainService
 internal sealed class ShardService(GrainId id, global::Orleans.Runtime.Silo silo, ILoggerFactory logs, JobStore jobs)
     : GrainService(id, silo, logs), IShardService
 {
+    private const string OldClient = "The client runs LabelEfficient.ML.Orleans 1.1, which does not check that copies of a shard agree, "
+        + "and this silo a later release. Update the client's package to the silo's.";
+
     // A quick shard is done in one call, and a slow one costs few.
     private static readonly TimeSpan LongestWait = TimeSpan.FromMilliseconds(250);
 
@@ -25,6 +28,11 @@ internal sealed class ShardService(GrainId id, global::Orleans.Runtime.Silo silo
             return jobs.Handle(call);
         }
 
+        if (work.Terms is null)
+        {
+            return new ShardStatus(NeedsRequest: false, 0, null, OldClient);
+        }
+
         if (jobs.Begin(work) is not { } task)
         {
             return new ShardStatus(NeedsRequest: true, 0, null, null);
@@ -32,6 +40,10 @@ internal sealed class ShardService(GrainId id, global::Orleans.Runtime.Silo silo
 
         await task.Ended.WaitAsync(LongestWait)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-        return task.Status;
+
+        // A character takes up to three bytes.
+        ShardStatus status = task.Status;
+        int room = jobs.ChunkFor(work.Terms.MessageLimit) / 3;
+        return status.Error?.Length > room ? status with { Error = $"{status.Error[..room]}... The silo's log has the rest." } : status;
     }
 }

@@ -11,15 +11,13 @@ internal sealed class SiloPass
     private byte[]? _arriving;
     private int _received;
 
-    public Dictionary<int, ShardTask> Tasks { get; } = [];
+    public Dictionary<Guid, ShardTask> Tasks { get; } = [];
 
     /// <summary>Those that began a shard. A repeat of one may arrive after its result has gone, and must not buy labels again.</summary>
     public HashSet<Guid> Attempts { get; } = [];
 
     /// <summary>Null until it is whole. It is parsed on a task's thread, since a wide one takes seconds.</summary>
     public Lazy<ShardRequest>? Request { get; private set; }
-
-    public CancellationTokenSource Stop { get; private set; } = new();
 
     public void Receive(Upload chunk)
     {
@@ -43,14 +41,14 @@ internal sealed class SiloPass
     /// <summary>Stops the shards that are being read, and frees all but the results that are kept.</summary>
     public void End()
     {
-        foreach (var (shard, task) in Tasks.Where(entry => !entry.Value.IsKept).ToArray())
-        {
-            task.IsDropped = true;
-            Tasks.Remove(shard);
-        }
-
+        Array.ForEach([.. Tasks.Values.Where(task => !task.IsKept)], Drop);
         Attempts.Clear();
-        Stop.Cancel();
-        (Request, _arriving, _received, Stop) = (null, null, 0, new());
+        (Request, _arriving, _received) = (null, null, 0);
+    }
+
+    public void Drop(ShardTask task)
+    {
+        task.Dispose();
+        Tasks.Remove(task.Id);
     }
 }
