@@ -45,10 +45,10 @@ public sealed class MessageTests
         SiloAddress silo = (await link.ActiveSilosAsync(default)).Max();
 
         ((Holdings)await link.SendAsync(silo, new Survey(pass, 0, 0), default)).Names.Should().Equal("a");
-        ((ShardStatus)await link.SendAsync(silo, new Work(pass, 0, "a", Guid.NewGuid(), null), default)).Error.Should().Match("*1.1*Update the client's package*");
+        ((ShardStatus)await link.SendAsync(silo, new Work(pass, 0, "a", Guid.NewGuid(), null), default)).Error.Should().Match("*1.1*Update the package on the client*");
 
         var copies = new KnownCopies(["a"]);
         copies.Admit(silo, new Holdings(["a"], [], null, 0, false)).Should().Equal(false);
-        copies.NoSiloHolds([0]).Should().Match("*'a'*1.1*Update the silo's package*");
+        copies.NoSiloHolds([0]).Should().Match("*'a'*1.1*Update the package on every silo*");
     }
 }

@@ -151,8 +151,8 @@ internal sealed class KnownCopies(IReadOnlyList<string> names)
         {
             foreach (int shard in shards.Where(shard => _shards[shard].OldSilo is not null).Take(1))
             {
-                return $"The silo {_shards[shard].OldSilo!.Endpoint}, which holds the shard '{names[shard]}', runs "
-                    + "LabelEfficient.ML.Orleans 1.1, and cannot show that its copy agrees with any other. Update the silo's package.";
+                return $"The silo {_shards[shard].OldSilo!.Endpoint}, which holds the shard '{names[shard]}', or the gateway to it, runs "
+                    + "LabelEfficient.ML.Orleans 1.1, and cannot show that copies agree. Update the package on every silo.";
             }
         }
 
@@ -196,7 +196,7 @@ internal sealed class KnownCopies(IReadOnlyList<string> names)
 
         public SiloAddress? LabelSource { get; set; }
 
-        /// <summary>A holder that runs 1.1, and is passed over.</summary>
+        /// <summary>A holder that is passed over, since it or the gateway runs 1.1.</summary>
         public SiloAddress? OldSilo { get; set; }
     }
 }

@@ -47,7 +47,8 @@ internal sealed class SiloLink(IGrainFactory grains)
         while (all.HasMore)
         {
             var more = (Holdings)(await SendAsync(silo, new Survey(pass, MessageLimit, all.Names.Length), token).ConfigureAwait(false))!;
-            all = more with { Names = [.. all.Names, .. more.Names], Copies = [.. all.Copies!, .. more.Copies!] };
+            all = more.Copies is null ? more
+                : more with { Names = [.. all.Names, .. more.Names], Copies = [.. all.Copies!, .. more.Copies] };
         }
 
         return all;

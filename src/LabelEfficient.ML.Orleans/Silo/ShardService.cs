@@ -15,8 +15,8 @@ internal interface IShardService : IGrainService
 internal sealed class ShardService(GrainId id, global::Orleans.Runtime.Silo silo, ILoggerFactory logs, JobStore jobs)
     : GrainService(id, silo, logs), IShardService
 {
-    private const string OldClient = "The client runs LabelEfficient.ML.Orleans 1.1, which does not check that copies of a shard agree, "
-        + "and this silo a later release. Update the client's package to the silo's.";
+    private const string OldClient = "The client, or its gateway, runs LabelEfficient.ML.Orleans 1.1, which does not check that copies "
+        + "of a shard agree. Update the package on the client and on every silo.";
 
     // A quick shard is done in one call, and a slow one costs few.
     private static readonly TimeSpan LongestWait = TimeSpan.FromMilliseconds(250);

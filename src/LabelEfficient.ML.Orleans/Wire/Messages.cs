@@ -1,7 +1,7 @@
 namespace LabelEfficient.ML.Wire;
 
 // A client and a silo of different releases may talk: keep each alias, and add parameters only at the end.
-// A parameter that the sender's release lacks arrives as null or zero.
+// A parameter that the sender's release lacks arrives as null or zero, and so does one that the gateway's lacks.
 
 /// <summary>One request of one job, on all its shards.</summary>
 [GenerateSerializer, Immutable, Alias("labeleff.pass")]
