@@ -28,7 +28,7 @@ public static class NamedShards
             "broken" => Small(numbers[0], (_, row) => row < 50 ? row : throw new IOException("The disk is on fire.")),
             "small" => Small(numbers[0], null),
             "wide" => new TestView(WideRows(numbers[0])),
-            "broad" => new TestView(Synthetic.Gaussian(10, 1500)),
+            "tall" => new TestView(Synthetic.Gaussian(30_000, 40)),
             "tape" => TapeRows.View(rows: numbers[0], width: numbers[1], first: numbers[2], count: 1),
             _ => UnevenPool.Of(parts[0]).Shards()[numbers[0]],
         };

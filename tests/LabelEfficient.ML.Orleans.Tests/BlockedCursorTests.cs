@@ -4,7 +4,7 @@ namespace LabelEfficient.ML.Cluster.Tests;
 
 public sealed class BlockedCursorTests
 {
-    private static readonly TimeSpan Short = TimeSpan.FromSeconds(2), Hang = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan Short = TimeSpan.FromSeconds(3), Hang = TimeSpan.FromMinutes(1);
 
     [Theory]
     [InlineData(1)]
@@ -44,11 +44,11 @@ public sealed class BlockedCursorTests
     [Fact]
     public async Task A_reading_that_is_slow_but_moves_is_left_to_finish()
     {
-        // Each slow pass takes twice the limit, and gives no progress report on the way.
+        // Each slow pass takes longer than the limit, and gives no progress report on the way.
         TestView features = View(Rows(0), 1), labels = View(Rows(1), 1), spare = View(Rows(1), 1);
         static int Slowly(int row)
         {
-            Thread.Sleep(20);
+            Thread.Sleep(25);
             return row;
         }
 

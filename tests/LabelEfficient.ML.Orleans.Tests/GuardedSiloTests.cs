@@ -7,7 +7,7 @@ public sealed class GuardedSilo : IAsyncLifetime, IDisposable
 {
     public GuardedSilo() => Cluster = new(
         node => node with { Authority = Folder["ours.pem"], Certificate = Certificates.Issue(Folder, "ours"), AbandonAfter = TimeSpan.FromSeconds(6) },
-        ["small/0", "broad/0", "endless/0"]);
+        ["small/0", "tall/0", "endless/0"]);
 
     public ScratchFolder Folder { get; } = new();
 
@@ -45,17 +45,17 @@ public sealed class GuardedSiloTests(GuardedSilo silo) : IClassFixture<GuardedSi
     [Fact]
     public async Task An_abandoned_job_frees_its_memory()
     {
-        // A triangle of 1,500 features.
-        const long Result = 9_000_000;
-        DistributedPool pool = _cluster.Open(["broad/0"], new() { JobName = "forgotten" });
-        long held = 0;
-        var measure = new Reports(report => held = report.RowsRead == report.TotalRows ? Math.Max(held, _cluster.AskAsync("heap").GetAwaiter().GetResult()) : held);
-        await pool.PlanLabelsAsync(new() { Progress = measure });
+        // The features of the chosen rows, which are kept.
+        const long Result = 28_000 * 40 * sizeof(double);
+        var options = new SelectionOptions { Budget = LabelBudget.Rows(28_000), Seed = 1 };
+        DistributedPool pool = _cluster.Open(["tall/0"], new() { JobName = "forgotten" });
+        await pool.SelectRowsToLabelAsync(options);
+        long held = await _cluster.AskAsync("heap");
 
         await Outcome.UntilAsync(async () => await _cluster.AskAsync("heap") < held - (0.8 * Result));
-        long passes = await _cluster.AskAsync("passes", "broad/0");
-        await _cluster.Open(["broad/0"], new() { JobName = "forgotten" }).PlanLabelsAsync();
-        (await _cluster.AskAsync("passes", "broad/0")).Should().BeGreaterThanOrEqualTo(passes + 2, "nothing is left to pick up");
+        long passes = await _cluster.AskAsync("passes", "tall/0");
+        await _cluster.Open(["tall/0"], new() { JobName = "forgotten" }).SelectRowsToLabelAsync(options);
+        (await _cluster.AskAsync("passes", "tall/0")).Should().BeGreaterThanOrEqualTo(passes + 4, "nothing is left to pick up");
     }
 
     [Fact]
