@@ -2,7 +2,6 @@ using System.Net;
 using System.Net.Sockets;
 using LabelEfficient.ML;
 using Microsoft.Extensions.Hosting;
-using Microsoft.ML;
 using Orleans.Configuration;
 using StackExchange.Redis;
 
@@ -17,14 +16,14 @@ internal sealed class LoopbackHosts(string? redis) : IAsyncDisposable
     private readonly List<IPEndPoint> _gateways = [];
     private IPEndPoint? _primary;
 
-    public Task StartSiloAsync(Dictionary<string, IDataView> shards)
+    public Task StartSiloAsync(params ClusterShard[] shards)
     {
         var (address, gateway) = FreeEndpoints();
         _primary ??= address;
         _gateways.Add(gateway);
         _hosts.Push(new HostBuilder().UseOrleans(silo =>
         {
-            silo.AddLabelEfficient(shards).ConfigureEndpoints(IPAddress.Loopback, address.Port, gateway.Port);
+            silo.AddLabelEfficientShards(shards).ConfigureEndpoints(IPAddress.Loopback, address.Port, gateway.Port);
             silo.Configure<ClusterOptions>(cluster => cluster.ClusterId = _clusterId);
             _ = redis is null
                 ? silo.UseDevelopmentClustering(_primary)

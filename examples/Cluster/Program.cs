@@ -24,14 +24,15 @@ IDataView diamonds = ml.Data.Cache(ml.Data.LoadFromTextFile(csv, columns, separa
 var featurizer = ml.Transforms.Categorical.OneHotEncoding([new("Cut"), new("Color"), new("Clarity")])
     .Append(ml.Transforms.Concatenate("Features", "Carat", "Shape", "Size", "Cut", "Color", "Clarity"))
     .Fit(diamonds);
-IDataView start = featurizer.Transform(ml.Data.TakeRows(diamonds, 10_000));
-IDataView middle = featurizer.Transform(ml.Data.TakeRows(ml.Data.SkipRows(diamonds, 10_000), 25_000));
-IDataView end = featurizer.Transform(ml.Data.SkipRows(diamonds, 35_000));
 
-// 1. Each silo registers the shards that it can read. Either can do "middle".
+// 1. Each silo registers the shards that it can read. Either can do "middle", since its copies have one version.
+ClusterShard Shard(string name, IDataView rows) => new(name, rows) { Version = "1", Featurizer = featurizer };
+ClusterShard start = Shard("start", ml.Data.TakeRows(diamonds, 10_000));
+ClusterShard middle = Shard("middle", ml.Data.TakeRows(ml.Data.SkipRows(diamonds, 10_000), 25_000));
+ClusterShard end = Shard("end", ml.Data.SkipRows(diamonds, 35_000));
 await using var hosts = new LoopbackHosts(args.LastOrDefault());
-await hosts.StartSiloAsync(new() { ["start"] = start, ["middle"] = middle });
-await hosts.StartSiloAsync(new() { ["middle"] = middle, ["end"] = end });
+await hosts.StartSiloAsync(start, middle);
+await hosts.StartSiloAsync(middle, end);
 
 // 2. The client knows the shards only by name.
 await using DistributedPool pool = ml.Data.OpenClusterPool(await hosts.ConnectAsync(), ["start", "middle", "end"]);
