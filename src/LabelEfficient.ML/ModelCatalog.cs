@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Nonlinear;
 using LabelEfficient.ML.Predicting;
 using Microsoft.ML;
 
@@ -16,6 +17,7 @@ public static class ModelCatalog
         return Predictor.Load(stream, (kind, reader, width) => kind switch
         {
             LinearScorer.Name => LinearScorer.Read(reader, width),
+            NonlinearScorer.Name => NonlinearScorer.Read(reader, width),
             _ => throw new InvalidDataException($"This predictor is of a newer kind, '{kind}'. Update the LabelEfficient.ML package."),
         });
     }

@@ -2,6 +2,7 @@ using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Distributed;
 using LabelEfficient.ML.Fitting;
 using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Nonlinear;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Reading;
@@ -101,11 +102,8 @@ public sealed class DistributedSelection
     /// <exception cref="ArgumentException">A label is for a row that was not chosen, or the options do not go together.</exception>
     /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
     /// <exception cref="InvalidOperationException">A shard fails, has changed, or is featurized unlike the others.</exception>
-    public Task<LeastSquaresSolution> SolveAsync(IReadOnlyDictionary<long, double> labels, FitOptions options)
-    {
-        var (kind, aligned) = (KindFor(options), _state.Align(labels));
-        return DriverFor(options.CancellationToken).Start(driver => Fit(kind, aligned, new ShardedFitPool(driver, _chosen), driver));
-    }
+    public Task<LeastSquaresSolution> SolveAsync(IReadOnlyDictionary<long, double> labels, FitOptions options) =>
+        SolveAsync(KindFor(options), labels, options.CancellationToken);
 
     /// <summary>Fits least squares on labels that came back by row number. It needs no shard.</summary>
     /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
@@ -115,7 +113,16 @@ public sealed class DistributedSelection
     /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
     public LeastSquaresSolution Solve(
         IReadOnlyDictionary<long, double> labels, double l2Regularization = 0, CancellationToken cancellationToken = default) =>
-        Solve(KindFor(FitOptions.Plain(l2Regularization, cancellationToken)), labels, cancellationToken);
+        Fit(KindFor(FitOptions.Plain(l2Regularization, default)), _state.Align(labels), new UnreachedPool(), DriverFor(cancellationToken));
+
+    /// <inheritdoc cref="RowSelection.SolveNonlinear(string, CancellationToken)"/>
+    public Task<NonlinearSolution> SolveNonlinearAsync(string labelColumnName = "Label", CancellationToken cancellationToken = default) =>
+        SolveAsync(new NonlinearKind(_driver.Progress), labelColumnName, cancellationToken);
+
+    /// <inheritdoc cref="RowSelection.SolveNonlinear(IReadOnlyDictionary{long, double}, CancellationToken)"/>
+    /// <remarks>It needs the shards only to name the rows of a category for which every label is missing.</remarks>
+    public NonlinearSolution SolveNonlinear(IReadOnlyDictionary<long, double> labels, CancellationToken cancellationToken = default) =>
+        SolveAsync(new NonlinearKind(_driver.Progress), labels, cancellationToken).GetAwaiter().GetResult();
 
     /// <inheritdoc cref="RowSelection.Extend(LabelBudget, CancellationToken)"/>
     public Task<DistributedSelection> ExtendAsync(LabelBudget budget, CancellationToken cancellationToken = default)
@@ -171,8 +178,11 @@ public sealed class DistributedSelection
 
     private ShardDriver DriverFor(CancellationToken token) => _driver with { Token = token };
 
-    private TSolution Solve<TSolution>(IFitKind<TSolution> kind, IReadOnlyDictionary<long, double> labels, CancellationToken token) =>
-        Fit(kind, _state.Align(labels), new UnreachedPool(), DriverFor(token));
+    private Task<T> SolveAsync<T>(IFitKind<T> kind, IReadOnlyDictionary<long, double> labels, CancellationToken token)
+    {
+        double[] aligned = _state.Align(labels);
+        return DriverFor(token).Start(driver => Fit(kind, aligned, new ShardedFitPool(driver, _chosen), driver));
+    }
 
     private Task<TSolution> SolveAsync<TSolution>(IFitKind<TSolution> kind, string labelColumnName, CancellationToken token)
     {

@@ -24,6 +24,9 @@ internal sealed record LabelledDraw(
     /// <summary>A draw with no excess to expect took every row that matters, whatever its method.</summary>
     public SelectionMethod Design => Draw.ExpectedExcess == 0 ? SelectionMethod.Uniform : Method;
 
+    /// <summary>False if every label was had beforehand, and other rows of the pool have none.</summary>
+    public bool DrawnAny => Labels.Length == Basis.Count || DrawnLabels(Weighed([])) > 0;
+
     public int Missing => Labels.Count(double.IsNaN);
 
     /// <summary>The rows, weighted for the chance of being chosen and answered. Those left out, and those alone, weigh nothing.</summary>

@@ -12,29 +12,50 @@ namespace LabelEfficient.ML.Interop;
 /// </summary>
 internal static class OnnxGuard
 {
-    private const string Contract = "LabelEfficient.ML.OnnxGuard.v1";
-
-    // Saved models hold this name: it never changes.
-    private const string Message = "LabelEfficient.ML: ONNX cannot hold the LeverageScores step, so export a model without it";
+    // Saved models hold these names: they never change.
+    private const string LeverageContract = "LabelEfficient.ML.OnnxGuard.v1";
+    private const string LeverageMessage = "LabelEfficient.ML: ONNX cannot hold the LeverageScores step, so export a model without it";
+    private const string NonlinearContract = "LabelEfficient.ML.OnnxGuard.Nonlinear.v1";
+    private const string NonlinearMessage =
+        "LabelEfficient.ML: ONNX cannot hold the nonlinear model, so train FastTree on its scores over the pool and export that";
 
     /// <summary>The steps have no state, so one fitted copy serves every model.</summary>
-    public static ITransformer Fitted { get; } = Fit(new MLContext(0));
+    public static ITransformer Fitted { get; } = Fit(new Factory(), LeverageContract, LeverageMessage);
 
-    private static TransformerChain<ColumnSelectingTransformer> Fit(MLContext ml) =>
-        ml.Transforms.CustomMapping(new Factory().GetMapping(), Contract)
-            .Append(ml.Transforms.Text.TokenizeIntoWords(Message))
-            .Append(ml.Transforms.DropColumns(Message))
-            .Fit(ml.Data.LoadFromEnumerable(Array.Empty<Notice>()));
+    public static ITransformer ForNonlinear { get; } = Fit(new NonlinearFactory(), NonlinearContract, NonlinearMessage);
+
+    private static TransformerChain<ColumnSelectingTransformer> Fit<T>(
+        CustomMappingFactory<Nothing, T> factory, string contract, string message)
+        where T : class, new()
+    {
+        var ml = new MLContext(0);
+        return ml.Transforms.CustomMapping(factory.GetMapping(), contract)
+            .Append(ml.Transforms.Text.TokenizeIntoWords(message))
+            .Append(ml.Transforms.DropColumns(message))
+            .Fit(ml.Data.LoadFromEnumerable(Array.Empty<T>()));
+    }
 
     private sealed class Notice
     {
-        [ColumnName(Message)]
+        [ColumnName(LeverageMessage)]
         public string Text { get; set; } = "";
     }
 
-    [CustomMappingFactoryAttribute(Contract)]
+    private sealed class NonlinearNotice
+    {
+        [ColumnName(NonlinearMessage)]
+        public string Text { get; set; } = "";
+    }
+
+    [CustomMappingFactoryAttribute(LeverageContract)]
     private sealed class Factory : CustomMappingFactory<Nothing, Notice>
     {
         public override Action<Nothing, Notice> GetMapping() => (_, _) => { };
+    }
+
+    [CustomMappingFactoryAttribute(NonlinearContract)]
+    private sealed class NonlinearFactory : CustomMappingFactory<Nothing, NonlinearNotice>
+    {
+        public override Action<Nothing, NonlinearNotice> GetMapping() => (_, _) => { };
     }
 }

@@ -20,15 +20,15 @@ internal sealed class Coordinates
         (Axes, _line) = (axes, line);
         int[] numbers = [.. Enumerable.Range(0, axes.Length).Where(k => !axes[k].IsFlag)];
         int pieces = hasTerms ? Math.Min(MostPieces, MostBends / Math.Max(1, numbers.Length)) : 0;
-        Bent = pieces < 2 ? [] : numbers;
-        _bends = [.. Bent.SelectMany(k => BendsOf(k, axes[k], pieces))];
-        Owners = hasTerms ? [-1, .. Enumerable.Range(0, axes.Length), .. Bent, .. _bends.Select(bend => bend.Axis)] : [];
+        Bent = pieces < 2 ? 0 : numbers.Length;
+        _bends = [.. numbers.Take(Bent).SelectMany(k => BendsOf(k, axes[k], pieces))];
+        Owners = hasTerms ? [-1, .. Enumerable.Range(0, axes.Length), .. _bends.Select(bend => bend.Axis)] : [];
     }
 
     public Axis[] Axes { get; }
 
-    /// <summary>The axes that have a broken line.</summary>
-    public int[] Bent { get; }
+    /// <summary>How many axes have a broken line.</summary>
+    public int Bent { get; }
 
     /// <summary>For each term, its axis; negative for the constant.</summary>
     public int[] Owners { get; }
@@ -91,13 +91,6 @@ internal sealed class Coordinates
         terms[0] = 1;
         point.CopyTo(terms[1..]);
         int next = 1 + Count;
-
-        // What the coordinate has taken off a long tail, so that a straight line stays within reach.
-        foreach (int k in Bent)
-        {
-            terms[next++] = Axes[k].Straight(row[Axes[k].Column]) - point[k];
-        }
-
         foreach (ref readonly Bend bend in _bends.AsSpan())
         {
             terms[next++] = (Axis.Between(point[bend.Axis], bend.From, bend.To) - bend.Middle) * bend.Scale;

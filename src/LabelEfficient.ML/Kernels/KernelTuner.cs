@@ -95,7 +95,7 @@ internal sealed class KernelTuner
 
         double Variance(int axis, int term) => axis < 0 ? Constant
             : term <= Count ? Math.Exp(logs[Count + 1] + (2 * (logs[axis] - drift))) / 2
-            : Math.Exp(logs[Count + 2] + (2 * (logs[axis] - _start[axis] - drift))) / _coordinates.Bent.Length;
+            : Math.Exp(logs[Count + 2] + (2 * (logs[axis] - _start[axis] - drift))) / _coordinates.Bent;
         double[] deviations = [.. _coordinates.Owners.Select((axis, term) => Math.Sqrt(Variance(axis, term)))];
         return new KernelSettings(new Metric(Array.ConvertAll(logs[..Count], Math.Exp), mixtures), deviations, Math.Exp(logs[Count]));
     }

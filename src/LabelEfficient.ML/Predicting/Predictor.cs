@@ -11,18 +11,20 @@ namespace LabelEfficient.ML;
 /// <remarks>It can hold the labelled rows' features, so guard its file as you would the data.</remarks>
 public sealed class Predictor
 {
-    private readonly RowLayout _layout;
     private readonly double[] _shift;
-    private readonly IScorer _scorer;
     private readonly Outline? _outline;
 
     internal Predictor(RowLayout layout, double[] shift, IScorer scorer, Outline? outline) =>
-        (_layout, _shift, _scorer, _outline) = (layout, shift, scorer, outline);
+        (Layout, _shift, Scorer, _outline) = (layout, shift, scorer, outline);
+
+    internal RowLayout Layout { get; }
+
+    internal IScorer Scorer { get; }
 
     /// <summary>The score alone, which is much quicker than <see cref="Predict"/>.</summary>
     /// <param name="features">One value for each slot of the feature column.</param>
     /// <exception cref="ArgumentException">The row has another length, or a value that is not finite.</exception>
-    public double Score(ReadOnlySpan<double> features) => _scorer.Score(Shifted(features));
+    public double Score(ReadOnlySpan<double> features) => Scorer.Score(Shifted(features));
 
     /// <summary>The score, an interval for the label of one new row, and whether that row is unlike the pool's.</summary>
     /// <param name="features">One value for each slot of the feature column.</param>
@@ -37,8 +39,8 @@ public sealed class Predictor
                 nameof(confidence), confidence, "The confidence must be between 0 and 1; write 0.95 for 95%.");
         }
 
-        double score = _scorer.Score(row);
-        var ends = _scorer.Interval(row, score, confidence);
+        double score = Scorer.Score(row);
+        var ends = Scorer.Interval(row, score, confidence);
         return new PredictionInterval(score, ends?.Lower, ends?.Upper) { IsUnusual = _outline?.IsUnusual(row) };
     }
 
@@ -47,10 +49,10 @@ public sealed class Predictor
     /// <exception cref="IOException">The stream cannot be written to.</exception>
     public void Save(Stream stream) => StoredFormat.Predictor.Write(stream, writer =>
     {
-        writer.Write(_layout);
+        writer.Write(Layout);
         writer.Write(_shift);
-        writer.Write(_scorer.Kind);
-        _scorer.Write(writer);
+        writer.Write(Scorer.Kind);
+        Scorer.Write(writer);
         writer.Write(_outline is not null);
         _outline?.Leverage.Write(writer);
         if (_outline is not null)
@@ -69,24 +71,39 @@ public sealed class Predictor
             return new Predictor(layout, shift, scorer, outline);
         });
 
-    private double[] Shifted(ReadOnlySpan<double> features)
+    internal double[] NewRow() => new double[Matrix.Pad(Layout.Width)];
+
+    internal void CheckLength(int features)
     {
-        if (features.Length != _layout.Features)
+        if (features != Layout.Features)
         {
-            string message = Invariant($"The row has {features.Length} features, and the fit has {_layout.Features}.");
+            string message = Invariant($"The row has {features} features, and the fit has {Layout.Features}.");
             throw new ArgumentException(message, nameof(features));
         }
+    }
 
-        var row = new double[Matrix.Pad(_layout.Width)];
+    /// <summary>Fills a row as the scorer takes it. Returns the first slot that is not finite, or -1.</summary>
+    internal int Shift(ReadOnlySpan<double> features, double[] row)
+    {
         row[0] = 1;
-        for (int slot = 0, j = _layout.FirstFeature; slot < features.Length; slot++, j++)
+        for (int slot = 0, j = Layout.FirstFeature; slot < features.Length; slot++, j++)
         {
-            row[j] = double.IsFinite(features[slot])
-                ? features[slot] - _shift[j]
-                : throw new ArgumentException(
-                    Invariant($"Slot {slot} is {features[slot]}. Fill it in as the pool's gaps were."), nameof(features));
+            if (!double.IsFinite(features[slot]))
+            {
+                return slot;
+            }
+
+            row[j] = features[slot] - _shift[j];
         }
 
-        return row;
+        return -1;
+    }
+
+    private double[] Shifted(ReadOnlySpan<double> features)
+    {
+        CheckLength(features.Length);
+        double[] row = NewRow();
+        return Shift(features, row) is var slot && slot < 0 ? row : throw new ArgumentException(
+            Invariant($"Slot {slot} is {features[slot]}. Fill it in as the pool's gaps were."), nameof(features));
     }
 }

@@ -42,6 +42,13 @@ internal sealed class HeldOutRows(int width, long count)
         return this;
     }
 
+    /// <summary>Offers rows whose errors are judged elsewhere.</summary>
+    public HeldOutRows Of(Matrix rows, double[] weights)
+    {
+        var source = new MemoryRows(rows, new RowLayout(width, false, true), new double[width], Cores.One);
+        return Of(new Sample(source, [], new double[rows.Rows], weights), new double[rows.Rows]);
+    }
+
     /// <summary>Shifted.</summary>
     public Matrix Rows()
     {

@@ -8,7 +8,7 @@ internal readonly record struct PoolError(double MeanSquare, double LabelVarianc
     // A row that pulls the fit this hard is alone in its direction, and leaving it out shows nothing.
     private const double Alone = 0.99;
 
-    private const double NextToNothing = 0.02;
+    public const double NextToNothing = 0.02;
 
     /// <summary>The R² that features which explain nothing could reach by chance.</summary>
     public double ByChance { get; init; } = NextToNothing;

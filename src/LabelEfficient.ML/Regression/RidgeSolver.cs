@@ -65,6 +65,8 @@ internal sealed class RidgeSolver
         return thirds.Select(third => At(best.Penalty * Math.Pow(10, third / 3.0))).Prepend(best).MinBy(result => result.LeftOutLoss)!;
     }
 
+    public Result AtShareOfLargest(double share) => At(share * _largest);
+
     public Result At(double penalty)
     {
         Matrix penalized = _gram.Copy();

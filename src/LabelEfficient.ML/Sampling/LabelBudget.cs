@@ -72,7 +72,7 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
             _ => null,
         };
         return rows < rank
-            ? throw new LabelBudgetException(Invariant(
+            ? throw new BudgetBelowRankException(Invariant(
                 $"The budget {this} buys {rows} labels, but the features have rank {rank} (intercept included), so at least {rank} labels "
                 + $"are needed to determine a fit. Raise the budget, or set the Method to SelectionMethod.Ridge, which takes fewer."))
             : rows;

@@ -3,6 +3,7 @@ using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Fitting;
 using LabelEfficient.ML.Interop;
+using LabelEfficient.ML.Nonlinear;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Reading;
@@ -55,6 +56,22 @@ public sealed partial class RowSelection
     /// <exception cref="PoolChangedException">The pool is not the one that the rows were chosen from.</exception>
     public LeastSquaresSolution Solve(IReadOnlyDictionary<long, double> labels, FitOptions options) =>
         Solve(options.KindFor(State.Options.Method), labels, options.CancellationToken);
+
+    /// <summary>Fits the nonlinear model on the chosen rows, reading each one's label from the pool once.</summary>
+    /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
+    /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="ArgumentException">The column is missing or of the wrong type.</exception>
+    /// <exception cref="UndeterminedFitException">Fewer than three of the chosen rows have labels.</exception>
+    public NonlinearSolution SolveNonlinear(string labelColumnName = "Label", CancellationToken cancellationToken = default) =>
+        Solve(new NonlinearKind(State.Options.Progress), labelColumnName, cancellationToken);
+
+    /// <summary>Fits the nonlinear model on labels that came back by row number.</summary>
+    /// <param name="labels">Labels by position in the pool. A chosen row that is absent or NaN is reported and left out.</param>
+    /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="ArgumentException">A label is for a row that was not chosen.</exception>
+    /// <exception cref="UndeterminedFitException">Fewer than three of the chosen rows have labels.</exception>
+    public NonlinearSolution SolveNonlinear(IReadOnlyDictionary<long, double> labels, CancellationToken cancellationToken = default) =>
+        Solve(new NonlinearKind(State.Options.Progress), labels, cancellationToken);
 
     /// <summary>Turns labels that came back under your own key, in any order, into labels by row number.</summary>
     /// <param name="labels">A table with the key and label columns. Every key must belong to a chosen row.</param>

@@ -11,8 +11,6 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
 
     public FeatureColumn Features => features;
 
-    public IReadOnlyList<FitWarning> Warnings => _warnings;
-
     /// <summary>For each coefficient, the intercept first: whether it is arbitrary. Null if that was not checked.</summary>
     public bool[]? Unknown { get; private set; }
 
@@ -26,6 +24,12 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
             context.Warn(message);
         }
     }
+
+    /// <summary>The warnings as a solution gives them.</summary>
+    public (IReadOnlyList<string> Messages, IReadOnlyList<FitWarning> Details, IReadOnlyList<long> SuspectRows) Close() => (
+        Array.AsReadOnly(_warnings.Select(warning => warning.Message).ToArray()),
+        Array.AsReadOnly(_warnings.ToArray()),
+        _warnings.Find(warning => warning.Kind == FitWarningKind.SuspectLabels)?.Rows ?? []);
 
     public string[] NamesOf(int[] slots)
     {

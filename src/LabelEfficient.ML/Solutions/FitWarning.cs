@@ -39,8 +39,11 @@ public enum FitWarningKind
     /// <summary>Too few of the rows added to the pool have labels. There is no certificate.</summary>
     NewRowsUnlabelled = 11,
 
-    /// <summary>Most labels were had beforehand, and too few were drawn to weigh them by. Every label counts alike.</summary>
+    /// <summary>Too few labels were drawn, beside any that were had beforehand, to say how good the model is.</summary>
     FewNewLabels = 12,
+
+    /// <summary>A labelled row has a value far beyond all the others in the features named.</summary>
+    WildFeatures = 13,
 }
 
 /// <summary>One of a solution's warnings, in a form that a program can act on.</summary>

@@ -40,9 +40,7 @@ public sealed class LeastSquaresSolution : ITabular
 
         review.CountMissing(LabelsUsed, LabelsMissing);
         review.CheckRounding(_fit);
-        WarningDetails = Array.AsReadOnly(review.Warnings.ToArray());
-        Warnings = Array.AsReadOnly(review.Warnings.Select(warning => warning.Message).ToArray());
-        SuspectRows = WarningDetails.FirstOrDefault(warning => warning.Kind == FitWarningKind.SuspectLabels)?.Rows ?? [];
+        (Warnings, WarningDetails, SuspectRows) = review.Close();
         Blanks = review.Blanks;
     }
 

@@ -1,0 +1,93 @@
+using LabelEfficient.ML.Kernels;
+using LabelEfficient.ML.Numerics;
+using LabelEfficient.ML.Regression;
+
+namespace LabelEfficient.ML.Nonlinear;
+
+/// <summary>Fits the blend, and judges it on predictions whose tuning never saw their labels.</summary>
+internal sealed class Training
+{
+    private const int Folds = 5;
+    private const int MostRowsJudged = 4096;
+    private const int FewestRowsJudged = 10;
+
+    private readonly TrainingSet _set;
+    private readonly Cores _cores;
+    private readonly Action<int, int> _report;
+    private readonly int[] _all;
+
+    // For each of the first rows, what each member predicts without it.
+    private readonly double[][] _heldOut;
+
+    /// <param name="set">The labels.</param>
+    /// <param name="report">Told how many fits are done, and of how many.</param>
+    /// <param name="cores">The threads.</param>
+    public Training(TrainingSet set, Action<int, int> report, Cores cores)
+    {
+        (_set, _report, _cores, _all) = (set, report, cores, [.. Enumerable.Range(0, set.Count)]);
+
+        // Where many rows play no part in the tuning, those can judge it. Otherwise each fold is tuned without its own.
+        bool hasSpareRows = set.Count > KernelSum.MostCentres;
+        int kept = Math.Min(set.Count, Recipe.MostRowsTuned + MostRowsJudged);
+        int folds = hasSpareRows || set.Count < FewestRowsJudged ? 0 : Folds;
+        Judged = _all[(hasSpareRows ? Recipe.MostRowsTuned : 0)..kept];
+        var fits = new (Members Members, double[][] HeldOut)[1 + folds];
+        Run(fits.Length, (k, each) => fits[k] = new Recipe(set, k == 0 ? _all : Without(_all, k - 1), each).Fit(_all, kept, each));
+        _heldOut = [.. Enumerable.Range(0, kept).Select(row => fits[folds > 0 ? 1 + (row % Folds) : 0].HeldOut[row])];
+        Model = Blend.Of(fits[0].Members, Shares.Of(set, _heldOut, Judged, cores), set);
+    }
+
+    public Blend Model { get; }
+
+    /// <summary>The rows whose held-out predictions are honest.</summary>
+    public int[] Judged { get; }
+
+    public bool CanJudge => _set.Count >= FewestRowsJudged;
+
+    /// <summary>For each of the first rows, the judged among them, the blend's prediction with shares that were set without it.</summary>
+    public double[] HeldOutScores()
+    {
+        double[][] shares = [.. Enumerable.Range(0, Folds).Select(fold => Shares.Of(_set, _heldOut, Without(Judged, fold), _cores))];
+        return [.. _heldOut.Select((members, row) => Model.Limit(Vectors.Dot(members, shares[row % Folds])))];
+    }
+
+    /// <summary>For each judged row, the prediction of a model that was tuned and fitted on the other half of the labels.</summary>
+    public double[] ScoresFromHalf()
+    {
+        var halves = new Blend[2];
+        Run(halves.Length, (k, each) =>
+        {
+            int[] rows = Array.FindAll(_all, row => row % 2 != k);
+            Members members = new Recipe(_set, rows, each).Fit(rows, Math.Min(rows.Length, Recipe.MostRowsTuned), each).Members;
+            halves[k] = Model with { Members = members };
+        });
+        return Array.ConvertAll(Judged, row => halves[row % 2].Score(_set.Rows.PaddedRow(row)));
+    }
+
+    /// <summary>For each judged row, the error of the weighted line on the labels as they are, with a penalty tuned without it.</summary>
+    public double[] ErrorsOfLine()
+    {
+        RidgeSolver On(int[] rows) => new(
+            _set.Straight(rows), [.. rows.Select(row => _set.Labels[row])], [.. rows.Select(row => _set.Weights[row])], true, _cores);
+        RidgeSolver line = On(_all);
+        double[] Errors(int[] tuning) => line.At(On([.. tuning.Take(Recipe.MostRowsTuned)]).Best().Penalty).Errors;
+        double[][] errors = Judged[0] > 0 ? [Errors(_all)] : [.. Enumerable.Range(0, Folds).Select(fold => Errors(Without(_all, fold)))];
+        return Array.ConvertAll(Judged, row => errors[row % errors.Length][row]);
+    }
+
+    private static int[] Without(int[] rows, int fold) => Array.FindAll(rows, row => row % Folds != fold);
+
+    private void Run(int count, Action<int, Cores> fit)
+    {
+        int done = 0;
+        _report(done, count);
+        _cores.For(count, k =>
+        {
+            fit(k, count > 1 ? _cores.Alone : _cores);
+            lock (_all)
+            {
+                _report(++done, count);
+            }
+        });
+    }
+}

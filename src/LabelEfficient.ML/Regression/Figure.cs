@@ -1,0 +1,19 @@
+namespace LabelEfficient.ML;
+
+/// <summary>A figure for the whole pool that was worked out from some of its labels, with a 95% range for the true one.</summary>
+public sealed class Figure
+{
+    internal Figure(double value, double lower, double upper) => (Value, Lower, Upper) = (value, lower, upper);
+
+    /// <summary>The best single answer.</summary>
+    public double Value { get; }
+
+    /// <summary>The lower end of the range.</summary>
+    public double Lower { get; }
+
+    /// <summary>The upper end of the range.</summary>
+    public double Upper { get; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Invariant($"{Value:G5} ({Lower:G5} to {Upper:G5})");
+}
