@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Trainers;
@@ -72,12 +73,14 @@ public static class LabelEfficientCatalog
     /// Creates a <see cref="LabelEfficientTrainer"/> that gets its labels from a function. The function is called once for
     /// each chosen row and for no other, whatever comes before the trainer, and the pool needs no label column.
     /// </summary>
-    /// <typeparam name="TRow">A class with a property for each column that the function needs.</typeparam>
+    /// <typeparam name="TRow">A class with a public, settable property for each column that the function needs.</typeparam>
     /// <param name="catalog">The regression trainers catalog.</param>
-    /// <param name="label">From a row, which is reused between calls, to its label; NaN if it has none.</param>
+    /// <param name="label">From a row, which it may keep, to its label; NaN if it has none.</param>
     /// <param name="options">The other settings. The function takes the place of their label column and transform.</param>
-    /// <exception cref="ArgumentException">The options do not go together.</exception>
-    public static LabelEfficientTrainer LabelEfficient<TRow>(
+    /// <exception cref="ArgumentException">
+    /// The options do not go together, or the class has a member that would never be filled: one with no public setter, or [NoColumn].
+    /// </exception>
+    public static LabelEfficientTrainer LabelEfficient<[DynamicallyAccessedMembers(RowClass.Members)] TRow>(
         this RegressionCatalog.RegressionTrainers catalog, Func<TRow, double> label, LabelEfficientTrainer.Options options)
         where TRow : class, new()
     {

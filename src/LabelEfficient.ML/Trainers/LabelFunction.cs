@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+using LabelEfficient.ML.Interop;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
@@ -9,9 +11,25 @@ internal static class LabelFunction
     // Not "Label", which the row may have among its inputs.
     public const string ColumnName = "LabelEfficient.Label";
 
-    public static IEstimator<ITransformer> AsTransform<TRow>(Func<TRow, double> label)
-        where TRow : class, new() =>
-        new MLContext(0).Transforms.CustomMapping<TRow, Output>((row, output) => output.Label = label(row), contractName: null);
+    /// <exception cref="ArgumentException">The row class has a member that would never be filled.</exception>
+    public static IEstimator<ITransformer> AsTransform<[DynamicallyAccessedMembers(RowClass.Members)] TRow>(Func<TRow, double> label)
+        where TRow : class, new()
+    {
+        var rowClass = new RowClass(typeof(TRow));
+        if (rowClass.Fault is { } fault)
+        {
+            throw new ArgumentException(
+                $"The label function would not see the pool's values: {fault}. Give it a class that has a public property with a "
+                + "public setter for each column that it needs, and nothing else.",
+                nameof(label));
+        }
+
+        // Left to itself, ML.NET's schema check would want a column for each computed property too.
+        return new MLContext(0).Transforms.CustomMapping<TRow, Output>(
+            (row, output) => output.Label = label((TRow)rowClass.Copy(row)),
+            contractName: null,
+            SchemaDefinition.Create(typeof(TRow), SchemaDefinition.Direction.Write));
+    }
 
     private sealed class Output
     {
