@@ -21,19 +21,26 @@ internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weigh
         : WithWeights(rows, weights);
 
     /// <summary>Told of the columns of each cursor that is opened.</summary>
-    public Action<IEnumerable<DataViewSchema.Column>>? Opened { get; set; }
+    public Action<DataViewSchema.Column[]>? Opened { get; set; }
+
+    /// <summary>Whether a reader has asked for the number of rows, as a cache does.</summary>
+    public bool WasCounted { get; private set; }
 
     public PinnedRows Rows => rows;
 
     /// <summary>Stops a cursor on its way to the next chosen row.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    public long? GetRowCount() => rows.Positions.Length;
+    public long? GetRowCount()
+    {
+        WasCounted = true;
+        return rows.Positions.Length;
+    }
 
     public DataViewRowCursor GetRowCursor(IEnumerable<DataViewSchema.Column> columnsNeeded, Random? rand = null)
     {
         bool[] active = ViewColumns.Active(Schema, columnsNeeded);
-        Opened?.Invoke(Schema.Where(column => active[column.Index]));
+        Opened?.Invoke([.. Schema.Where(column => active[column.Index])]);
         return new Cursor(this, active);
     }
 
@@ -43,7 +50,7 @@ internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weigh
     private static DataViewSchema WithWeights(PinnedRows rows, SamplingWeightColumn weights) =>
         ViewColumns.Append(rows.View.Schema, weights.Name, weights.Annotations());
 
-    private double[] Added(int column) => column == _memories.Length ? weights.Values : labels!.Value.Values;
+    private float Added(int column, int row) => column == _memories.Length ? weights.Values[row] : (float)labels!.Value.Values[row];
 
     private ColumnMemory<TValue>? Memory<TValue>(DataViewSchema.Column column)
     {
@@ -85,8 +92,7 @@ internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weigh
             DataViewSchema source = view.Rows.View.Schema;
             if (column.Index >= source.Count)
             {
-                double[] values = view.Added(column.Index);
-                return ViewColumns.As<TValue>((ref float value) => value = (float)values[Index]);
+                return ViewColumns.As<TValue>((ref float value) => value = view.Added(column.Index, Index));
             }
 
             ValueGetter<TValue>? getter = null;

@@ -4,8 +4,8 @@ using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Chosen;
 
-/// <summary>The weights of a selection as a column. An annotation names their design, so a trainer knows them under any name.</summary>
-internal sealed record SamplingWeightColumn(string Name, double[] Values, SelectionMethod Method)
+/// <summary>A column of <see cref="ScaledWeights"/>. An annotation names their design, so a trainer knows them under any name.</summary>
+internal sealed record SamplingWeightColumn(string Name, float[] Values, SelectionMethod Method)
 {
     private const string Annotation = StockShapes.SamplingAnnotation;
 

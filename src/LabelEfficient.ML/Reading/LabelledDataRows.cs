@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Chosen;
 using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Numerics;
@@ -12,6 +13,7 @@ internal sealed class LabelledDataRows : ILabelledRows
     private readonly DataViewRows _rows;
     private readonly NumberColumn _label;
     private readonly NumberColumn? _weight;
+    private bool _restoresWeights;
 
     /// <summary>If the rows have a spool, it holds the labels too, so nothing else may read through it.</summary>
     public LabelledDataRows(DataViewRows rows, NumberColumn label, NumberColumn? weight)
@@ -26,9 +28,6 @@ internal sealed class LabelledDataRows : ILabelledRows
 
     public Cores Cores => _rows.Cores;
 
-    /// <summary>Whether a weight lies between 0 and 1, as a sampling weight can only if rows were drawn with replacement.</summary>
-    public bool HasFractionalWeight { get; private set; }
-
     /// <summary>Refuses a missing label instead of leaving its row out.</summary>
     public bool Complete { get; init; }
 
@@ -36,8 +35,30 @@ internal sealed class LabelledDataRows : ILabelledRows
 
     public ReadOnlySpan<double> Weights(RowBlock block) => block.Extras[1];
 
-    public long Scan<TState>(string step, Func<int, TState> createState, Action<RowBlock, TState> work, Action<RowBlock, TState> commit) =>
-        _rows.Scan(step, createState, work, commit);
+    public long Scan<TState>(string step, Func<int, TState> createState, Action<RowBlock, TState> work, Action<RowBlock, TState> commit)
+    {
+        void RestoreAndWork(RowBlock block, TState state)
+        {
+            foreach (ref double weight in block.Extras[1].AsSpan(0, block.Count))
+            {
+                weight = ScaledWeights.Restore(weight);
+            }
+
+            work(block, state);
+        }
+
+        return _rows.Scan(step, createState, _restoresWeights ? RestoreAndWork : work, commit);
+    }
+
+    /// <summary>Makes the first pass. If it finds <see cref="ScaledWeights"/>, later passes give the rows that each stands for.</summary>
+    /// <param name="areFromSelection">Whether the weights are known to be a selection's, so that less evidence will do.</param>
+    public ScaledWeights.Survey SurveyWeights(bool areFromSelection)
+    {
+        var survey = new ScaledWeights.Survey();
+        _rows.Scan("Reading the weights", _ => 0, (_, _) => { }, (block, _) => survey.Add(Weights(block)[..block.Count]));
+        _restoresWeights = areFromSelection ? survey.IsMarked : survey.IsSurelyMarked;
+        return survey;
+    }
 
     private Action<double[][], int> Bind(DataViewRow row)
     {
@@ -58,7 +79,6 @@ internal sealed class LabelledDataRows : ILabelledRows
             throw BadWeight(position, weight);
         }
 
-        HasFractionalWeight |= weight is > 0 and < 1;
         if (double.IsNaN(NumberColumn.CheckLabel(label, position)) && Complete)
         {
             throw NoLabel(position);

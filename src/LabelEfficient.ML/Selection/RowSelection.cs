@@ -31,6 +31,7 @@ public sealed partial class RowSelection : ITabular
     /// The chosen rows, in the pool's order, with the weight column. No other row's label is read. Each call gives a
     /// new view, which reads a label once however many passes are made over it.
     /// </summary>
+    /// <remarks>The column holds <see cref="Weights"/> scaled to a mean of at most 1, as stock trainers need. Do not round it.</remarks>
     public IDataView Rows => CreateView();
 
     /// <summary>The positions of the chosen rows in the pool, ascending and counting from 0.</summary>
@@ -65,7 +66,7 @@ public sealed partial class RowSelection : ITabular
 
     internal FactoredPool Pool => _pool;
 
-    private SamplingWeightColumn WeightColumn => new(State.Options.WeightColumnName, State.Draw.Weights, State.Options.Method);
+    private SamplingWeightColumn WeightColumn => new(State.Options.WeightColumnName, ScaledWeights.Of(Weights), State.Options.Method);
 
     /// <summary>Adds rows up to a larger budget, keeping every row already chosen. Only the weights of those change.</summary>
     /// <param name="budget">The new total, which counts the rows already chosen.</param>

@@ -107,6 +107,7 @@ public sealed class ShardedSelection
     }
 
     /// <summary>Once complete: one shard's chosen rows, with the weight column. Label and pool them, and fit with LeastSquares.</summary>
+    /// <remarks>The column is scaled as that of <see cref="RowSelection.Rows"/> is, alike in every shard.</remarks>
     /// <param name="shard">The rows that were summarized under this number.</param>
     /// <param name="shardNumber">The shard's number.</param>
     /// <exception cref="InvalidOperationException">The selection is not at that stage, or the shard has changed.</exception>
@@ -117,7 +118,8 @@ public sealed class ShardedSelection
         _pool.Options.CheckWeightColumnIsFree(ColumnErrors.Names(shard.Schema));
         Range range = open.RangeIn(draw.Rows);
         var pinned = new PinnedRows(shard, open.Rows.Column, open.Local(draw.Rows), hashes[range]);
-        return new ChosenRowsView(pinned, new(_pool.Options.WeightColumnName, draw.Weights[range], SelectionMethod.Pivotal));
+        float[] weights = ScaledWeights.Of(draw.Weights)[range];
+        return new ChosenRowsView(pinned, new(_pool.Options.WeightColumnName, weights, SelectionMethod.Pivotal));
     }
 
     private void Write(PayloadWriter writer)

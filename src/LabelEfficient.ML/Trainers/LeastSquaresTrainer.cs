@@ -53,25 +53,51 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         review.Warn(FitWarningKind.WastedLabels, LabelWaste.WarningAfterSelection(input, label.Column), [label.Column.Name]);
 
         var rows = new LabelledDataRows(features, label, weight);
-        Solver solver = Solver.OnOwnBasis(rows, _options.L2Regularization, namesOf: review.NamesOf);
         bool areSamplingWeights = weight is not null && (_options.SamplingWeights ?? IsFromSelection(weight.Column));
+
+        // Only a penalty and a selection's figures depend on the scale of the weights.
+        ScaledWeights.Survey? survey = areSamplingWeights || (weight is not null && _options.L2Regularization > 0)
+            ? rows.SurveyWeights(areSamplingWeights || IsFromSelection(weight!.Column))
+            : null;
+        bool knowsScale = !areSamplingWeights || CheckScale(survey!, review);
+        Solver solver = Solver.OnOwnBasis(rows, _options.L2Regularization, namesOf: review.NamesOf);
         review.Warn(FitWarningKind.Other, IgnoredWeightsWarning(input));
         review.CheckRank(solver.Fit);
 
         // Weights of 1 throughout may be a whole pool or an unweighted design. Blanks count as one more, uniform, stage of sampling.
         ResidualSums labels = solver.Fit.Labels;
         Weighting? weighting = areSamplingWeights && labels.Sampled > 0
-            ? new(SamplingWeightColumn.MethodOf(weight!.Column) ?? PlainestDesign(rows), 1 + ((double)labels.Missing / labels.Used))
+            ? new(SamplingWeightColumn.MethodOf(weight!.Column) ?? PlainestDesign(survey!), 1 + ((double)labels.Missing / labels.Used))
             : null;
-        return new ExactFit(solver, review, weighting).Review(review);
+        return new ExactFit(solver, review, weighting) { SpeaksForPool = knowsScale, KnowsError = knowsScale }.Review(review);
+    }
+
+    private bool CheckScale(ScaledWeights.Survey survey, FitReview review)
+    {
+        if (!survey.HasLostScale)
+        {
+            return true;
+        }
+
+        string name = _options.ExampleWeightColumnName!;
+        string cause = $"The weights in '{name}' no longer say how many rows of the pool each row stands for: they were rounded, "
+            + "changed, or mixed from several selections.";
+        const string Remedy = "Keep the column to its last digit, or fill it from the selection's Weights.";
+        if (_options.L2Regularization > 0)
+        {
+            throw new InvalidOperationException($"{cause} L2Regularization needs that scale. {Remedy}");
+        }
+
+        review.Warn(FitWarningKind.Other, $"{cause} The fit does not need that, but its error and certificate do. {Remedy}", [name]);
+        return false;
     }
 
     // The name outlasts a trip through a file, which the annotation does not.
     private static bool IsFromSelection(DataViewSchema.Column column) =>
         column.Name == SelectionOptions.DefaultWeightColumnName || SamplingWeightColumn.MethodOf(column) is not null;
 
-    private static SelectionMethod PlainestDesign(LabelledDataRows rows) =>
-        rows.HasFractionalWeight ? SelectionMethod.Leverage : SelectionMethod.Uniform;
+    private static SelectionMethod PlainestDesign(ScaledWeights.Survey survey) =>
+        survey.HasFraction ? SelectionMethod.Leverage : SelectionMethod.Uniform;
 
     // A step after the selection may make the labels, and a second reading would pay for them again, however quick it is.
     private Options ReadingFor(IDataView input) => ViewStep.Of(input).Lineage.Last().View is ChosenRowsView
@@ -107,7 +133,10 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         /// </summary>
         public bool? SamplingWeights { get; init; }
 
-        /// <summary>λ, against the sum of squared errors and not their mean. The intercept is not penalized. The default is 0.</summary>
+        /// <summary>
+        /// λ, against the sum of squared errors and not their mean; on a selection's rows, against that sum over the whole pool.
+        /// The intercept is not penalized. The default is 0.
+        /// </summary>
         public double L2Regularization
         {
             get => _l2Regularization;

@@ -13,7 +13,7 @@ public class SelectionTests
         RowSelection selection = Choose(new TestView(Rows, Labels), new() { Budget = LabelBudget.Fraction(0.1), WeightColumnName = "W", Seed = 1 });
         (selection.PoolSize, selection.Rank, selection.RowIndices.Count).Should().Be((2000, 5, 200));
         EstimatorChecks.ReadEveryWay(selection.Rows).Select(row => row[2]).Should().Equal(selection.RowIndices.Select(row => $"{row}"));
-        selection.Rows.Singles("W").Should().Equal(selection.Weights.Select(weight => (float)weight));
+        selection.Rows.Singles("W").Select(weight => weight * 16.0).ShouldBeNear(selection.Weights, 1e-5);
         foreach (double ridge in new[] { 0, 300 })
         {
             var (bias, weights) = Oracle.Fit(Rows.At(selection.RowIndices), Labels.At(selection.RowIndices), [.. selection.Weights], ridge);

@@ -101,7 +101,8 @@ public class FixtureTests
         foreach (ShardedSelection complete in new[] { next[2], Stored.Open<ShardedSelection>("sharded-complete.v1.bin") })
         {
             complete.RowIndices.Select(row => (double)row).Should().Equal(Numbers["sharded.rows"]);
-            complete.RowsOf(Stored.Pool, 4).Singles("SelectionWeight").Select(weight => (double)weight).ShouldBeNear(Numbers["sharded.weights"], 1e-7);
+            complete.RowsOf(Stored.Pool, 4).Singles("SelectionWeight").Select(weight => weight * 8.0).ShouldBeNear(Numbers["sharded.weights"], 1e-5);
+            complete.Weights.ShouldBeNear(Numbers["sharded.weights"], 1e-7);
         }
     }
 }
