@@ -1,6 +1,7 @@
 using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Numerics;
 using Microsoft.ML;
+using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Chosen;
 
@@ -9,6 +10,26 @@ internal sealed record PinnedRows(IDataView View, FeatureColumn Features, long[]
 {
     /// <summary>Calls the label's getter once for each of these rows, and for no other.</summary>
     public double[] ReadLabels(NumberColumn label, Cores cores) => Read([label], cores)[0];
+
+    /// <summary>Whether another view has the same columns, and the same features at these positions. No label is read.</summary>
+    public bool AreIn(IDataView other)
+    {
+        static IEnumerable<(string, DataViewType)> Columns(IDataView view) => view.Schema.Select(column => (column.Name, column.Type));
+        if (!Columns(other).SequenceEqual(Columns(View)))
+        {
+            return false;
+        }
+
+        try
+        {
+            (this with { View = other, Features = FeatureColumn.Find(other.Schema, Features.Name) }).Read([], Cores.One);
+            return true;
+        }
+        catch (PoolChangedException)
+        {
+            return false;
+        }
+    }
 
     public double[][] Read(NumberColumn[] columns, Cores cores)
     {

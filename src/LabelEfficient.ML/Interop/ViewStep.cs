@@ -29,10 +29,7 @@ internal enum StepKind
 /// </summary>
 internal sealed class ViewStep
 {
-    private const BindingFlags Declared = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
-
     private static readonly ConditionalWeakTable<IDataView, ViewStep> Known = [];
-    private static readonly MethodInfo Clone = typeof(object).GetMethod(nameof(MemberwiseClone), Declared)!;
 
     private readonly FieldInfo[] _sourceFields = [];
     private IDataView? _lazy;
@@ -93,15 +90,23 @@ internal sealed class ViewStep
         string other => $"the step {other}",
     };
 
+    // The latest step that may have added, dropped or moved a row.
+    private ViewStep RowSource => Lineage.First(step =>
+        !(step.MapsEachRow || step.Kind == StepKind.Stateful || step.View is IDerivedView || step.View.GetType().Name == "CacheDataView")
+        || step.Source is null);
+
     public static ViewStep Of(IDataView view) => Known.GetValue(view, unseen => new ViewStep(unseen));
 
     /// <summary>A copy of a stock view with some fields replaced. The user's own view is never changed.</summary>
     public static IDataView Copy(IDataView view, FieldInfo[] fields, object value)
     {
-        object copy = Clone.Invoke(view, null)!;
+        object copy = Objects.Clone(view);
         Array.ForEach(fields, field => field.SetValue(copy, value));
         return (IDataView)copy;
     }
+
+    /// <summary>Whether the two views are sure to have the same rows in the same order, whatever their columns.</summary>
+    public bool HasRowsOf(ViewStep other) => RowSource == other.RowSource;
 
     /// <summary>The same steps on another origin of the same schema. Every step must map each row.</summary>
     public IDataView StartingFrom(IDataView origin) => Source is null ? origin : On(Source.StartingFrom(origin));
@@ -151,16 +156,7 @@ internal sealed class ViewStep
         return false;
     }
 
-    private static IEnumerable<FieldInfo> FieldsOf(object instance)
-    {
-        for (Type? type = instance.GetType(); type is not null; type = type.BaseType)
-        {
-            foreach (FieldInfo field in type.GetFields(Declared))
-            {
-                yield return field;
-            }
-        }
-    }
+    private static IEnumerable<FieldInfo> FieldsOf(object instance) => Objects.FieldsOf(instance.GetType());
 
     private static StepKind KindOf(IDataView view)
     {

@@ -103,7 +103,7 @@ public class PipelineTests
         IEstimator<ITransformer> trainer = stock ? ml.Regression.Trainers.OnlineGradientDescent() : ml.Regression.Trainers.LeastSquares();
         ITransformer model = inner.Append(trainer).Fit(data);
         data.LabelReads.Should().HaveCount(200).And.OnlyHaveUniqueItems();
-        rowsSeenOnFit.Should().Be(transformsOnFit ? 3000 : 0);
+        rowsSeenOnFit.Should().Be(transformsOnFit ? 200 : 0, "a callback that applies the inner chain to the pool does just what the outer chain does");
         model.Transform(data).Singles("Score").Should().HaveCount(3000);
     }
 
