@@ -183,10 +183,12 @@ public sealed partial class RowSelection : ITabular
     internal PinnedRows Pinned(Cores cores) => _pinned ??= _pool.On(cores).Rows.Pin(State.Draw.Rows);
 
     /// <summary>Its readers are trainers that keep no warnings, so a label that the pipeline would waste is told of in the log.</summary>
-    internal ChosenRowsView CreateView(CancellationToken token = default)
+    internal ChosenRowsView CreateView(bool stepsMayFollow = true, CancellationToken token = default)
     {
         var watch = new WasteWatch(_pool.Rows.View, _pool.Rows.Column, _context);
-        return new ChosenRowsView(Pinned(CoresFor(token)), WeightColumn) { Opened = watch.Check, Cancellation = token };
+        var view = new ChosenRowsView(Pinned(CoresFor(token)), WeightColumn) { Opened = watch.Check, Cancellation = token };
+        view.Opened += stepsMayFollow ? new RepeatWatch(State.Options.WeightColumnName, _context).Check : null;
+        return view;
     }
 
     TextTable ITabular.Table() => TextTable.OfFacts(

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using LabelEfficient.ML.Chosen;
 using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Fitting;
@@ -40,11 +41,13 @@ internal sealed class ChoosingTrainer<TSolution>(
 
     private double[] MakeLabels(RowSelection selection, Cores cores, FitReview review)
     {
-        ChosenRowsView chosen = selection.CreateView(cores.Token);
-        chosen.Opened = null;
+        ChosenRowsView chosen = selection.CreateView(token: cores.Token);
+        var readInFit = new ConcurrentQueue<DataViewSchema.Column[]>();
+        chosen.Opened = readInFit.Enqueue;
         IDataView labelled = labelTransform!.Fit(chosen).Transform(chosen);
         var label = NumberColumn.Find(labelled.Schema, labelName, NumberColumn.Label);
         review.Warn(FitWarningKind.WastedLabels, LabelWaste.WarningAfterSelection(labelled, label.Column), [label.Column.Name]);
+        review.Warn(FitWarningKind.WastedLabels, LabelWaste.WarningOfFitting(labelled, label.Column, readInFit), [label.Column.Name]);
 
         // The rows are counted first, so that a transform that drops some is refused before it is paid.
         long[] rows = chosen.Rows.Positions;

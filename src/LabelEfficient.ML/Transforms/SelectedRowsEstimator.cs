@@ -1,5 +1,6 @@
 using LabelEfficient.ML.Interop;
 using Microsoft.ML;
+using Microsoft.ML.Trainers;
 
 namespace LabelEfficient.ML.Transforms;
 
@@ -13,12 +14,15 @@ internal sealed class SelectedRowsEstimator<TTransformer>(IEstimator<TTransforme
     public TTransformer Fit(IDataView input)
     {
         RowSelection selection = _selector.Choose(input);
-        IDataView chosen = selection.CreateView(options.CancellationToken);
+        bool isBareTrainer = inner.GetType().GetInterfaces().Any(IsTrainer);
+        IDataView chosen = selection.CreateView(stepsMayFollow: !isBareTrainer, options.CancellationToken);
         selection.Pool.Rows.Spool?.Dispose();
         return inner.Fit(chosen);
     }
 
     // The weights exist only in training.
     public SchemaShape GetOutputSchema(SchemaShape inputSchema) =>
-        new(inner.GetOutputSchema(_selector.GetOutputSchema(inputSchema)).Where(column => column.Name != options.WeightColumnName));
+        new(inner.GetOutputSchema(_selector.ShapeAfter(inputSchema)).Where(column => column.Name != options.WeightColumnName));
+
+    private static bool IsTrainer(Type type) => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(ITrainerEstimator<,>);
 }

@@ -36,6 +36,28 @@ internal static class LabelWaste
         return null;
     }
 
+    /// <summary>Whether fitting a label transform has already run the user's code that makes the label.</summary>
+    /// <param name="labelled">The fitted transform's output on the chosen rows.</param>
+    /// <param name="label">Its label.</param>
+    /// <param name="readInFit">The columns of each cursor that the fitting opened on the chosen rows.</param>
+    public static string? WarningOfFitting(
+        IDataView labelled, DataViewSchema.Column label, IEnumerable<DataViewSchema.Column[]> readInFit)
+    {
+        DataViewSchema.Column[] inputs = [label];
+        bool isMade = false;
+        foreach (ViewStep step in ViewStep.Of(labelled).Lineage.TakeWhile(step => step.View is not ChosenRowsView))
+        {
+            // A view that we cannot see through may make the label from anything.
+            isMade |= step.Source is null || (step.Kind is StepKind.Custom or StepKind.Stateful && inputs.Any(step.Makes));
+            inputs = step.Source is null ? [] : step.InputsOf(inputs);
+        }
+
+        return isMade && readInFit.Any(read => inputs.All(input => read.Any(column => column.Index == input.Index)))
+            ? $"'{label.Name}' is computed more than once for each chosen row, because a step of LabelTransform, such as a normalizer, "
+                + "reads it to be fitted. If labels cost money, leave that step out: least squares needs no label normalized."
+            : null;
+    }
+
     private static string? Describe(string label, string? cause) => cause is null ? null
         : $"'{label}' is computed for every row of the pool, not only the chosen ones, because {cause}. If labels cost money, "
             + "make them after the choice: give your label function to LabelEfficient, or set its LabelTransform.";
