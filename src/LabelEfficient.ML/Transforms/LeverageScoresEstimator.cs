@@ -37,7 +37,7 @@ public sealed class LeverageScoresEstimator : IEstimator<LeverageScoresTransform
 
     /// <inheritdoc/>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or readings differ.</exception>
     public LeverageScoresTransformer Fit(IDataView input)
     {
         ArgumentNullException.ThrowIfNull(input);
