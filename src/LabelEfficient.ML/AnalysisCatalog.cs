@@ -12,7 +12,7 @@ public static class AnalysisCatalog
     /// <param name="data">Labelled rows.</param>
     /// <param name="options">The methods, budgets and columns.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     public static LearningCurve LearningCurve(this RegressionCatalog catalog, IDataView data, LearningCurveOptions? options = null)
     {
         var context = ContextLink.Of(catalog);
@@ -26,7 +26,7 @@ public static class AnalysisCatalog
     /// <param name="labelColumnName">The label column.</param>
     /// <param name="options">The feature column and the intercept.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     public static LeaveOutAnalysis AnalyzeLeaveOut(
         this RegressionCatalog catalog, IDataView data, string labelColumnName = "Label", PoolOptions? options = null)
     {

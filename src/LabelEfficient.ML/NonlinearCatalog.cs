@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Trainers;
 using Microsoft.ML;
@@ -29,7 +30,8 @@ public static class NonlinearCatalog
     /// <param name="catalog">The regression trainers catalog.</param>
     /// <param name="label">From a row to its label; NaN if it has none.</param>
     /// <param name="options">The other settings. The function takes the place of their label column and transform.</param>
-    public static NonlinearTrainer LabelEfficientNonlinear<TRow>(
+    /// <exception cref="ArgumentException">The class has a member that would never be filled.</exception>
+    public static NonlinearTrainer LabelEfficientNonlinear<[DynamicallyAccessedMembers(RowClass.Members)] TRow>(
         this RegressionCatalog.RegressionTrainers catalog, Func<TRow, double> label, NonlinearTrainer.Options options)
         where TRow : class, new()
     {

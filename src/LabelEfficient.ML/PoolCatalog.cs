@@ -16,7 +16,7 @@ public static class PoolCatalog
     /// <param name="pool">The rows.</param>
     /// <param name="options">The method, the columns and any rows labelled already. The plan covers every budget.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     public static LabelPlan PlanLabels(this DataOperationsCatalog catalog, IDataView pool, SelectionOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(catalog);
@@ -39,7 +39,7 @@ public static class PoolCatalog
     /// <param name="pool">The rows. They may be read several times, and must be the same each time.</param>
     /// <param name="options">The budget and the method.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     public static RowSelection SelectRowsToLabel(this DataOperationsCatalog catalog, IDataView pool, SelectionOptions? options = null)
     {
@@ -161,7 +161,7 @@ public static class PoolCatalog
     /// <param name="pool">The rows.</param>
     /// <param name="options">The feature column and the intercept.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     public static PoolDiagnostics DiagnosePool(this DataOperationsCatalog catalog, IDataView pool, PoolOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(catalog);

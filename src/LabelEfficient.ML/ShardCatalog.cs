@@ -12,7 +12,7 @@ public static class ShardCatalog
     /// <param name="shardNumber">Unique to this shard. The pool is the shards in order of these numbers.</param>
     /// <param name="options">The feature column and the intercept.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     public static PoolSummary SummarizeShard(
         this DataOperationsCatalog catalog, IDataView shard, int shardNumber, PoolOptions? options = null)
     {

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Chosen;
 using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Distributed;
 using LabelEfficient.ML.Fitting;
@@ -71,7 +72,7 @@ public sealed class DistributedSelection
         {
             HeldColumn[] columns = asked.Length > 0 ? new ColumnsWork(_chosen, asked).Run(driver) : [];
             var rows = HeldColumn.Of(NumberDataViewType.Int64, RowIndices);
-            var weights = HeldColumn.Of(NumberDataViewType.Single, Weights.Select(weight => (float)weight));
+            var weights = HeldColumn.Of(NumberDataViewType.Single, ScaledWeights.Of(Weights));
             return new HeldTable([RowColumnName, .. asked, _state.Options.WeightColumnName], [rows, .. columns, weights], RowIndices.Count);
         });
     }

@@ -11,7 +11,7 @@ namespace LabelEfficient.ML.Interop;
 internal static class CarriedState
 {
     // Saved models hold all of these names: they never change.
-    private const string KeyContract = "LabelEfficient.ML.StateKey.v1";
+    private const string KeyContract = "LabelEfficient.ML.LeverageKey.v1";
     private const string FeaturesColumn = "LabelEfficient.Features";
     private const string KeyColumn = "LabelEfficient.Key";
     private const string StateColumn = "LabelEfficient.State";
@@ -21,7 +21,8 @@ internal static class CarriedState
     /// <param name="made">That column's name.</param>
     /// <param name="output">The name to give it.</param>
     /// <param name="input">The column of Single features.</param>
-    public static ITransformer Chain(byte[] state, IEstimator<ITransformer> mapping, string made, string output, string input)
+    public static TransformerChain<ColumnSelectingTransformer> Chain(
+        byte[] state, IEstimator<ITransformer> mapping, string made, string output, string input)
     {
         var ml = new MLContext(0);
         var schema = SchemaDefinition.Create(typeof(Features));
@@ -54,7 +55,7 @@ internal static class CarriedState
         }
     }
 
-    public sealed class Key
+    private sealed class Key
     {
         public const int Only = 1;
 
@@ -65,7 +66,7 @@ internal static class CarriedState
     }
 
     [CustomMappingFactoryAttribute(KeyContract)]
-    public sealed class KeyFactory : CustomMappingFactory<Nothing, Key>
+    private sealed class KeyFactory : CustomMappingFactory<Nothing, Key>
     {
         // MapValue calls through reflection for every key that it finds, and a cursor needs the state only for its first row.
         public override Action<Nothing, Key> GetMapping() => (_, key) => (key.Value, key.WasGiven) = (key.WasGiven ? 0 : Key.Only, true);

@@ -83,7 +83,7 @@ public sealed class LabellingRun
     /// <param name="source">Asked for one batch at a time.</param>
     /// <param name="progress">Told after each batch and each fit.</param>
     /// <param name="cancellationToken">Stops the run.</param>
-    /// <exception cref="InvalidOperationException">The run or its checkpoint is in use, or the source is failing or answers wrongly.</exception>
+    /// <exception cref="InvalidOperationException">The run or its checkpoint is in use, or the source is failing.</exception>
     /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
     public async Task<LeastSquaresSolution> RunAsync(

@@ -17,8 +17,7 @@ internal static class NonlinearChain
         using var state = new MemoryStream();
         model.Save(state);
         var mapping = new MLContext(0).Transforms.CustomMapping(new ScoreFactory().GetMapping(), Contract);
-        ITransformer steps = CarriedState.Chain(state.ToArray(), mapping, ScoreColumn, "Score", featureColumnName);
-        return new TransformerChain<ITransformer>(steps, OnnxGuard.ForNonlinear);
+        return CarriedState.Chain(state.ToArray(), mapping, ScoreColumn, "Score", featureColumnName).Append(OnnxGuard.ForNonlinear);
     }
 
     private sealed class Output

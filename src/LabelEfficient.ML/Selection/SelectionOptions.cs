@@ -28,7 +28,7 @@ public sealed record SelectionOptions : PoolOptions
     /// <summary>Fixes the draw, for any number of threads. If unset, the seed comes from the <see cref="MLContext"/>.</summary>
     public int? Seed { get; init; }
 
-    /// <summary>The column to add, holding each chosen row's weight in the fit. The default is "SelectionWeight".</summary>
+    /// <summary>The column to add, with each chosen row's weight, scaled to a mean near 1. The default is "SelectionWeight".</summary>
     public string WeightColumnName
     {
         get => _weightColumnName;

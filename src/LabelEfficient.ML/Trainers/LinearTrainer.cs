@@ -31,7 +31,7 @@ public abstract class LinearTrainer
     /// <summary>Fits, and returns the coefficients in double precision with what is known of their accuracy.</summary>
     /// <param name="input">The rows. They may be read several times, and must be the same each time.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
     public LeastSquaresSolution Solve(IDataView input)
@@ -46,7 +46,7 @@ public abstract class LinearTrainer
     /// <summary><see cref="Solve(IDataView)"/>, and then <see cref="LeastSquaresSolution.ToTransformer"/>.</summary>
     /// <param name="input">The rows.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
     public RegressionPredictionTransformer<LinearRegressionModelParameters> Fit(IDataView input)

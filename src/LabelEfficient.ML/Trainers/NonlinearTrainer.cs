@@ -34,7 +34,7 @@ public sealed class NonlinearTrainer : IEstimator<ITransformer>
     /// <summary>Fits, and returns the model with what is known of its error.</summary>
     /// <param name="input">The rows. They may be read several times, and must be the same each time.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type.</exception>
-    /// <exception cref="InvalidOperationException">The rows are none, hold a value that is not finite, or differ between readings.</exception>
+    /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     /// <exception cref="UndeterminedFitException">Fewer than three of the chosen rows have labels.</exception>
     public NonlinearSolution Solve(IDataView input)

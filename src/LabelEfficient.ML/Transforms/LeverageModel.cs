@@ -8,7 +8,7 @@ internal sealed record LeverageModel(RowLayout Layout, double[] Shift, LinearMap
 {
     public NormMap Norms { get; } = new(Map);
 
-    public static LeverageModel FromBytes(byte[] data, int size) => StoredFormat.Leverage.Read(new MemoryStream(data, 0, size), reader =>
+    public static LeverageModel Read(Stream stream) => StoredFormat.Leverage.Read(stream, reader =>
     {
         RowLayout layout = reader.ReadLayout();
         return new LeverageModel(layout, reader.ReadDoubles(layout.Width), new LinearMap(reader.ReadMatrix(rows: layout.Width)));

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Fitting;
 using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Tests.Shards;
@@ -130,7 +131,9 @@ public class DistributedSelectionTests
         table.GetColumn<long>("Id").Should().Equal(chosen.Select(item => item.Id));
         table.GetColumn<bool>("Sold").Should().Equal(chosen.Select(item => item.Sold));
         table.GetColumn<DateTime>("When").Should().Equal(chosen.Select(item => item.When));
-        table.Singles("SelectionWeight").Should().Equal(selection.Weights.Select(weight => (float)weight));
+        float[] scaled = table.Singles("SelectionWeight");
+        scaled.Average().Should().BeInRange(0.5f, 1);
+        scaled.Select(weight => (double)weight / scaled.Average()).ShouldBeNear(selection.Weights.Select(weight => weight / selection.Weights.Average()), 1e-5);
     }
 
     [Fact]
