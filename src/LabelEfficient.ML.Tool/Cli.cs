@@ -18,7 +18,7 @@ internal static class Cli
     /// <param name="clock">Times the reports of progress.</param>
     public static RootCommand Build(TimeProvider clock)
     {
-        var root = new RootCommand("Choose which rows of a table to label, then fit least squares on those rows alone.");
+        var root = new RootCommand("Choose which rows of a table to label, then fit a model on those rows alone.");
         ToolCommand[] commands = [new PlanCommand(), new SelectCommand(), new FitCommand(), new PredictCommand(), new EvaluateCommand()];
         foreach (ToolCommand command in commands)
         {

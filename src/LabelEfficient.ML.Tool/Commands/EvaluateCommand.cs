@@ -16,21 +16,26 @@ namespace LabelEfficient.ML.Tool.Commands;
 internal sealed class EvaluateCommand : PoolCommand
 {
     private const int DefaultRepetitions = 50;
+    private const int NonlinearRepetitions = 3;
     private const double HeldOut = 0.2;
 
     private readonly Option<string> _report =
         OptionFactory.File("--report", "The HTML page to write. Without it, the figures are only printed.", required: false);
 
     private readonly Option<int?> _repetitions =
-        OptionFactory.Count("--repetitions", $"How many times each number of labels is tried. The default is {DefaultRepetitions}.");
+        OptionFactory.Count("--repetitions", $"Draws of each size: {DefaultRepetitions}, or with --nonlinear {NonlinearRepetitions}.");
 
     private readonly Option<double?> _excess = OptionFactory.Excess("The target at which to compare. The default is 0.01.");
     private readonly Option<int?> _seed = OptionFactory.Seed();
     private readonly Option<bool> _assist = OptionFactory.Assist("Give chosen and random rows alike the fit of labeleff fit --assist.");
+    private readonly Option<bool> _nonlinear = new("--nonlinear") { Description = "Measure the nonlinear model beside the line." };
 
     public EvaluateCommand()
-        : base("evaluate", "Measure, on rows that already have labels, how many labels choosing would have saved.", "The labelled rows") =>
-        AddPoolOptions("The column to predict.", labelRequired: true, _report, _excess, _repetitions, _seed, _assist);
+        : base("evaluate", "Measure, on rows that already have labels, how many labels choosing would have saved.", "The labelled rows")
+    {
+        AddPoolOptions("The column to predict.", labelRequired: true, _report, _excess, _repetitions, _seed, _assist, _nonlinear);
+        AllowOnlyOneOf(_nonlinear, _excess);
+    }
 
     public override Result Run(ParseResult parsed, Work work)
     {
@@ -58,7 +63,7 @@ internal sealed class EvaluateCommand : PoolCommand
         var options = new LearningCurveOptions
         {
             Methods = [SelectionMethod.Pivotal, SelectionMethod.Uniform],
-            Repetitions = parsed.GetValue(_repetitions) ?? DefaultRepetitions,
+            Repetitions = parsed.GetValue(_repetitions) ?? (parsed.GetValue(_nonlinear) ? NonlinearRepetitions : DefaultRepetitions),
             Seed = parsed.GetValue(_seed) ?? OptionFactory.DrawSeed(),
             HeldOutFraction = HeldOut,
             Assisted = parsed.GetValue(_assist),
@@ -66,6 +71,11 @@ internal sealed class EvaluateCommand : PoolCommand
             Progress = work,
             CancellationToken = work.Cancellation,
         };
+        if (parsed.GetValue(_nonlinear))
+        {
+            return RunNonlinear(parsed, pool, data, options, work);
+        }
+
         double target = parsed.GetValue(_excess) ?? Accuracy.UsualTarget;
         var evaluation = new Evaluation(pool, options, ml.Regression.LearningCurve(data, options), target);
         if (report is not null)
@@ -80,6 +90,23 @@ internal sealed class EvaluateCommand : PoolCommand
 
         string[] budget = evaluation.LabelsChosen is long labels ? ["--labels", $"{labels}"] : ["--excess", $"{target}"];
         return evaluation.ToResult(report) with { Next = OnSamePool(parsed, "select", [.. budget, "--output", "sheet.csv"]) };
+    }
+
+    // Any assistance and estimates go to the line, so that the nonlinear model is held against the best of those.
+    private Result RunNonlinear(ParseResult parsed, Pool pool, IDataView data, LearningCurveOptions options, Work work)
+    {
+        LearningCurve Replay(LearningCurveOptions own) => new MLContext().Regression.LearningCurve(data, own);
+        LearningCurve curve = Replay(options with { Nonlinear = true, Assisted = false, EstimateColumnNames = [] });
+        LabelBudget[] budgets = [.. curve.Points.Select(point => LabelBudget.Rows((int)point.Labels))];
+        var evaluation = new NonlinearEvaluation(pool, options, curve, Replay(options with { Budgets = budgets }));
+        string? report = parsed.GetValue(_report);
+        if (report is not null)
+        {
+            StagedFile.Write(report, stream => evaluation.WritePage(stream, work.Notes));
+        }
+
+        string next = OnSamePool(parsed, "select", ["--labels", $"{evaluation.Enough}", "--output", "sheet.csv"]);
+        return evaluation.ToResult(report) with { Next = next };
     }
 
     private static bool IsAllNeeded(Pool pool, double rows, Work work) => rows <= pool.Layout.Features.Count + 1

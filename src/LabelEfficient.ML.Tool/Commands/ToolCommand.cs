@@ -68,6 +68,14 @@ internal abstract class ToolCommand(string name, string description) : Command(n
         });
     }
 
+    protected void AllowOnlyOneOf(params Option[] options) => Validators.Add(result =>
+    {
+        if (Array.FindAll(options, option => result.GetResult(option) is { Implicit: false }) is [Option first, Option second, ..])
+        {
+            result.AddError($"Give only one of {first.Name} and {second.Name}.");
+        }
+    });
+
     /// <summary>These options as they were given, for a later command to repeat.</summary>
     protected static IEnumerable<string> Repeated(ParseResult parsed, params Option[] options) => options
         .Select(parsed.GetResult)

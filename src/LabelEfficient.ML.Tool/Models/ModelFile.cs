@@ -16,7 +16,7 @@ internal sealed record ModelExtras(ErrorRange? Errors, PoolOutline Outline)
     public bool HasIntervals { get; init; } = Errors is not null;
 }
 
-/// <summary>A stock ML.NET model that goes from a table's raw columns to a Score.</summary>
+/// <summary>An ML.NET model that goes from a table's raw columns to a Score.</summary>
 internal sealed class ModelFile
 {
     public const string ScoreName = "Score";
@@ -39,14 +39,13 @@ internal sealed class ModelFile
     /// <summary>Null before version 3.</summary>
     private Predictor? Predictor { get; init; }
 
-    public static void Save(Stream stream, Pool pool, LeastSquaresSolution solution)
+    public static void Save(Stream stream, Pool pool, ITransformer model, Predictor predictor, IEnumerable<FitWarning> warnings)
     {
         var ml = new MLContext();
         DataViewSchema inputs = InputSchema.Describe(pool.Layout.Columns, pool.File.Options);
-        Predictor predictor = solution.ToPredictor();
         bool hasIntervals = predictor.Predict(new double[pool.Layout.Features.Count]).Lower is not null;
-        var extras = new ModelExtras(null, PoolOutline.Of(pool, solution.WarningDetails)) { HasIntervals = hasIntervals };
-        ml.Model.Save(Featurizer.Build(ml, pool.Layout, inputs).Append(solution.ToTransformer()), inputs, stream);
+        var extras = new ModelExtras(null, PoolOutline.Of(pool, warnings)) { HasIntervals = hasIntervals };
+        ml.Model.Save(Featurizer.Build(ml, pool.Layout, inputs).Append(model), inputs, stream);
         using var archive = new ZipArchive(stream, ZipArchiveMode.Update, leaveOpen: true);
         using Stream entry = archive.CreateEntry(ExtrasEntry).Open(), predictorEntry = archive.CreateEntry(PredictorEntry).Open();
         JsonSerializer.Serialize(entry, extras, JsonOptions);

@@ -9,10 +9,17 @@ internal static class Printable
     public static string Text(string text) =>
         text.Any(char.IsControl) ? string.Concat(text.Select(c => char.IsControl(c) ? $"\\x{(int)c:x2}" : c.ToString())) : text;
 
-    public static string Number(double? value) => value?.ToString("G6", CultureInfo.InvariantCulture) ?? "-";
+    /// <summary>Six digits, or every whole one, with an exponent only where the zeros would be too many to count.</summary>
+    public static string Number(double? value) => value switch
+    {
+        null => "-",
+        { } number when Math.Abs(number) is >= 1e6 and < 1e15 => $"{number:N0}",
+        { } number when Math.Abs(number) is >= 1000 and < 1e6 => $"{double.Parse($"{number:G6}", CultureInfo.InvariantCulture):#,0.##}",
+        { } number => $"{number + 0:G6}",
+    };
 
     /// <summary>A figure that is known only roughly.</summary>
-    public static string Rounded(double value) => value is >= 1000 and < 1e12 ? $"{value:N0}" : $"{value:G4}";
+    public static string Rounded(double value) => Math.Abs(value) is >= 1000 and < 1e15 ? $"{value:N0}" : $"{value + 0:G4}";
 
     /// <summary>A fraction as a percentage with three significant digits.</summary>
     public static string Percent(double fraction) => fraction is >= 1 and < 1e7 ? $"{100 * fraction:N0}%" : $"{100 * fraction:G3}%";
@@ -20,10 +27,6 @@ internal static class Printable
     /// <summary>An excess planned before any label is seen. With barely more labels than features, its size means nothing.</summary>
     public static string PlannedExcess(double excess) =>
         excess <= 1 ? Percent(excess) : "over 100%, as the labels are too few for these features";
-
-    /// <summary>An excess of squared error, as the share by which it raises the typical error.</summary>
-    public static string TypicalError(double excess) =>
-        Percent(double.Parse($"{Math.Sqrt(1 + excess) - 1:G2}", CultureInfo.InvariantCulture));
 
     public static string Name(SelectionMethod method) => method.ToString().ToLowerInvariant();
 

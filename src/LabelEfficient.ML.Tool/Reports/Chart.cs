@@ -17,7 +17,7 @@ internal sealed class Chart(Axis across, Axis up)
     /// <summary>Points that are not positive have no place on logarithmic axes, and are left out.</summary>
     public void AddLine(IEnumerable<(double X, double Y)> points, string color, bool dashed = false)
     {
-        (double X, double Y)[] pixels = [.. points.Where(p => p.X > 0 && p.Y > 0).Select(p => (X(p.X), Y(p.Y)))];
+        (double X, double Y)[] pixels = [.. points.Select(p => (X: X(p.X), Y: Y(p.Y))).Where(p => double.IsFinite(p.X + p.Y))];
         string path = string.Join(' ', pixels.Select(pixel => $"{pixel.X:F1},{pixel.Y:F1}"));
         string stroke = dashed ? "stroke-width=\"1.5\" stroke-dasharray=\"7 5\"" : "stroke-width=\"2.5\"";
         _shapes.Add($"""<polyline points="{path}" fill="none" stroke="{color}" {stroke}/>""");

@@ -27,8 +27,8 @@ internal sealed record Evaluation(Pool Pool, LearningCurveOptions Options, Learn
     };
 
     public string Method =>
-        $"Each figure is over {Printable.Count(Options.Repetitions, "draw")} from {Curve.PoolSize:N0} rows, "
-        + $"with {Options.HeldOutFraction:0%} of the labelled rows held out (seed {Options.Seed}). "
+        $"{Accuracy.Meaning} Each figure is over {Printable.Count(Options.Repetitions, "draw")} "
+        + $"from {Curve.PoolSize:N0} rows, with {Options.HeldOutFraction:0%} of the labelled rows held out (seed {Options.Seed}). "
         + (Options.Assisted ? "Every fit is assisted. " : "")
         + (Options.EstimateColumnNames.Count > 0 ? "Every fit uses the estimates. " : "")
         + "A random draw that misses a rare category is repaired, so plain random sampling can do worse.";
@@ -38,7 +38,7 @@ internal sealed record Evaluation(Pool Pool, LearningCurveOptions Options, Learn
 
     public long? LabelsChosen => Curve.LabelsNeeded(SelectionMethod.Pivotal, Target);
 
-    private string Goal => $"A mean excess of {Printable.Percent(Target)} (a typical error {Accuracy.Within(Target)})";
+    private string Goal => $"A mean excess of {Printable.Percent(Target)}";
 
     private long? LabelsRandom => Curve.LabelsNeeded(SelectionMethod.Uniform, Target);
 
@@ -71,7 +71,7 @@ internal sealed record Evaluation(Pool Pool, LearningCurveOptions Options, Learn
         });
     }
 
-    private static object ToJson(LearningCurvePoint point) => new
+    public static object ToJson(LearningCurvePoint point) => new
     {
         point.Labels,
         MeanExcess = point.MeanExcessLoss,

@@ -5,7 +5,7 @@ namespace LabelEfficient.ML.Tool.Reports;
 /// <summary>The page of evaluate.</summary>
 internal static class EvaluationPage
 {
-    private const string Legend =
+    public const string Legend =
         $"""<span style="color:{ReportCharts.ChosenColor}">● Chosen rows</span> """
         + $"""<span style="color:{ReportCharts.RandomColor}">● Random rows</span>""";
 
@@ -14,8 +14,7 @@ internal static class EvaluationPage
         string title = $"Labels needed for {evaluation.Pool.Choices.Label} in {Path.GetFileName(evaluation.Pool.File.Paths[0])}";
         string body = $"""
             <p class="verdict">{Html.Escape(evaluation.Verdict)}</p>
-            <p>Excess is the squared error that a least-squares fit on some labels has on top of that of a fit on every label.
-            {Html.Escape(evaluation.Method)}</p>
+            <p>{Html.Escape(evaluation.Method)}</p>
             <h2>Excess by number of labels</h2>
             <p class="legend">{Legend} Solid: mean. Dashed: median. Dotted: the target.</p>
             {ReportCharts.Excess(evaluation)}

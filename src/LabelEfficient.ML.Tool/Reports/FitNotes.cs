@@ -1,27 +1,73 @@
 using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Sheets;
+using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
 /// <summary>The library's warnings in the tool's terms: a sheet's row numbers, and remedies that a command line has.</summary>
 internal static class FitNotes
 {
-    public static void Say(SheetFit fit, bool savesModel, Work work)
+    public static void Say(SheetLabels labels, IReadOnlyList<FitWarning> warnings, Work work)
     {
-        IEnumerable<string?> notes = fit.Solution.WarningDetails.Select(warning => Word(warning, fit));
-        foreach (string note in notes.Append(savesModel ? CoarseScores(fit) : null).OfType<string>())
+        foreach (string note in warnings.Select(warning => Word(warning, labels, warnings)).OfType<string>())
         {
             work.Note(note);
         }
     }
 
-    private static string? Word(FitWarning warning, SheetFit fit)
+    /// <summary>What the scores of a line may do that its user would not expect.</summary>
+    public static void SayOfScores(SheetFit fit, bool savesModel, Work work)
     {
+        foreach (string note in new[] { savesModel ? CoarseScores(fit) : null, NegativeScores(fit, work) }.OfType<string>())
+        {
+            work.Note(note);
+        }
+    }
+
+    private static string? NegativeScores(SheetFit fit, Work work)
+    {
+        if (fit.Labels.Values.Min() < 0 || !(fit.Solution.RootMeanSquaredError > 0))
+        {
+            return null;
+        }
+
+        // A score that is below 0 by far less than the usual error harms nobody.
+        double[] weights = [.. fit.Solution.Weights];
+        double least = (-0.01 * fit.Solution.RootMeanSquaredError.Value) - fit.Solution.Bias;
+        long negative = 0;
+        foreach (VBuffer<double> row in fit.Pool.Features().GetColumn<VBuffer<double>>(FeatureLayout.ColumnName))
+        {
+            work.Cancellation.ThrowIfCancellationRequested();
+            negative += Dot(row, weights) < least ? 1 : 0;
+        }
+
+        return 200 * negative < fit.Pool.RowCount ? null
+            : $"No label is negative, but the line gives {negative:N0} of the {fit.Pool.RowCount:N0} rows a negative score. "
+                + "The model of fit --nonlinear never does.";
+    }
+
+    private static double Dot(in VBuffer<double> row, double[] weights)
+    {
+        ReadOnlySpan<double> values = row.GetValues();
+        ReadOnlySpan<int> slots = row.GetIndices();
+        double sum = 0;
+        for (int k = 0; k < values.Length; k++)
+        {
+            sum += values[k] * weights[row.IsDense ? k : slots[k]];
+        }
+
+        return sum;
+    }
+
+    private static string? Word(FitWarning warning, SheetLabels fit, IReadOnlyList<FitWarning> all)
+    {
+        bool Warns(FitWarningKind kind) => all.Any(other => other.Kind == kind);
         string columns = Printable.Listed([.. warning.Columns.Select(name => CellText.Quote(NameInPool(name, fit)))]);
         return warning.Kind switch
         {
-            FitWarningKind.MissingLabels => fit.IsUnweighted || fit.Warns(FitWarningKind.BlanksNotByChance) ? null
+            FitWarningKind.MissingLabels => Warns(FitWarningKind.FewNewLabels) || Warns(FitWarningKind.BlanksNotByChance) ? null
                 : $"{fit.LabelsMissing:N0} of {fit.Selection.RowIndices.Count:N0} rows have a missing label, and are left out. "
                     + "The figures assume that those are missing by chance.",
             FitWarningKind.BlanksNotByChance =>
@@ -35,7 +81,7 @@ internal static class FitNotes
                 $"The model does not cover {Printable.Rows(warning.Rows)} of the pool, because no row like that has a label"
                 + $"{(columns.Length > 0 ? $" ({columns})" : "")}. The rest is fitted, and the figures are for the rest. "
                 + "To cover it, fill in such a row of the sheet.",
-            FitWarningKind.CollinearFeatures when fit.LostFeatures => null,
+            FitWarningKind.CollinearFeatures when fit is SheetFit { LostFeatures: true } => null,
             FitWarningKind.CollinearFeatures =>
                 $"{columns} can be worked out from each other, so their coefficients are not known. Predictions are not affected. "
                 + "To read a coefficient, name the repeats in --ignore, and keep the labels in a new sheet with labeleff select --carry.",
@@ -46,17 +92,16 @@ internal static class FitNotes
             FitWarningKind.EstimateUnused => $"The estimate {columns} is blank, constant or follows from the features, so it adds nothing.",
             FitWarningKind.NewRowsUnlabelled =>
                 "Too few of the rows that were added to the pool have labels, so there is no bound. Label them, or --extend further.",
-            FitWarningKind.FewNewLabels => !fit.AskedForCorrection ? null
-                : "--assist and --estimate play no part yet, because most of the labels were carried over. "
-                    + $"They apply once {fit.Selection.LabelsForCertificate:N0} rows have labels, or half of the labels are new.",
-            FitWarningKind.ScoringPrecision or FitWarningKind.Other => null,
+            FitWarningKind.WildFeatures =>
+                $"A labelled row has a wild value in {columns}, which the model took for a blank. Correct it if it is a typo.",
+            FitWarningKind.ScoringPrecision or FitWarningKind.FewNewLabels or FitWarningKind.Other => null,
             _ => warning.Message,
         };
     }
 
-    private static string Labelled(long row, SheetFit fit) => $"row {row + 1} ({fit.Labels[row]})";
+    private static string Labelled(long row, SheetLabels fit) => $"row {row + 1} ({Printable.Number(fit.Labels[row])})";
 
-    private static string NameInPool(string name, SheetFit fit) =>
+    private static string NameInPool(string name, SheetLabels fit) =>
         Array.IndexOf(fit.Pool.EstimateColumnNames, name) is >= 0 and int estimate ? fit.Pool.Choices.Estimates[estimate] : name;
 
     private static string? CoarseScores(SheetFit fit)
@@ -74,8 +119,8 @@ internal static class FitNotes
         }
 
         return (range > 0 && size > MostTimesRange * range) || fit.Warns(FitWarningKind.ScoringPrecision)
-            ? $"The fit has large terms that nearly cancel, so float32 scores may be off by up to {size * FloatSpacing:G2}. "
-                + "Centre columns such as a year before taking their powers, or score with the printed coefficients."
+            ? $"The fit has large terms that nearly cancel, so ML.NET's float32 scores may be off by up to {size * FloatSpacing:G2}. "
+                + "labeleff predict is not affected. For a model in an app, centre columns such as a year before taking their powers."
             : null;
     }
 }

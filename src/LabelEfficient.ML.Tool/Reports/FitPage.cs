@@ -9,67 +9,94 @@ internal static class FitPage
 {
     private const int MostDots = 2000;
     private const int MostSuspects = 50;
+    private const int MostPlots = 6;
 
-    public static void Write(Stream stream, FitVerdict verdict, LabelledRow[] rows, IReadOnlyList<string> notes)
+    public static void Write(Stream stream, FitVerdict verdict, Work work)
     {
-        SheetFit fit = verdict.Fit;
-        string label = fit.Source.Sheets.Sheets[0].LabelName;
-        HashSet<long> suspects = [.. fit.Solution.SuspectRows];
-        LabelledRow[] suspect = [.. rows.Where(row => suspects.Contains(row.Index))];
-        int stride = 1 + (rows.Length / MostDots);
-        LabelledRow[] usual = [.. rows.Where((row, i) => i % stride == 0 && !suspects.Contains(row.Index))];
-        string basis = $"The model is a weighted sum of the columns. It rests on {Printable.Count(rows.Length, "label")}, "
-            + $"and its figures are for all {Printable.Count(fit.Pool.RowCount, "row")}.";
-        string body = $"""
-            <div class="verdict">{Html.Paragraphs(verdict.Headline)}</div>
-            {Html.Paragraphs([basis])}
-            {(notes.Count > 0 ? "<h2>Before you rely on it</h2>" : "")}
-            {Html.Paragraphs(notes)}
-            <h2>Predicted against actual</h2>
-            <p class="legend">Each dot is a labelled row{(stride > 1 ? $" (one in {stride} is shown)" : "")}, and a perfect model would put
-            them all on the dotted line. Unusual rows may have been chosen more often than others.</p>
-            {ReportCharts.PredictedAgainstActual(usual, suspect, label)}
-            <h2>Suspect labels</h2>
-            {Suspects(suspect)}
+        string details = $"""
             <h2>What more labels would buy</h2>
             {MoreLabels(verdict)}
             <h2>Coefficients</h2>
             <p>Each says how the prediction changes with one more unit of a column, or with a category, while the others stay the same.
             It does not show a cause. A range holds the value that every label would give, with 95% confidence.</p>
-            {Html.Table("terms", Term.Headings, Term.TableRows(fit))}
+            {Html.Table("terms", Term.Headings, Term.TableRows(verdict.Fit))}
             """;
-        Html.WritePage(stream, $"Predicting {label} in {Path.GetFileName(fit.Pool.File.Paths[0])}", body, fit.Pool, notes: []);
+        LeastSquaresSolution solution = verdict.Fit.Solution;
+        Write(stream, verdict, verdict.Fit, ("a weighted sum of the columns", solution.ToPredictor(), solution.SuspectRows), details, work);
+    }
+
+    public static void Write(Stream stream, NonlinearVerdict verdict, Work work)
+    {
+        IEnumerable<string> plots = verdict.Parts.Take(MostPlots).Where(part => part.Effect.Size > 0)
+            .Select(part => $"<h3>{Html.Escape(part.Column.Name)}</h3>\n{part.ToHtml(verdict.Labels.LabelName)}\n");
+        string details = $"""
+            <h2>What each column contributes</h2>
+            {Html.Table("terms", NonlinearVerdict.Headings, verdict.TableRows)}
+            <h2>How the prediction moves</h2>
+            <p>Each shows the mean prediction if every row had that value, and kept its other columns. It does not show a cause.</p>
+            {string.Concat(plots)}
+            """;
+        NonlinearSolution solution = verdict.Solution;
+        Write(stream, verdict, verdict.Labels, ("a blend of smooth curves", solution.ToPredictor(), solution.SuspectRows), details, work);
+    }
+
+    private static void Write(
+        Stream stream,
+        IVerdict verdict,
+        SheetLabels labels,
+        (string Kind, Predictor Predictor, IReadOnlyList<long> Suspects) model,
+        string details,
+        Work work)
+    {
+        LabelledRow[] rows = LabelledRow.Of(labels.Pool, model.Predictor, labels.Labels, work);
+        HashSet<long> suspects = [.. model.Suspects];
+        LabelledRow[] suspect = [.. rows.Where(row => suspects.Contains(row.Index))];
+        int stride = 1 + (rows.Length / MostDots);
+        LabelledRow[] usual = [.. rows.Where((row, i) => i % stride == 0 && !suspects.Contains(row.Index))];
+        string basis = $"The model is {model.Kind}. It rests on {Printable.Count(rows.Length, "label")}, "
+            + $"and its figures are for all {Printable.Count(labels.Pool.RowCount, "row")}.";
+        string body = $"""
+            <div class="verdict">{Html.Paragraphs(verdict.Headline)}</div>
+            {Html.Paragraphs([basis, .. verdict.Advice])}
+            {(work.Notes.Count > 0 ? "<h2>Before you rely on it</h2>" : "")}
+            {Html.Paragraphs(work.Notes)}
+            <h2>Predicted against actual</h2>
+            <p class="legend">Each dot is a labelled row{(stride > 1 ? $" (one in {stride} is shown)" : "")}, and a perfect model would put
+            them all on the dotted line. The model learnt from these rows, so others will lie further from it.</p>
+            {ReportCharts.PredictedAgainstActual(usual, suspect, labels.LabelName)}
+            <h2>Suspect labels</h2>
+            {Suspects(suspect)}
+            {details}
+            """;
+        string title = $"Predicting {labels.LabelName} in {Path.GetFileName(labels.Pool.File.Paths[0])}";
+        Html.WritePage(stream, title, body, labels.Pool, notes: []);
     }
 
     private static string Suspects(LabelledRow[] rows)
     {
         IEnumerable<string[]> worst = rows.OrderByDescending(row => Math.Abs(row.Error)).Take(MostSuspects)
-            .Select(row => new[] { $"{row.Index + 1}", $"{row.Label}", Printable.Number(row.Score) });
+            .Select(row => new[] { $"{row.Index + 1}", Printable.Number(row.Label), Printable.Number(row.Score) });
         string count = rows.Length > MostSuspects ? $"These are the worst of {rows.Length:N0} labels that" : "These labels";
         return rows.Length == 0
             ? Html.Paragraphs(["No label is wildly out."])
-            : Html.Paragraphs([$"{count} are wildly out, and are orange above. They are still in the model, so check them."])
+            : Html.Paragraphs([$"{count} are wildly out, and are orange above. They count in its error, so check them."])
                 + Html.Table("figures", ["Row", "Label", "Predicted"], worst);
     }
 
     private static string MoreLabels(FitVerdict verdict)
     {
-        LeastSquaresSolution solution = verdict.Fit.Solution;
-        if (verdict.Fit.Excess is not { } excess || solution.RootMeanSquaredError is not double error)
+        if (verdict.Fit.Excess is not { } excess || verdict.ErrorWith(verdict.Fit.Pool.RowCount) is null)
         {
             return Html.Paragraphs(["That cannot be said from these labels, because the fit has no bound."]);
         }
 
-        string floor = $"With every label, the typical error would be about {Printable.Rounded(error / Math.Sqrt(1 + excess.Estimate))}, "
-            + $"against {Printable.Rounded(error)} now. To do better than that takes other columns or another kind of model.";
-        string[][] steps =
-        [
-            .. Accuracy.Targets.Where(target => target < excess.UpperBound).Select(target => new[]
-            {
-                $"{verdict.NeededFor(target) - solution.LabelsUsed:N0}", $"{verdict.NeededFor(target):N0}", Printable.TypicalError(target),
-            }),
-        ];
-        string[] headings = ["More labels", "In all", "Error above that of every label, at most"];
-        return Html.Paragraphs([floor]) + (steps.Length > 0 ? Html.Table("figures", headings, steps) : "");
+        long used = verdict.Fit.Solution.LabelsUsed, all = verdict.Fit.Pool.RowCount;
+        string[] Row(long total, double bound) =>
+            [$"{total - used:N0}", $"{total:N0}", Printable.Rounded(verdict.ErrorWith(total)!.Value), Printable.Percent(bound)];
+        IEnumerable<string[]> steps = Accuracy.Targets.Where(target => target < excess.UpperBound && verdict.NeededFor(target) < all)
+            .Select(target => Row(verdict.NeededFor(target)!.Value, target));
+        string[] headings = ["More labels", "In all", "Typical error", "Excess, at most"];
+        return Html.Table("figures", headings, [Row(used, excess.UpperBound), .. steps, .. used < all ? new[] { Row(all, 0) } : []])
+            + Html.Paragraphs(["To do better than with every label takes other columns, or the nonlinear model."]);
     }
 }

@@ -30,14 +30,14 @@ internal sealed class FitSummary(FitVerdict verdict, string? modelPath, string? 
             Coefficients = Term.Of(_fit),
             Excess = _fit.Excess is { } excess ? new { excess.Estimate, excess.UpperBound } : null,
             _fit.ExcessIfAssisted,
+            RootMeanSquaredErrorIfNonlinear = _fit.ErrorIfNonlinear,
+            RootMeanSquaredErrorWithEveryLabel = verdict.ErrorWith(_fit.Pool.RowCount),
             Target = new { Excess = verdict.Target, Met = verdict.IsMet, Labels = needed, MoreLabels = needed - _solution.LabelsUsed },
             Model = modelPath,
             Report = reportPath,
         };
         return new Result(json, Print);
     }
-
-    private static string? Wrote(string? path) => path is null ? null : $"Wrote {path}.";
 
     private void Print(Printer printer)
     {
@@ -52,20 +52,6 @@ internal sealed class FitSummary(FitVerdict verdict, string? modelPath, string? 
         }
 
         printer.Line($"Labels: {_solution.LabelsUsed:N0} used, {_fit.LabelsMissing:N0} missing.");
-        if (!_fit.IsRidge)
-        {
-            string excess = _fit.Excess is { } known
-                ? $"about {Printable.Percent(known.Estimate)}, and at most {Printable.Percent(known.UpperBound)} with 95% confidence"
-                : "unknown";
-            printer.Line($"Excess over a fit on every label: {excess}.");
-            printer.Line($"Target of {Printable.Percent(verdict.Target)} excess squared error: {verdict.Advice}");
-        }
-
-        string? check = _solution.SuspectRows.Count > 0 ? "Check the labels that the note names before you buy more." : null;
-        string?[] remarks = [verdict.AssistHint, check, Wrote(modelPath), Wrote(reportPath)];
-        foreach (string remark in remarks.OfType<string>())
-        {
-            printer.Line(remark);
-        }
+        Array.ForEach([.. verdict.Advice, .. Wording.Wrote(modelPath, reportPath)], printer.Line);
     }
 }

@@ -3,81 +3,70 @@ using LabelEfficient.ML.Tool.Sheets;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
-/// <summary>Whether the model is any good and whether more labels would help, in words that the terminal and the page share.</summary>
-internal sealed record FitVerdict(SheetFit Fit, double Target)
+/// <summary>Whether a line is any good, and what would make it better.</summary>
+/// <param name="AskedFor">The target that the user gave, if any.</param>
+internal sealed record FitVerdict(SheetFit Fit, double? AskedFor) : IVerdict
 {
+    // Unless the user names a target, labels are worth buying only if the error could fall by about 1%.
+    private const double WorthBuyingFor = 0.02;
+
+    public double Target => AskedFor ?? Accuracy.UsualTarget;
+
     public bool IsMet => Fit.Excess?.UpperBound <= Target;
 
     /// <summary>The labels in all at which the target would be met; null if that is not known.</summary>
     public long? Needed => IsMet ? Solution.LabelsUsed : NeededFor(Target);
 
-    /// <summary>Whether the sheet's own labels are what to correct or fill in next.</summary>
-    public bool WaitsForLabels => Solution.SuspectRows.Count > 0 || WaitsForBlanks;
-
-    /// <summary>The size to which the sheet should grow; null if it should not.</summary>
     public long? NewTotal
     {
         get
         {
             long chosen = Fit.Selection.RowIndices.Count;
-            long forBound = Fit.Selection.LabelsForCertificate;
-            bool newRowsLack = Fit.Warns(FitWarningKind.NewRowsUnlabelled) && Fit.LabelsMissing == 0;
-            long total = Needed ?? Math.Max(forBound, newRowsLack ? Math.Min(2 * chosen, Fit.Selection.PoolSize) : 0);
-            return total > chosen && !Fit.IsRidge && !Fit.LostFeatures ? total : null;
+            bool lacksEvidence = Fit.Warns(FitWarningKind.NewRowsUnlabelled) && Fit.LabelsMissing == 0;
+            long doubled = lacksEvidence ? Math.Min(2 * chosen, Fit.Pool.RowCount) : 0;
+            long total = Needed ?? Math.Max(Fit.Selection.LabelsForCertificate, doubled);
+            return total > chosen && !IsRidgeByChoice && !Fit.LostFeatures ? total : null;
         }
     }
 
-    private string Quality
-    {
-        get
-        {
-            if (Solution.RootMeanSquaredError is not double error)
-            {
-                return $"The {(Fit.IsUnweighted ? "new " : "")}labels are too few to say how good the model is.";
-            }
+    public NextStep Step =>
+        WaitsForBlanks ? NextStep.FillBlanks
+        : Fit.ErrorIfNonlinear is not null && !(AskedFor is not null && WantsLabels) ? NextStep.Nonlinear
+        : IsHopeless ? NextStep.OtherColumns
+        : WantsLabels ? NextStep.MoreLabels
+        : NextStep.Predict;
 
-            string typical = $"The model's predictions are typically off by {Printable.Rounded(error)} (root mean squared error)";
-            return Solution.RSquared is not double explained ? $"{typical}. Every label is the same."
-                : Solution.BeatsAverage == true ? $"{typical}. It explains {Share(explained)} of the variation in the label (R²)."
-                : $"{typical}. It explains nothing: it does about as well as the average label would."
-                    + (IsMet && Solution.SuspectRows.Count == 0 ? " More labels would not change that. It needs other features." : "");
-        }
-    }
+    public string[] Headline => [Quality, Closeness, .. Wording.Suspects(Solution.SuspectRows.Count)];
 
-    /// <summary>The opening lines.</summary>
-    public string[] Headline => Solution.SuspectRows.Count is > 0 and int count
-        ? [Quality, Closeness, $"{Printable.Count(count, "label")} may be wrong, and would distort these figures."]
-        : [Quality, Closeness];
+    public string[] Advice => [.. new[] { OnLabels, OnOtherFits }.OfType<string>(), .. Wording.CheckSuspects(Solution.SuspectRows.Count)];
+
+    private LeastSquaresSolution Solution => Fit.Solution;
+
+    private bool IsRidgeByChoice => Fit.IsRidge;
+
+    private bool WantsLabels => NewTotal is not null && (AskedFor is not null || !(Fit.Excess?.Estimate <= WorthBuyingFor));
+
+    // Even the fit on every label would explain next to nothing.
+    private bool IsHopeless => Solution is { BeatsAverage: false, SuspectRows.Count: 0 }
+        && (1 - Solution.RSquared) / (1 + Fit.Excess?.Estimate) > 0.9;
+
+    // A few blanks are taken for labels that cannot be had.
+    private bool WaitsForBlanks => !IsMet && !IsRidgeByChoice && Fit.LabelsMissing > (NewTotal is null ? 0 : Fit.Labels.Count / 10);
+
+    private string Quality => Solution.RootMeanSquaredError is double error
+        ? Wording.Quality(error, null, Solution.RSquared, Solution.BeatsAverage)
+        : $"The {(Fit.IsUnweighted ? "new " : "")}labels are too few to say how good the model is.";
 
     private string Closeness => Fit.Excess switch
     {
         { UpperBound: 0 } => "It is the fit that every label would give.",
-        { } excess => $"Its error is about {Printable.TypicalError(excess.Estimate)} above what every label would give, "
-            + $"and at most {Printable.TypicalError(excess.UpperBound)} with 95% confidence.",
-        _ when Fit.IsRidge => $"It is a ridge regression (penalty {Printable.Rounded(Solution.L2Regularization)}), which has no bound. "
+        { } excess => $"Its excess, the squared error that it has on top of a fit on every label, is about "
+            + $"{Printable.Percent(excess.Estimate)}, and at most {Printable.Percent(excess.UpperBound)} with 95% confidence.",
+        _ when IsRidgeByChoice => $"It is a ridge regression (penalty {Printable.Rounded(Solution.L2Regularization)}), which has no bound. "
             + (Solution.LabelsUsed >= Fit.Selection.LabelsForCertificate ? "These labels are enough for one: fit --exact gives it."
                 : "Judge it by that error, and add rows with labeleff select --extend for as long as the error falls."),
         _ => $"How close it is to the fit that every label would give is unknown, because {WhyUnknown}.",
     };
-
-    public string Advice => NewTotal switch
-    {
-        _ when IsMet => "met.",
-        long total when WaitsForBlanks => $"fill in the {Fit.LabelsMissing:N0} labels that are missing. "
-            + $"Then, or if they cannot be had, add rows with labeleff select --extend --labels {total}.",
-        long total when Needed is not null => $"about {total - Solution.LabelsUsed:N0} more labels.",
-        long total => $"it takes {total:N0} labels to learn how many are needed.",
-        _ => WaitsForBlanks ? "fill in the labels that are missing." : "cannot be judged.",
-    };
-
-    public string? AssistHint => Fit is { ExcessIfAssisted: double assisted, Excess.Estimate: double plain }
-        ? $"With --assist, the same labels would cut the excess by about {1 - (assisted / plain):0%}, to {Printable.Percent(assisted)}."
-        : null;
-
-    private LeastSquaresSolution Solution => Fit.Solution;
-
-    // A few blanks are taken for labels that cannot be had.
-    private bool WaitsForBlanks => !IsMet && !Fit.IsRidge && Fit.LabelsMissing > (NewTotal is null ? 0 : Fit.Labels.Count / 10);
 
     private string WhyUnknown =>
         Fit.LostFeatures ? "rounding lost a feature"
@@ -87,8 +76,33 @@ internal sealed record FitVerdict(SheetFit Fit, double Target)
         : Fit.Warns(FitWarningKind.NewRowsUnlabelled) ? "too few of the pool's new rows have labels"
         : "there are too few labels to say";
 
+    private string? OnLabels => (Step, NewTotal) switch
+    {
+        (NextStep.OtherColumns, _) => $"The model explains nothing. {Wording.NeedsOtherColumns}",
+        (NextStep.FillBlanks, long total) => $"Fill in the {Fit.LabelsMissing:N0} labels that are missing. "
+            + $"Then, or if they cannot be had, add rows with labeleff select --extend --labels {total}.",
+        (NextStep.FillBlanks, null) => "Fill in the labels that are missing.",
+        (_, long total) when Fit.Excess is null => $"It takes {total:N0} labels to learn how many are needed.",
+        _ when ErrorWith(Fit.Pool.RowCount) is null || Fit.Excess is { UpperBound: 0 } => null,
+        (_, long total) when WantsLabels => $"About {total - Solution.LabelsUsed:N0} more labels would meet the target of "
+            + $"{Printable.Percent(Target)} excess, and take the error from {Now} to about {Printable.Rounded(ErrorWith(total)!.Value)}.",
+        _ => (IsMet ? $"The target of {Printable.Percent(Target)} excess is met. " : "") + "More labels would hardly help: with all "
+            + $"{Fit.Pool.RowCount:N0}, the error would go from {Now} to about {Printable.Rounded(ErrorWith(Fit.Pool.RowCount)!.Value)}.",
+    };
+
+    private string? OnOtherFits => Fit switch
+    {
+        { ErrorIfNonlinear: double error } => $"A line does not suit these labels. With --nonlinear, the same ones would cut the error by "
+            + $"about {1 - (error / Solution.RootMeanSquaredError):0%}, to {Printable.Rounded(error)} or less.",
+        { ExcessIfAssisted: double assisted, Excess.Estimate: double plain } =>
+            $"With --assist, the same labels would cut the excess by about {1 - (assisted / plain):0%}, to {Printable.Percent(assisted)}.",
+        _ => null,
+    };
+
+    private string Now => Printable.Rounded(Solution.RootMeanSquaredError!.Value);
+
     public long? NeededFor(double target) => Fit.Excess is null ? null : Fit.Selection.LabelsNeededFor(Solution, target);
 
-    // Never rounded up to 100%.
-    private static string Share(double explained) => $"{Math.Floor(1000 * explained) / 10:0.#}%";
+    /// <summary>The error to expect with so many labels in all; null if that is not known.</summary>
+    public double? ErrorWith(long labels) => Fit.Excess is null ? null : Fit.Selection.ExpectedErrorAt(Solution, labels);
 }

@@ -59,14 +59,13 @@ internal sealed class PlanSummary(Pool pool, LabelPlan plan, SelectionMethod met
     {
         ColumnSummary.Print(printer, pool, plan.Rank);
         printer.Line();
-        printer.Table(["Typical error within", "Target excess", "Labels", "Share of pool"], 0, targets.Select(row => new[]
+        printer.Table(["Target excess", "Labels", "Share of pool"], 0, targets.Select(row => new[]
         {
-            Printable.TypicalError(row.Excess),
             Printable.Percent(row.Excess),
             $"{row.Labels:N0}",
             Printable.Percent((double)row.Labels / plan.PoolSize),
         }));
-        printer.Line("Both are beside a fit on every label. Excess is the squared error on top of that fit's.");
+        printer.Line(Accuracy.Meaning);
         if (labels is int count)
         {
             printer.Line(NeedsRidge
@@ -78,7 +77,7 @@ internal sealed class PlanSummary(Pool pool, LabelPlan plan, SelectionMethod met
         printer.Line(IsWide
             ? $"Recommended: {Recommended:N0} labels by ridge regression, as the rows are few for so many features. "
                 + "Add more with --extend for as long as the error falls."
-            : $"Recommended: {Printable.Count(Recommended, "label")}, for a typical error {Accuracy.Within(_target)}{proof}.");
+            : $"Recommended: {Printable.Count(Recommended, "label")}, for an excess of {Printable.Percent(_target)}{proof}.");
         if (Without is var (wide, narrow))
         {
             printer.Line(Saving(wide, narrow));

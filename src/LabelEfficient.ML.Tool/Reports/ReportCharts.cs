@@ -81,5 +81,5 @@ internal static class ReportCharts
     private static Axis LabelsAxis(Evaluation evaluation) =>
         new("Labels", evaluation.Curve.Points.Select(point => (double)point.Labels), Tick);
 
-    private static string Tick(double value) => Math.Abs(value) is >= 1000 and < 1e8 ? $"{value:#,0.##}" : $"{value + 0:G6}";
+    public static string Tick(double value) => Printable.Number(value);
 }

@@ -40,7 +40,7 @@ internal sealed class RoundSummary(Round round, string sheet, string? sidecar, i
     {
         ( > 1, SelectionMethod.Uniform) => "no promise, as so few random rows may miss those that matter most",
         ( > 1, SelectionMethod.Guaranteed) => "no promise, as the labels are too few for the proof. Its rows are at most --labels",
-        (var excess and > 0 and <= 1, _) => $"{Printable.Percent(excess)}, for a typical error {Accuracy.Within(excess)}",
+        (var excess and > 0 and <= 1, _) => $"{Printable.Percent(excess)} more squared error than a fit on every label",
         (var excess, _) => Printable.PlannedExcess(excess),
     };
 

@@ -1,27 +1,25 @@
-using LabelEfficient.ML.Tool.Cells;
-using LabelEfficient.ML.Tool.Faults;
-using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool.Sheets;
 
-/// <summary>The fit on some sheets' labels.</summary>
-internal sealed record SheetFit(
-    ReturnedSheets Source, RowSelection Selection, Dictionary<long, double> Labels, LeastSquaresSolution Solution)
+/// <summary>The linear fit on some sheets' labels, and what other fits on the same labels would give.</summary>
+internal sealed record SheetFit : SheetLabels
 {
-    // A smaller gain could be the luck of these labels.
-    private const double WorthMentioning = 0.85;
+    // A smaller gain, in the excess or in the error, could be the luck of these labels.
+    private const double AssistIsWorthMentioning = 0.85, NonlinearIsWorthMentioning = 0.95;
 
-    public Pool Pool => Source.Pool;
+    // So that the trial costs well under a second.
+    private const int MostLabelsTried = 400;
+
+    private SheetFit(SheetLabels labels, LeastSquaresSolution solution)
+        : base(labels) => Solution = solution;
+
+    public LeastSquaresSolution Solution { get; }
 
     public bool IsRidge => Solution.L2Regularization > 0;
 
-    public int LabelsMissing => Selection.RowIndices.Count - Labels.Count;
-
     /// <summary>Whether every label counts alike, because those that were carried over have too few new ones beside them.</summary>
     public bool IsUnweighted => Warns(FitWarningKind.FewNewLabels);
-
-    public bool AskedForCorrection { get; private init; }
 
     public bool IsAssisted { get; private init; }
 
@@ -33,54 +31,59 @@ internal sealed record SheetFit(
     /// <summary>The excess that --assist would give, if this fit is plain and that is clearly less.</summary>
     public double? ExcessIfAssisted { get; private init; }
 
-    public static SheetFit Solve(ReturnedSheets returned, FitKind kind, bool assist, Work work)
+    /// <summary>The error that --nonlinear would give, if that is clearly less.</summary>
+    public double? ErrorIfNonlinear { get; private init; }
+
+    public static SheetFit Solve(SheetLabels labels, FitKind kind, bool assist, Work work)
     {
-        Pool pool = returned.Pool;
-        Dictionary<long, double> labels = returned.Sheets.Labels(work);
-        if (labels.Count == 0)
-        {
-            string column = CellText.Quote(returned.Sheets.Sheets[0].LabelName);
-            throw new InputException($"Column {column} of {returned.Sheets.Name} is empty. Fill it in, and save the sheet.");
-        }
-
-        bool isRidge = kind == FitKind.Ridge || (kind == FitKind.Automatic && returned.Method == SelectionMethod.Ridge);
-        if (isRidge && (assist || pool.EstimateColumnNames.Length > 0))
-        {
-            work.Note("--assist and --estimate correct an exact fit, and play no part in ridge regression.");
-        }
-
-        RowSelection selection = new SheetSelection(returned, work).LoadToFit(labels.Count);
+        bool isRidge = kind == FitKind.Ridge || (kind == FitKind.Automatic && labels.Source.Method == SelectionMethod.Ridge);
         var options = new FitOptions { Kind = kind, AllowPartialFit = true, CancellationToken = work.Cancellation };
-        options = isRidge ? options : options with { Assisted = assist, EstimateColumnNames = pool.EstimateColumnNames };
-        var fit = new SheetFit(returned, selection, labels, Solve(selection, labels, options, returned.Sheets))
+        options = isRidge ? options : options with { Assisted = assist, EstimateColumnNames = labels.Pool.EstimateColumnNames };
+        var fit = new SheetFit(labels, labels.Fit(selection => selection.Solve(labels.Labels, options)))
         {
-            AskedForCorrection = options.Assisted || options.EstimateColumnNames.Count > 0,
-            LostFeatures = EarlierReading.LostFeatures(pool, selection.Rank, work),
+            LostFeatures = EarlierReading.LostFeatures(labels.Pool, labels.Selection.Rank, work),
         };
-        fit = fit with { IsAssisted = options.Assisted && !fit.IsUnweighted };
-        if (assist || fit.Excess is not { Estimate: > 0 and double plain })
+        if ((assist || labels.Pool.EstimateColumnNames.Length > 0) && (fit.IsRidge || fit.IsUnweighted))
         {
-            return fit;
+            work.Note(fit.IsRidge ? "--assist and --estimate correct an exact fit, and play no part in ridge regression."
+                : "--assist and --estimate play no part yet, because most of the labels were carried over. "
+                    + $"They apply once {fit.Selection.LabelsForCertificate:N0} rows have labels, or half of the labels are new.");
         }
 
-        double? assisted = selection.Solve(labels, options with { Assisted = true }).ExcessLoss?.Estimate;
-        return fit with { ExcessIfAssisted = assisted < WorthMentioning * plain ? assisted : null };
+        return fit with { IsAssisted = options.Assisted && !fit.IsUnweighted && !fit.IsRidge };
+    }
+
+    /// <summary>With the gains that --assist and --nonlinear would bring.</summary>
+    public SheetFit WithAlternatives(Work work)
+    {
+        var assist = new FitOptions
+        {
+            Kind = FitKind.Exact,
+            Assisted = true,
+            AllowPartialFit = true,
+            EstimateColumnNames = Pool.EstimateColumnNames,
+            CancellationToken = work.Cancellation,
+        };
+        double? assisted = IsAssisted || Excess is not { Estimate: > 0 } ? null : Selection.Solve(Labels, assist).ExcessLoss?.Estimate;
+        return this with
+        {
+            ExcessIfAssisted = assisted < AssistIsWorthMentioning * Excess?.Estimate ? assisted : null,
+            ErrorIfNonlinear = Solution.RootMeanSquaredError > 0 && Labels.Count >= 3 ? TryNonlinear(work) : null,
+        };
     }
 
     public bool Warns(FitWarningKind kind) => Solution.WarningDetails.Any(warning => warning.Kind == kind);
 
-    private static LeastSquaresSolution Solve(RowSelection selection, Dictionary<long, double> labels, FitOptions options, SheetSet sheets)
+    // On a fair part of the labels, so the whole can only do better. It must beat a line on that part, and this fit on them all.
+    private double? TryNonlinear(Work work)
     {
-        try
-        {
-            return selection.Solve(labels, options);
-        }
-        catch (UndeterminedFitException e)
-        {
-            throw new InputException(
-                $"The {Printable.Count(labels.Count, "label")} of {sheets.Name} cannot determine the fit. "
-                    + (labels.Count < selection.RowIndices.Count ? "Fill in more of its rows." : "Add rows, or leave out --exact."),
-                e);
-        }
+        KeyValuePair<long, double>[] some = [.. Labels.OrderBy(label => label.Key)];
+        new Random(0).Shuffle(some);
+        NonlinearSolution trial = Selection.SolveNonlinear(some.Take(MostLabelsTried).ToDictionary(), work.Cancellation);
+        double? share = trial.RootMeanSquaredError / trial.LinearRootMeanSquaredError?.Value;
+        double? ofThisFit = trial.RootMeanSquaredError / Solution.RootMeanSquaredError;
+        return share < NonlinearIsWorthMentioning && ofThisFit < NonlinearIsWorthMentioning && trial.BeatsAverage == true
+            ? Math.Max(share.Value, ofThisFit.Value) * Solution.RootMeanSquaredError
+            : null;
     }
 }

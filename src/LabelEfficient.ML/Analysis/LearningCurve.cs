@@ -27,13 +27,14 @@ public sealed class LearningCurve : ITabular
     {
         foreach (SelectionMethod method in options.Methods)
         {
-            options.Fit.KindFor(method);
+            options.KindFor(method);
         }
 
         var random = new SplitMix((ulong)seed);
         var replay = Replay.Load(data, options, random.Fork(0));
         (PoolSize, Rank, AllLabelsHeldOutError) = (replay.Pool.Count, replay.Pool.Rank, replay.AllLabelsHeldOutError);
-        IEnumerable<LabelBudget> BudgetsOf(SelectionMethod method) => options.Budgets ?? DefaultBudgets(method);
+        IEnumerable<LabelBudget> BudgetsOf(SelectionMethod method) =>
+            options.Budgets ?? (options.Nonlinear ? NonlinearBudgets() : DefaultBudgets(method));
         var runs = options.Methods.SelectMany(BudgetsOf, (method, budget) => (method, budget)).ToArray();
         var points = new List<LearningCurvePoint>();
         var skipped = new List<string>();
@@ -113,6 +114,16 @@ public sealed class LearningCurve : ITabular
         double? heldOut = outcomes.Average(outcome => outcome.HeldOutSquaredError) is { } mean ? Math.Sqrt(mean) : null;
         long labels = (long)Math.Round(outcomes.Average(outcome => outcome.Labels));
         return new(method, labels, excess.Average(), excess.Median(), excess.Quantile(0.95), heldOut);
+    }
+
+    private IEnumerable<LabelBudget> NonlinearBudgets()
+    {
+        long labels = Math.Min(PoolSize, Math.Max(50, 2L * Rank));
+        do
+        {
+            yield return LabelBudget.Rows((int)labels);
+        }
+        while ((labels *= 2) <= Math.Min(PoolSize, 2000));
     }
 
     private IEnumerable<LabelBudget> DefaultBudgets(SelectionMethod method)

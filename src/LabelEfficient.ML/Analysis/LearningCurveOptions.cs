@@ -1,4 +1,7 @@
 using LabelEfficient.ML.Common;
+using LabelEfficient.ML.Fitting;
+using LabelEfficient.ML.Nonlinear;
+using LabelEfficient.ML.Selection;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML;
@@ -76,7 +79,18 @@ public sealed record LearningCurveOptions : PoolOptions
         init => Fit = Fit with { EstimateColumnNames = value };
     }
 
+    /// <summary>
+    /// Whether each draw gets the nonlinear model, which goes with none of the settings for a linear fit. Its excess is beside the
+    /// line on every label, and is below 0 where it beats that. The default budgets stop at 2,000, as each draw takes seconds.
+    /// </summary>
+    public bool Nonlinear { get; init; }
+
     internal FitOptions Fit { get; private init; } = new();
+
+    internal IFitKind<object> KindFor(SelectionMethod method) =>
+        !Nonlinear ? Fit.KindFor(method)
+        : !Fit.IsCorrected && Kind == FitKind.Automatic ? new NonlinearKind(null)
+        : throw new ArgumentException("Kind, Assisted, GuessTrainer and EstimateColumnNames are for a line. Unset them, or Nonlinear.");
 
     private static T[] CheckList<T>(IReadOnlyList<T>? items, string name) =>
         items is null || items.Count == 0 || items.Any(item => item is null)

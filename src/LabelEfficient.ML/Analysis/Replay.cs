@@ -22,7 +22,7 @@ internal readonly record struct Outcome(int Labels, double Excess, double? HeldO
 internal sealed class Replay
 {
     private readonly LabelledTable _table;
-    private readonly FitOptions _options;
+    private readonly LearningCurveOptions _options;
     private readonly LinearFit _best;
     private readonly Matrix _whitened;
     private readonly double[] _residuals;
@@ -30,7 +30,7 @@ internal sealed class Replay
     private readonly long[] _poolRows;
     private readonly long[] _heldOutRows;
 
-    private Replay(LabelledTable table, FitOptions options, long[] heldOutRows)
+    private Replay(LabelledTable table, LearningCurveOptions options, long[] heldOutRows)
     {
         (_table, _options, _heldOutRows, _poolRows) = (table, options, heldOutRows, Draw.Except(table.Labels.Length, heldOutRows));
         Cores cores = table.Source.Cores;
@@ -61,7 +61,7 @@ internal sealed class Replay
     {
         var table = LabelledTable.Read(data, options);
         int count = table.Labels.Length;
-        return new Replay(table, options.Fit, random.NextSubset(count, (int)(options.HeldOutFraction * count)));
+        return new Replay(table, options, random.NextSubset(count, (int)(options.HeldOutFraction * count)));
     }
 
     public Outcome[] Run(SelectionMethod method, LabelBudget budget, int repetitions, SplitMix random)
@@ -84,7 +84,7 @@ internal sealed class Replay
             SplitMix draws = random.Fork(1 + repetition);
             Draw draw = sampler(draws);
             SpanningDraw? spanning = spans || isExact ? SpanGuard.Ensure(pool, draw, HeldRows.None, draws) : null;
-            outcomes[repetition] = isExact && !_options.IsCorrected
+            outcomes[repetition] = isExact && !_options.Fit.IsCorrected
                 ? Measure(spanning!)
                 : Measure(kind, method, spanning?.Draw ?? draw, raw, draws.Fork(0));
         });

@@ -116,6 +116,22 @@ public sealed partial class RowSelection
         return Math.Clamp((long)Math.Ceiling(needed), weights.Length, PoolSize);
     }
 
+    /// <summary>Estimates the root mean squared error that a fit would have at a larger total budget.</summary>
+    /// <param name="solution">A fit on this selection.</param>
+    /// <param name="labels">The total. From the pool's size on, it gives the error of the fit on every label.</param>
+    /// <returns>Null if the fit has no certificate or no error.</returns>
+    public double? ExpectedErrorAt(LeastSquaresSolution solution, long labels)
+    {
+        ArgumentNullException.ThrowIfNull(solution);
+
+        // The excess goes about as 1/m - 1/n.
+        double now = (1.0 / solution.LabelsUsed) - (1.0 / PoolSize), then = (1.0 / Math.Max(1, labels)) - (1.0 / PoolSize);
+        double left = now > 0 ? Math.Clamp(then / now, 0, 1) : 1;
+        return solution.ExcessLoss is { Estimate: var excess }
+            ? solution.RootMeanSquaredError * Math.Sqrt((1 + (left * excess)) / (1 + excess))
+            : null;
+    }
+
     /// <summary>Makes every check that needs no row, and warns of a pipeline that wastes labels before it can.</summary>
     internal static FitReview BeginFit(
         ContextLink context, IDataView pool, SelectionOptions selection, IReadOnlyList<string> estimateNames, NumberColumn? label)

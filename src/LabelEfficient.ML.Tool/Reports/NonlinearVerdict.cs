@@ -1,0 +1,101 @@
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Sheets;
+
+namespace LabelEfficient.ML.Tool.Reports;
+
+/// <summary>Whether the nonlinear model is any good, which columns it rests on, and whether more labels would help.</summary>
+internal sealed class NonlinearVerdict(SheetLabels labels, NonlinearSolution solution) : IVerdict
+{
+    public static readonly string[] Headings = ["Column", "Moves a prediction by"];
+
+    // If the second half of the labels took less than this off the error, as many again will take off less still.
+    private const double WorthDoubling = 0.05;
+    private const int MostListed = 20;
+
+    public SheetLabels Labels => labels;
+
+    public NonlinearSolution Solution => solution;
+
+    /// <summary>The columns, those that count most first.</summary>
+    public ColumnPart[] Parts { get; } = ColumnPart.Of(labels.Pool, solution);
+
+    public IEnumerable<string[]> TableRows => Parts.Take(MostListed)
+        .Select(part => new[] { part.Column.Name, Printable.Rounded(part.Effect.Size) })
+        .Concat(Parts.Length > MostListed ? [[$"({Parts.Length - MostListed:N0} smaller ones; --json has all)", ""]] : []);
+
+    public long? NewTotal => Math.Min(labels.Pool.RowCount, Math.Max(50, 2L * labels.Selection.RowIndices.Count)) is var total
+        && total > labels.Selection.RowIndices.Count ? total : null;
+
+    // A model that can be used is not held back for one that could be a little better: that choice is the user's.
+    public NextStep Step => solution switch
+    {
+        { RootMeanSquaredError: null } when labels.LabelsMissing > 0 => NextStep.FillBlanks,
+        { RootMeanSquaredError: null } when NewTotal is not null => NextStep.MoreLabels,
+        { BeatsAverage: false, SuspectRows.Count: 0 } => NextStep.OtherColumns,
+        _ => NextStep.Predict,
+    };
+
+    public string[] Headline => solution is { RootMeanSquaredErrorRange: { } error, LinearRootMeanSquaredError: { } line }
+        ?
+        [
+            Wording.Quality(error.Value, error, solution.RSquared, solution.BeatsAverage),
+            $"A line on the same labels is off by {Printable.Rounded(line.Value)} ({Wording.Range(line)}). Both are measured on labels "
+                + "that were held out. A nonlinear model has no certificate.",
+            .. Wording.Suspects(solution.SuspectRows.Count),
+        ]
+        : ["Too few labels were drawn to say how good the model is. A nonlinear model has no certificate."];
+
+    public string[] Advice => [OnLabels, .. Wording.CheckSuspects(solution.SuspectRows.Count)];
+
+    private string OnLabels => (Step, solution.RootMeanSquaredErrorWithHalfTheLabels, solution.RootMeanSquaredError) switch
+    {
+        (NextStep.OtherColumns, _, _) => $"The model explains nothing. {Wording.NeedsOtherColumns}",
+        (_, double half, double error) => $"Half of these labels would have left an error of {Printable.Rounded(half)}. " + NewTotal switch
+        {
+            null => "Every row has been asked for.",
+            long total when error < (1 - WorthDoubling) * half =>
+                $"It is still falling, so more would help: labeleff select --extend --labels {total} adds them.",
+            _ => "More would hardly help.",
+        },
+        _ => "Label more rows to learn the model's error.",
+    };
+
+    public Result ToResult(string? modelPath, string? reportPath)
+    {
+        var json = new
+        {
+            PoolRows = labels.Selection.PoolSize,
+            labels.Selection.Rank,
+            Columns = ColumnSummary.Of(labels.Pool),
+            labels.Source.Method,
+            Nonlinear = true,
+            solution.LabelsUsed,
+            labels.LabelsMissing,
+            solution.RootMeanSquaredError,
+            solution.RootMeanSquaredErrorRange,
+            solution.RSquared,
+            solution.RSquaredRange,
+            solution.LinearRootMeanSquaredError,
+            solution.LinearRSquared,
+            solution.RootMeanSquaredErrorWithHalfTheLabels,
+            SuspectRows = solution.SuspectRows.Select(row => row + 1),
+            Contributions = Parts.Select(part => new { part.Column.Name, part.Effect.Size }),
+            Excess = (object?)null,
+            Model = modelPath,
+            Report = reportPath,
+        };
+        return new Result(json, printer =>
+        {
+            Array.ForEach([.. Headline, ""], printer.Line);
+            ColumnSummary.Print(printer, labels.Pool, labels.Selection.Rank);
+            printer.Line();
+            printer.Table(Headings, 1, TableRows);
+            printer.Line($"Labels: {solution.LabelsUsed:N0} used, {labels.LabelsMissing:N0} missing.");
+            Array.ForEach([.. Advice, .. Wording.Wrote(modelPath, reportPath)], printer.Line);
+            if (modelPath is not null)
+            {
+                printer.Line("It holds the labelled rows' features, and a program needs the LabelEfficient.ML package to load it.");
+            }
+        });
+    }
+}

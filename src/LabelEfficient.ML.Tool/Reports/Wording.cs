@@ -1,0 +1,33 @@
+using LabelEfficient.ML.Tool.Output;
+
+namespace LabelEfficient.ML.Tool.Reports;
+
+/// <summary>Sentences that the linear and the nonlinear fit share.</summary>
+internal static class Wording
+{
+    public const string NeedsOtherColumns = "More labels would not change that. It needs other columns: add some that bear on the label "
+        + "to the pool, and keep these labels in a new sheet with labeleff select --carry.";
+
+    public static string Range(Figure figure) => $"{Printable.Rounded(figure.Lower)} to {Printable.Rounded(figure.Upper)}";
+
+    /// <param name="range">Of the error, if it is known.</param>
+    public static string Quality(double error, Figure? range, double? explained, bool? beatsAverage)
+    {
+        string within = range is null ? "" : $", likely from {Range(range)}";
+        string typical = $"The model's predictions are typically off by {Printable.Rounded(error)} (root mean squared error{within}).";
+        return explained is not double share ? $"{typical} Every label is the same."
+            : beatsAverage == true ? $"{typical} It explains {Share(share)} of the variation in the label (R²)."
+            : $"{typical} It explains nothing: it does about as well as the average label would.";
+    }
+
+    public static string[] Suspects(int count) =>
+        count == 0 ? [] : [$"{Printable.Count(count, "label")} may be wrong, and would distort these figures."];
+
+    public static string[] CheckSuspects(int count) =>
+        count == 0 ? [] : ["Check the labels that the note names. If you correct any, fit again. If they are right, go on as below."];
+
+    public static IEnumerable<string> Wrote(params string?[] paths) => paths.OfType<string>().Select(path => $"Wrote {path}.");
+
+    // Never rounded up to 100%.
+    private static string Share(double explained) => $"{Math.Floor(1000 * explained) / 10:0.#}%";
+}
