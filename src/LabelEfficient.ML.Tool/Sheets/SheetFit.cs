@@ -8,8 +8,8 @@ internal sealed record SheetFit : SheetLabels
     // A smaller gain, in the excess or in the error, could be the luck of these labels.
     private const double AssistIsWorthMentioning = 0.85, NonlinearIsWorthMentioning = 0.95;
 
-    // So that the trial costs well under a second.
-    private const int MostLabelsTried = 400;
+    // So that the trial costs about a second.
+    private const int MostLabelsTried = 300;
 
     private SheetFit(SheetLabels labels, LeastSquaresSolution solution)
         : base(labels) => Solution = solution;

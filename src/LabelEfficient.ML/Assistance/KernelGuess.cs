@@ -12,6 +12,8 @@ namespace LabelEfficient.ML.Assistance;
 /// </summary>
 internal sealed class KernelGuess(Coordinates coordinates, KernelGuess.Node root, double limit) : IGuesser
 {
+    private const int MostRowsTuned = 512;
+
     // Residuals past this multiple of their 90th percentile are cut, so that one wild label does not spoil its neighbours.
     private const double Farthest = 4;
 
@@ -20,7 +22,7 @@ internal sealed class KernelGuess(Coordinates coordinates, KernelGuess.Node root
         (Matrix rows, int count) = (training.Rows, training.Rows.Rows);
         double limit = Farthest * LabelCodes.Quantile(training.Residuals.Select(Math.Abs), 0.9);
         var coordinates = Coordinates.ForResiduals(rows, training.Fit.Coefficients);
-        int[] tuning = [.. new SplitMix(0).NextSubset(count, Math.Min(count, KernelTuner.MostRowsTogether)).Select(row => (int)row)];
+        int[] tuning = [.. new SplitMix(0).NextSubset(count, Math.Min(count, MostRowsTuned)).Select(row => (int)row)];
 
         // In units of the limit, so that the labels' own units play no part.
         double[] targets = Array.ConvertAll(training.Residuals, residual => Math.Clamp(residual / limit, -1, 1));
@@ -29,7 +31,8 @@ internal sealed class KernelGuess(Coordinates coordinates, KernelGuess.Node root
             return null;
         }
 
-        KernelSettings settings = KernelTuner.Tune(coordinates, rows.Pick(tuning), [.. tuning.Select(row => targets[row])], training.Cores);
+        double[] tuned = Array.ConvertAll(tuning, row => targets[row]);
+        KernelSettings settings = KernelTuner.Tune(coordinates, rows.Pick(tuning), tuned, MostRowsTuned, training.Cores);
         var regions = new List<(Region Region, int[] Rows)>();
         Node root = Split(settings.Metric.Embed(coordinates.Of(rows).Points), [.. Enumerable.Range(0, count)], settings.Metric, regions);
         var heldOut = new double[count];

@@ -62,7 +62,8 @@ internal sealed record KernelModel(Metric Metric, KernelSum Sum, double[] Coeffi
         Matrix centres = settings.Metric.Embed(coordinates.Of(rows.Top(Centres)).Points);
         var kernel = new Matern(centres);
         int size = Centres + coordinates.Owners.Length;
-        Matrix gram = new(size, size), block = new(RowsAtOnce, size);
+        Matrix gram = new(size, size), block = new(RowsAtOnce, size), embedded = new(RowsAtOnce, centres.Columns);
+        var point = new double[coordinates.Count];
         kernel.Fill(centres, gram.Window(0, 0, Centres, Centres));
         gram.AddToDiagonal(1, from: Centres);
 
@@ -81,14 +82,15 @@ internal sealed record KernelModel(Metric Metric, KernelSum Sum, double[] Coeffi
             Vectors.AddScaled(totals, 1, some.Combine(targets.AsSpan(first)));
         }
 
-        var root = new LinearMap(Cholesky.Factor(gram, floor: 0, cores).Whitener());
-        double[] solution = root.Matrix.Times(root.Matrix.Combine(totals)), heldOut = new double[wanted];
+        var factor = Cholesky.Factor(gram, floor: 0, cores);
+        double[] solution = factor.SolveWithDiagonal(totals).Solution, heldOut = new double[wanted];
         for (int first = 0; first < wanted; first += RowsAtOnce)
         {
-            Matrix some = Expand(first, wanted), whitened = root.After(some, cores);
+            Matrix some = Expand(first, wanted);
+            double[] pulls = factor.InverseNorms(some);
             for (int i = 0; i < some.Rows; i++)
             {
-                double target = targets[first + i], freedom = Math.Max(1e-6, 1 - Vectors.SquaredNorm(whitened.Row(i)));
+                double target = targets[first + i], freedom = Math.Max(1e-6, 1 - pulls[i]);
                 heldOut[first + i] = target - ((target - Vectors.Dot(some.Row(i), solution)) / freedom);
             }
         }
@@ -97,10 +99,20 @@ internal sealed record KernelModel(Metric Metric, KernelSum Sum, double[] Coeffi
 
         Matrix Expand(int first, int end)
         {
-            var (points, terms) = coordinates.Of(rows.RowRange(first, Math.Min(RowsAtOnce, end - first)));
-            kernel.Fill(settings.Metric.Embed(points), block.Window(0, 0, points.Rows, Centres));
-            settings.Scaled(terms).CopyTo(block.Window(0, Centres, points.Rows, terms.Columns));
-            return block.Top(points.Rows);
+            int count = Math.Min(RowsAtOnce, end - first);
+            for (int i = 0; i < count; i++)
+            {
+                Span<double> terms = block.Row(i)[Centres..];
+                coordinates.Place(rows.PaddedRow(first + i), point, terms);
+                settings.Metric.Embed(point, embedded.Row(i));
+                for (int term = 0; term < terms.Length; term++)
+                {
+                    terms[term] *= settings.Deviations[term];
+                }
+            }
+
+            kernel.Fill(embedded.Top(count), block.Window(0, 0, count, Centres));
+            return block.Top(count);
         }
     }
 }

@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Storage;
@@ -19,6 +21,7 @@ internal sealed class KernelSum
     // Each coordinate is measured from its median, so that most of a one-hot row is zero and can be passed over.
     private readonly double[] _origin;
     private readonly float[] _centres;
+    private readonly int _first;
     private readonly float[] _norms;
     private readonly float[] _weights;
 
@@ -34,7 +37,11 @@ internal sealed class KernelSum
     {
         (_origin, Count) = (origin, weights.Length);
         int padded = (Count + Group - 1) / Group * Group;
-        (_centres, _norms, _weights) = (new float[padded * origin.Length], new float[padded], [.. weights, .. new float[padded - Count]]);
+
+        // Pinned, so that it can start on a cache line: a vector that straddles two takes twice as long to load.
+        _centres = GC.AllocateArray<float>((padded * origin.Length) + 16, pinned: true);
+        _first = (int)(-(long)Marshal.UnsafeAddrOfPinnedArrayElement(_centres, 0) & 63) / sizeof(float);
+        (_norms, _weights) = (new float[padded], [.. weights, .. new float[padded - Count]]);
         for (int i = 0; i < Count; i++)
         {
             for (int k = 0; k < origin.Length; k++)
@@ -104,7 +111,7 @@ internal sealed class KernelSum
 
         Span<Vector<float>> result = MemoryMarshal.Cast<float, Vector<float>>(squares[..PaddedCount]);
         ReadOnlySpan<Vector<float>> norms = MemoryMarshal.Cast<float, Vector<float>>(_norms);
-        ReadOnlySpan<Vector<float>> centres = MemoryMarshal.Cast<float, Vector<float>>(_centres);
+        ReadOnlySpan<Vector<float>> centres = MemoryMarshal.Cast<float, Vector<float>>(_centres.AsSpan(_first));
         for (int n = 0; n < result.Length; n += 4)
         {
             ref Vector<float> group = ref Unsafe.AsRef(in centres[n * _origin.Length]);
@@ -113,10 +120,10 @@ internal sealed class KernelSum
             {
                 var value = new Vector<float>(values[e]);
                 ref Vector<float> first = ref Unsafe.Add(ref group, offsets[e]);
-                a += value * first;
-                b += value * Unsafe.Add(ref first, 1);
-                c += value * Unsafe.Add(ref first, 2);
-                d += value * Unsafe.Add(ref first, 3);
+                a = MultiplyAdd(value, first, a);
+                b = MultiplyAdd(value, Unsafe.Add(ref first, 1), b);
+                c = MultiplyAdd(value, Unsafe.Add(ref first, 2), c);
+                d = MultiplyAdd(value, Unsafe.Add(ref first, 3), d);
             }
 
             (result[n], result[n + 1], result[n + 2], result[n + 3]) = (Finish(a, norm), Finish(b, norm), Finish(c, norm), Finish(d, norm));
@@ -130,6 +137,12 @@ internal sealed class KernelSum
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> MultiplyAdd(Vector<float> left, Vector<float> right, Vector<float> addend) =>
+        Fma.IsSupported && Vector<float>.Count == Vector256<float>.Count
+            ? Fma.MultiplyAdd(left.AsVector256(), right.AsVector256(), addend.AsVector256()).AsVector()
+            : (left * right) + addend;
+
     // 2 to a whole power, which goes straight into the exponent's bits, times Taylor's series for the rest.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> ExpOfMinus(Vector<float> distance)
@@ -142,5 +155,5 @@ internal sealed class KernelSum
         return Vector.AsVectorSingle(Vector.AsVectorInt32(series) + Vector.ShiftLeft(Vector.AsVectorInt32(shifted), 23));
     }
 
-    private int IndexOf(int centre, int k) => (centre / Group * Group * _origin.Length) + (k * Group) + (centre % Group);
+    private int IndexOf(int centre, int k) => _first + (centre / Group * Group * _origin.Length) + (k * Group) + (centre % Group);
 }

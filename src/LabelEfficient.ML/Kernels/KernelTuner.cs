@@ -5,9 +5,6 @@ namespace LabelEfficient.ML.Kernels;
 /// <summary>Climbs the marginal likelihood of a Gaussian process, in the logarithms of its settings, with Adam's steps.</summary>
 internal sealed class KernelTuner
 {
-    /// <summary>More rows are tuned on in groups of this many, as if those were independent, which keeps the time linear.</summary>
-    public const int MostRowsTogether = 512;
-
     private const int Steps = 15;
     private const double Rate = 0.35;
     private const double FirstNoise = 0.3, FirstLine = 0.6, FirstBends = 0.2, Constant = 2;
@@ -41,12 +38,15 @@ internal sealed class KernelTuner
 
     private int FirstWeight => Count + 3;
 
-    /// <summary>The rows must be in random order if they are more than one group.</summary>
-    public static KernelSettings Tune(Coordinates coordinates, Matrix rows, double[] targets, Cores cores)
+    /// <summary>
+    /// Past the most rows together, they are tuned on in groups, as if those were independent. That keeps the time linear,
+    /// and needs the rows in random order.
+    /// </summary>
+    public static KernelSettings Tune(Coordinates coordinates, Matrix rows, double[] targets, int mostTogether, Cores cores)
     {
         var (points, terms) = coordinates.Of(rows);
         var tuner = new KernelTuner(coordinates, points, targets);
-        int count = (rows.Rows + MostRowsTogether - 1) / MostRowsTogether;
+        int count = (rows.Rows + mostTogether - 1) / mostTogether;
         Likelihood Group(int k)
         {
             int first = k * rows.Rows / count, size = ((k + 1) * rows.Rows / count) - first;

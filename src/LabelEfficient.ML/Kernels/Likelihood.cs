@@ -8,12 +8,14 @@ internal sealed class Likelihood(Matrix points, Matrix terms, double[] targets, 
 {
     private readonly Matrix _inverse = new(points.Rows, points.Rows);
     private readonly Matrix _decay = new(points.Rows, points.Rows);
+    private Cholesky? _factor;
 
     public Gradient Slopes(KernelSettings settings)
     {
         Matrix embedded = settings.Metric.Embed(points), scaled = settings.Scaled(terms);
         settings.Covariance(embedded, scaled, _inverse, _decay, cores);
-        Cholesky.Factor(_inverse, floor: 0, cores).InverseInto(_inverse);
+        _factor = Cholesky.Factor(_inverse, floor: 0, cores, spent: _factor);
+        _factor.InverseInto(_inverse);
         double[] dual = _inverse.Times([.. targets, .. new double[Matrix.Alignment]]);
         double precision = points.Rows / Math.Max(1e-300, Vectors.Dot(targets, dual));
         double noise = 0.5 * settings.Noise * ((precision * Vectors.SquaredNorm(dual)) - _inverse.Trace());

@@ -34,7 +34,7 @@ internal static class LabelTaming
             int[] doubted = SetAside(set, rows, cores);
             if (doubted.Length > 0)
             {
-                recipe ??= new Recipe(set, [.. rows.Take(KernelTuner.MostRowsTogether)], cores);
+                recipe ??= new Recipe(set, [.. rows.Take(Recipe.ForATrial)], Recipe.ForATrial, cores);
                 Judge(set, rows, doubted, recipe.Fit(rows, rows.Length, cores).HeldOut);
             }
         }

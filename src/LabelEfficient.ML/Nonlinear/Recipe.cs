@@ -11,7 +11,10 @@ namespace LabelEfficient.ML.Nonlinear;
 /// </summary>
 internal sealed class Recipe
 {
-    public const int MostRowsTuned = 2 * KernelTuner.MostRowsTogether;
+    public const int MostRowsTuned = 1024;
+
+    // Rows that are tuned on together. The smaller groups take half the time, for an error about 1% larger.
+    public const int ForTheModel = 512, ForATrial = 342;
 
     private const int FewestForCurves = 12;
 
@@ -21,7 +24,7 @@ internal sealed class Recipe
     private readonly (Tuned Plain, Tuned OnLogs, LogScale Scale)? _curves;
 
     /// <summary>It is tuned on the first of the rows.</summary>
-    public Recipe(TrainingSet set, int[] rows, Cores cores)
+    public Recipe(TrainingSet set, int[] rows, int together, Cores cores)
     {
         rows = [.. rows.Take(MostRowsTuned)];
         (_set, _tuned, _penalty) = (set, [.. rows], LineOn(set, rows, cores).Best().Penalty);
@@ -38,7 +41,8 @@ internal sealed class Recipe
             double[] values = [.. rows.Select(targetOf)];
             var (mean, deviation) = values.MeanStandardDeviation();
             values = Array.ConvertAll(values, value => (value - mean) / deviation);
-            return new Tuned(KernelTuner.Tune(set.Coordinates, set.Rows.Pick(rows), values, cores), targetOf, mean, deviation);
+            KernelSettings settings = KernelTuner.Tune(set.Coordinates, set.Rows.Pick(rows), values, together, cores);
+            return new Tuned(settings, targetOf, mean, deviation);
         }
     }
 

@@ -7,7 +7,6 @@ namespace LabelEfficient.ML.Nonlinear;
 /// <summary>Fits the blend, and judges it on predictions whose tuning never saw their labels.</summary>
 internal sealed class Training
 {
-    private const int Folds = 5;
     private const int MostRowsJudged = 4096;
     private const int FewestRowsJudged = 10;
 
@@ -15,6 +14,7 @@ internal sealed class Training
     private readonly Cores _cores;
     private readonly Action<int, int> _report;
     private readonly int[] _all;
+    private readonly int _folds;
 
     // For each of the first rows, what each member predicts without it.
     private readonly double[][] _heldOut;
@@ -26,14 +26,21 @@ internal sealed class Training
     {
         (_set, _report, _cores, _all) = (set, report, cores, [.. Enumerable.Range(0, set.Count)]);
 
+        // With many labels a third less of them tunes as well, and fewer folds save time.
+        _folds = set.Count > 600 ? 3 : 5;
+
         // Where many rows play no part in the tuning, those can judge it. Otherwise each fold is tuned without its own.
         bool hasSpareRows = set.Count > KernelSum.MostCentres;
         int kept = Math.Min(set.Count, Recipe.MostRowsTuned + MostRowsJudged);
-        int folds = hasSpareRows || set.Count < FewestRowsJudged ? 0 : Folds;
+        int folds = hasSpareRows || set.Count < FewestRowsJudged ? 0 : _folds;
         Judged = _all[(hasSpareRows ? Recipe.MostRowsTuned : 0)..kept];
         var fits = new (Members Members, double[][] HeldOut)[1 + folds];
-        Run(fits.Length, (k, each) => fits[k] = new Recipe(set, k == 0 ? _all : Without(_all, k - 1), each).Fit(_all, kept, each));
-        _heldOut = [.. Enumerable.Range(0, kept).Select(row => fits[folds > 0 ? 1 + (row % Folds) : 0].HeldOut[row])];
+        Run(fits.Length, (k, each) =>
+        {
+            Recipe recipe = k == 0 ? new(set, _all, Recipe.ForTheModel, each) : new(set, Without(_all, k - 1), Recipe.ForATrial, each);
+            fits[k] = recipe.Fit(_all, kept, each);
+        });
+        _heldOut = [.. Enumerable.Range(0, kept).Select(row => fits[folds > 0 ? 1 + (row % _folds) : 0].HeldOut[row])];
         Model = Blend.Of(fits[0].Members, Shares.Of(set, _heldOut, Judged, cores), set);
     }
 
@@ -47,8 +54,8 @@ internal sealed class Training
     /// <summary>For each of the first rows, the judged among them, the blend's prediction with shares that were set without it.</summary>
     public double[] HeldOutScores()
     {
-        double[][] shares = [.. Enumerable.Range(0, Folds).Select(fold => Shares.Of(_set, _heldOut, Without(Judged, fold), _cores))];
-        return [.. _heldOut.Select((members, row) => Model.Limit(Vectors.Dot(members, shares[row % Folds])))];
+        double[][] shares = [.. Enumerable.Range(0, _folds).Select(fold => Shares.Of(_set, _heldOut, Without(Judged, fold), _cores))];
+        return [.. _heldOut.Select((members, row) => Model.Limit(Vectors.Dot(members, shares[row % _folds])))];
     }
 
     /// <summary>For each judged row, the prediction of a model that was tuned and fitted on the other half of the labels.</summary>
@@ -58,8 +65,8 @@ internal sealed class Training
         Run(halves.Length, (k, each) =>
         {
             int[] rows = Array.FindAll(_all, row => row % 2 != k);
-            Members members = new Recipe(_set, rows, each).Fit(rows, Math.Min(rows.Length, Recipe.MostRowsTuned), each).Members;
-            halves[k] = Model with { Members = members };
+            var recipe = new Recipe(_set, rows, Recipe.ForATrial, each);
+            halves[k] = Model with { Members = recipe.Fit(rows, Math.Min(rows.Length, Recipe.MostRowsTuned), each).Members };
         });
         return Array.ConvertAll(Judged, row => halves[row % 2].Score(_set.Rows.PaddedRow(row)));
     }
@@ -71,19 +78,22 @@ internal sealed class Training
             _set.Straight(rows), [.. rows.Select(row => _set.Labels[row])], [.. rows.Select(row => _set.Weights[row])], true, _cores);
         RidgeSolver line = On(_all);
         double[] Errors(int[] tuning) => line.At(On([.. tuning.Take(Recipe.MostRowsTuned)]).Best().Penalty).Errors;
-        double[][] errors = Judged[0] > 0 ? [Errors(_all)] : [.. Enumerable.Range(0, Folds).Select(fold => Errors(Without(_all, fold)))];
+        double[][] errors = Judged[0] > 0 ? [Errors(_all)] : [.. Enumerable.Range(0, _folds).Select(fold => Errors(Without(_all, fold)))];
         return Array.ConvertAll(Judged, row => errors[row % errors.Length][row]);
     }
 
-    private static int[] Without(int[] rows, int fold) => Array.FindAll(rows, row => row % Folds != fold);
+    private int[] Without(int[] rows, int fold) => Array.FindAll(rows, row => row % _folds != fold);
 
     private void Run(int count, Action<int, Cores> fit)
     {
         int done = 0;
         _report(done, count);
-        _cores.For(count, k =>
+
+        // A fit on many rows keeps every thread busy itself, and two at once would take twice the memory.
+        bool oneByOne = _set.Count > KernelSum.MostCentres;
+        (oneByOne ? _cores.Alone : _cores).For(count, k =>
         {
-            fit(k, count > 1 ? _cores.Alone : _cores);
+            fit(k, oneByOne ? _cores : _cores.Alone);
             lock (_all)
             {
                 _report(++done, count);

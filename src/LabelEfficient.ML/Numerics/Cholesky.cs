@@ -15,11 +15,12 @@ internal sealed class Cholesky
     private readonly List<int> _kept = [];
     private readonly List<double[]> _nullVectors = [];
 
-    private Cholesky(Matrix gram, Cores cores)
+    private Cholesky(Matrix gram, Cores cores, Cholesky? spent)
     {
         _cores = cores;
         _size = gram.Rows;
-        _work = new Matrix(_size, Matrix.Pad(_size) + _size);
+        spent?._work.Clear();
+        _work = spent?._work ?? new Matrix(_size, Matrix.Pad(_size) + _size);
         for (int i = 0; i < _size; i++)
         {
             gram.Row(i)[i..].CopyTo(_work.Row(i)[i..]);
@@ -35,10 +36,10 @@ internal sealed class Cholesky
 
     public int Rank => _kept.Count;
 
-    /// <summary>Reads only the upper triangle.</summary>
-    public static Cholesky Factor(Matrix gram, KeepColumn keep, Cores cores)
+    /// <summary>Reads only the upper triangle. A spent factor of the same size gives up its memory to this one.</summary>
+    public static Cholesky Factor(Matrix gram, KeepColumn keep, Cores cores, Cholesky? spent = null)
     {
-        var cholesky = new Cholesky(gram, cores);
+        var cholesky = new Cholesky(gram, cores, spent);
         for (int first = 0; first < gram.Rows; first += Panel)
         {
             cores.ThrowIfCancelled();
@@ -49,8 +50,8 @@ internal sealed class Cholesky
     }
 
     /// <summary>For the Gram matrix of whitened rows: drops a direction whose energy is at most <paramref name="floor"/>.</summary>
-    public static Cholesky Factor(Matrix gram, double floor, Cores cores) =>
-        Factor(gram, (_, pivot, combination) => pivot > floor * Vectors.SquaredNorm(combination), cores);
+    public static Cholesky Factor(Matrix gram, double floor, Cores cores, Cholesky? spent = null) =>
+        Factor(gram, (_, pivot, combination) => pivot > floor * Vectors.SquaredNorm(combination), cores, spent);
 
     /// <summary>R, of rank rows, with RᵀR the Gram matrix.</summary>
     public Matrix Root()
@@ -107,6 +108,14 @@ internal sealed class Cholesky
         }
 
         return (solution, diagonal);
+    }
+
+    /// <summary>For each row x, xᵀG⁻¹x.</summary>
+    public double[] InverseNorms(Matrix rows)
+    {
+        var norms = new double[rows.Rows];
+        Vectors.SquaredNorms(Product.Of(_work.Window(0, Matrix.Pad(_size), _size, _size), rows.Transpose(), _cores).Transpose(), norms);
+        return norms;
     }
 
     /// <summary>Each row times the inverse of the Gram matrix.</summary>
