@@ -4,6 +4,7 @@ Dictionary<string, Action> parts = new()
 {
     ["ratios"] = Ratios.Print,
     ["streaming"] = Streaming.Print,
+    ["nonlinear"] = NonlinearCosts.Print,
     ["wide"] = Comparisons.Wide,
     ["kernels"] = Kernels.Print,
     ["sketch"] = Comparisons.Sketches,
@@ -13,6 +14,12 @@ Dictionary<string, Action> parts = new()
 if (args is [Streaming.Command, string rows])
 {
     Streaming.Choose(int.Parse(rows, null));
+    return 0;
+}
+
+if (args is [NonlinearCosts.Command, string job])
+{
+    NonlinearCosts.RunOne(job);
     return 0;
 }
 
