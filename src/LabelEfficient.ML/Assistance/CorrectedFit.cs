@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Nonlinear;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Regression;
@@ -23,12 +24,21 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
     /// <summary>Ascending rows of the pool that the fit is not for.</summary>
     public long[] LeftOut { get; init; } = [];
 
+    public Estimate[] Estimates { get; private init; } = [];
+
+    public double[] SharesOfEstimates { get; private init; } = [];
+
     public double[] Coefficients => [.. Solver.Fit.Coefficients.Zip(Offset, (own, offset) => own + offset)];
 
     public static CorrectedFit Plain(Sample sample, Solver solver) => new(sample, solver, new double[solver.Fit.Coefficients.Length], null);
 
     /// <summary>With the shares that minimize the estimated excess, of either sign.</summary>
-    public CorrectedFit WithEstimates(IReadOnlyList<Control> estimates) => With(estimates, Shares(Residuals(estimates)));
+    public CorrectedFit WithEstimates(Estimate[] estimates)
+    {
+        Control[] controls = Array.ConvertAll(estimates, estimate => estimate.Control);
+        double[] shares = Shares(Residuals(controls));
+        return With(controls, shares) with { Estimates = estimates, SharesOfEstimates = shares };
+    }
 
     /// <summary>With a guess learnt from what this fit misses, if there is a way to learn one.</summary>
     public CorrectedFit WithGuess(Func<TrainingRows, Guess?>? learn, IFitPool pool, SplitMix random)
@@ -63,7 +73,7 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
         return root.Times(root.Combine([.. residuals[..^1].Select(own => Vectors.Dot(own, residuals[^1]))]))[..count];
     }
 
-    private CorrectedFit With(IReadOnlyList<Control> controls, double[] shares)
+    private CorrectedFit With(Control[] controls, double[] shares)
     {
         double[] labels = [.. Sample.Labels], offset = [.. Offset];
         Matrix? error = OffsetError?.Copy();
@@ -83,7 +93,7 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
     }
 
     /// <summary>Of each control and then of the labels, times the root of each row's stake in the sampling error.</summary>
-    private double[][] Residuals(IReadOnlyList<Control> controls)
+    private double[][] Residuals(Control[] controls)
     {
         Solver[] fits = [.. controls.Select(control => Solver.Refit(Sample.With(control.AtChosen).Labelled)), Solver];
         double[][] residuals = Array.ConvertAll(fits, _ => new double[Sample.Labels.Length]);

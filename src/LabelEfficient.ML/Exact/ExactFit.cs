@@ -18,6 +18,8 @@ internal sealed record Weighting(SelectionMethod Design, double Scale);
 /// <param name="weighting">Null for rows that are their own pool.</param>
 internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weighting) : IFit<LeastSquaresSolution>
 {
+    private HeldLabels? _held;
+
     public CorrectedFit? Corrected { get; init; }
 
     public bool SpeaksForPool { get; init; } = true;
@@ -31,7 +33,11 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
 
     public (ILabelledRows Rows, LinearFit Line)? Asked => weighting is null ? null : (solver.Rows, solver.Fit);
 
-    public long[] FindSuspects() => HasRows ? Suspects.Find(solver, weighsNoise: weighting is null) : [];
+    private HeldLabels Held => _held ??= HeldLabels.Of(solver, weighsNoise: weighting is null);
+
+    private Estimate[] Estimates => Corrected?.Estimates ?? [];
+
+    public long[] FindSuspects() => HasRows ? Suspects.Find(Held) : [];
 
     public double[] Score(Matrix rows) => rows.Times(Corrected?.Coefficients ?? solver.Fit.Coefficients);
 
@@ -39,11 +45,17 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
     {
         HeldOutRows? held = weighting is null ? null : new(solver.Basis.Layout.Width, solver.Fit.Labels.Used);
         PoolError? error = held is null ? PoolError.Exact(solver.Fit) : PoolError.Estimate(solver, weighting!.Scale, held);
+        bool isSample = weighting is not null && (solver.Fit.Labels.Sampled > 0 || weighting.Scale > 1);
+        Differences? own = isSample ? Differences.Find(Held) : null;
+        Differences? differences = isSample ? Differences.Fewest([own, .. Estimates.Select(estimate => estimate.Differences)]) : null;
+        bool sawTooFew = differences is { AreFew: true };
+        review.Warn(FitWarningKind.FewDifferences, sawTooFew ? differences!.Describe(solver.Fit.Labels.Used) : null);
+        review.Warn(FitWarningKind.ManyZeros, HasRows ? Suspects.DescribeManyZeros(Held) : null);
         var outcome = new FitOutcome(solver.Fit)
         {
             Penalty = solver.Penalty,
             LabelsMissing = LabelsMissing,
-            Error = KnowsError ? error : null,
+            Error = KnowsError && own is not { Rows: [] } ? error : null,
             HeldOut = held,
         };
 
@@ -51,7 +63,8 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
         outcome = weighting is not null && Designs.Weighs(weighting.Design)
             ? Certify(outcome, weighting)
             : outcome with { Uncertainty = Uncertainty.Classical(solver) };
-        outcome = blanksAreByChance && SpeaksForPool ? outcome : outcome with { Uncertainty = null, Excess = null };
+        bool isFair = blanksAreByChance && SpeaksForPool && !Estimates.Any(estimate => estimate.SawLabels && !estimate.IsTheLabel);
+        outcome = isFair && !sawTooFew ? outcome : outcome with { Uncertainty = null, Excess = null };
         return new LeastSquaresSolution(outcome, review, solver.Rows.Cores);
     }
 

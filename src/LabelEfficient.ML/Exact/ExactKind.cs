@@ -9,16 +9,21 @@ using LabelEfficient.ML.Solutions;
 namespace LabelEfficient.ML.Exact;
 
 /// <summary>Weighted least squares on a draw, corrected by any estimates and guess.</summary>
-internal sealed class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolution>
+internal class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolution>
 {
     public IReadOnlyList<string> EstimateColumnNames => options.EstimateColumnNames;
+
+    protected FitOptions Options => options;
+
+    public static bool Determines(LabelledDraw labels) =>
+        Solver.FactorAnswered(labels.Weighed([]).Labelled, labels.Basis).Rank == labels.Basis.Rank;
 
     // It streams its rows.
     public void CheckSize(long rows, RowLayout layout)
     {
     }
 
-    public IFit<LeastSquaresSolution> Fit(LabelledDraw labels, FitReview review)
+    public virtual IFit<LeastSquaresSolution> Fit(LabelledDraw labels, FitReview review)
     {
         bool countsAlike = DrawChecks.RestsOnEarlierLabels(labels, review);
         Sample Weighed(long[] leftOut) => countsAlike ? labels.Weighed(leftOut).Unweighted() : labels.Weighed(leftOut);
@@ -57,35 +62,30 @@ internal sealed class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolut
         };
     }
 
-    private static void ReviewEstimate(string name, bool isTheLabel, Control control, FitReview review)
+    private static void Review(Estimate estimate, FitReview review)
     {
-        if (isTheLabel)
-        {
-            string message = $"The estimate '{name}' is the label itself, up to its units, on every chosen row that has it. "
+        string name = estimate.Name;
+        string? refused = estimate.Refused.Length == 0 ? null
+            : $"The estimate '{name}' has failure codes or wild values in these rows (counting from 0): {Listed(estimate.Refused)}. "
+                + "They count as blanks. If they are true, label those rows and list them in SelectionOptions.LabelledRows.";
+        review.Warn(FitWarningKind.WildEstimates, refused, [name], estimate.Refused);
+        (FitWarningKind kind, string? fault) =
+            estimate.IsTheLabel ? (FitWarningKind.EstimateIsLabel, "is the label itself, up to its units, on every chosen row that has it. "
                 + "If it is so on every row, no label needs buying: fit that column with LeastSquares. "
-                + "If it was filled in from these labels, the certificate is false: leave it out.";
-            review.Warn(FitWarningKind.EstimateIsLabel, message, [name]);
-        }
-        else if (!control.AtChosen.AsSpan().ContainsAnyExcept(0))
-        {
-            string message = $"The estimate '{name}' is blank, constant or a combination of the features, so it adds nothing. "
-                + "An estimate must not be among the features.";
-            review.Warn(FitWarningKind.EstimateUnused, message, [name]);
-        }
+                + "If it was filled in from these labels, leave it out.")
+            : estimate.AddsNothing ? (FitWarningKind.EstimateUnused, "is blank, constant or a combination of the features, so it adds "
+                + "nothing. An estimate must not be among the features.")
+            : (FitWarningKind.EstimateSawLabels, !estimate.SawLabels ? null : "varies far more on the chosen rows than on the others, as "
+                + "a model that was trained on their labels does. So there is no certificate. Take it out of EstimateColumnNames.");
+        review.Warn(kind, fault is null ? null : $"The estimate '{name}' {fault}", [name]);
     }
 
     private CorrectedFit Correct(CorrectedFit fit, LabelledDraw labels, FitReview review)
     {
         if (EstimateColumnNames.Count > 0)
         {
-            double[][] atChosen = labels.Pool.ReadChosen(EstimateColumnNames);
-            Control[] controls = Estimates.AsControls(labels.Pool, fit, EstimateColumnNames, atChosen);
-            for (int k = 0; k < controls.Length; k++)
-            {
-                ReviewEstimate(EstimateColumnNames[k], Estimates.IsTheLabel(fit.Sample, atChosen[k]), controls[k], review);
-            }
-
-            fit = fit.WithEstimates(controls);
+            fit = fit.WithEstimates(Estimate.Read(labels.Pool, fit, EstimateColumnNames));
+            Array.ForEach(fit.Estimates, estimate => Review(estimate, review));
         }
 
         return fit.WithGuess(RegressorGuess.LearnerFor(options.Assisted, options.GuessTrainer), labels.Pool, labels.Random);

@@ -3,7 +3,10 @@ namespace LabelEfficient.ML;
 /// <summary>Which linear fit is made from the labels. It is a separate choice from the <see cref="SelectionMethod"/>.</summary>
 public enum FitKind
 {
-    /// <summary><see cref="Ridge"/> for rows that <see cref="SelectionMethod.Ridge"/> chose, and <see cref="Exact"/> for others.</summary>
+    /// <summary>
+    /// <see cref="Exact"/>, but <see cref="Ridge"/> for rows that <see cref="SelectionMethod.Ridge"/> chose. With a warning, it is also
+    /// ridge where the default method's labels are under three times the rank, and least squares would be much worse.
+    /// </summary>
     Automatic = 0,
 
     /// <summary>Least squares, with a certificate. It takes at least as many labels as the features' rank.</summary>

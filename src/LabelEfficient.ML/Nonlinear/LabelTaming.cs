@@ -1,4 +1,3 @@
-using LabelEfficient.ML.Kernels;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Regression;
 

@@ -73,6 +73,9 @@ internal sealed class NonlinearKind(IProgress<PassProgress>? progress, string? n
             bool isKnown = training.CanJudge && ErrorFigures.EffectiveRows(weights) >= FewestEffectiveRows && labels.DrawnAny;
             review.Warn(FitWarningKind.FewNewLabels, isKnown ? null
                 : "Too few labels were drawn to say how good the model is over the pool, so it has no stated error. Raise the budget.");
+            bool sawNoError = isKnown && set.Labels.Min() == set.Labels.Max() && set.Count < labels.Basis.Count;
+            review.Warn(FitWarningKind.FewDifferences, sawNoError ? new Differences("are the same", [], 0).Describe(set.Count) : null);
+            isKnown &= !sawNoError;
             var scorer = new NonlinearScorer(training.Model, isKnown ? NoiseModel.Fit(training.Model, set, scores, labels.Cores) : null);
             return new NonlinearSolution(scorer, set, labels, review)
             {
@@ -86,8 +89,7 @@ internal sealed class NonlinearKind(IProgress<PassProgress>? progress, string? n
         private static IFit<LeastSquaresSolution> LineThrough(LabelledDraw labels, FeatureColumn features)
         {
             var quiet = new FitReview(ContextLink.Silent, features);
-            bool isDetermined = Solver.FactorAnswered(labels.Weighed([]).Labelled, labels.Basis).Rank == labels.Basis.Rank
-                && labels.Labels.Length - labels.Missing >= labels.Basis.Rank + 8;
+            bool isDetermined = ExactKind.Determines(labels) && labels.Labels.Length - labels.Missing >= labels.Basis.Rank + 8;
             return isDetermined ? new ExactKind(new()).Fit(labels, quiet) : new RidgeKind(new()).Fit(labels, quiet);
         }
     }

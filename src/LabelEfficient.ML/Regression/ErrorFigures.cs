@@ -15,14 +15,19 @@ internal sealed record ErrorFigures(Figure RootMeanSquare, Figure? RSquared)
     /// <summary>The rows that weights are worth, if each counted once.</summary>
     public static double EffectiveRows(double[] weights) => Math.Pow(weights.Sum(), 2) / Vectors.SquaredNorm(weights);
 
-    public static ErrorFigures Of(double[] errors, double[] labels, double[] weights)
+    /// <param name="errors">One for each row.</param>
+    /// <param name="labels">The rows' own.</param>
+    /// <param name="weights">How many rows of the pool each stands for.</param>
+    /// <param name="ownErrorIsKnown">Whether the figures are for the pool alone, so that only the rows without labels are in doubt.</param>
+    public static ErrorFigures Of(double[] errors, double[] labels, double[] weights, bool ownErrorIsKnown = false)
     {
         double total = weights.Sum(), rows = EffectiveRows(weights), mean = Vectors.Dot(labels, weights) / total;
         double[] deviations = Array.ConvertAll(labels, label => label - mean);
         double square = MeanSquare(errors, weights), spread = MeanSquare(deviations, weights);
         (double Low, double High) Factors(Func<int, double> relative)
         {
-            double variation = square > 0 ? Math.Sqrt(weights.Select((w, i) => Math.Pow(w * relative(i), 2)).Sum()) / total : 0;
+            double Doubt(double weight, int i) => weight * Math.Max(0, weight - (ownErrorIsKnown ? 1 : 0)) * Math.Pow(relative(i), 2);
+            double variation = square > 0 ? Math.Sqrt(weights.Select(Doubt).Sum()) / total : 0;
             double reach = Uncertainty.Reach(0.95, Math.Max(1, rows - 1)) * variation;
             return (Math.Exp(-reach), Math.Exp(reach) * (1 + (Skew * variation)));
         }

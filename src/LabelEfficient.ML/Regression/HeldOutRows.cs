@@ -49,6 +49,16 @@ internal sealed class HeldOutRows(int width, long count)
         return Of(new Sample(source, [], new double[rows.Rows], weights), new double[rows.Rows]);
     }
 
+    /// <summary>A range about the error that was estimated from these rows.</summary>
+    public Figure? RangeAbout(double error)
+    {
+        int[] judged = [.. Enumerable.Range(0, Errors.Count).Where(i => double.IsFinite(Errors[i]))];
+        double[] errors = Array.ConvertAll(judged, i => Errors[i]), weights = Array.ConvertAll(judged, i => Weights[i]);
+        return judged.Length > 1 && ErrorFigures.Of(errors, errors, weights, ownErrorIsKnown: true).RootMeanSquare is { Value: > 0 } own
+            ? new Figure(error, error * own.Lower / own.Value, error * own.Upper / own.Value)
+            : null;
+    }
+
     /// <summary>Shifted.</summary>
     public Matrix Rows()
     {

@@ -70,7 +70,8 @@ internal sealed class RidgeSolver
     public Result At(double penalty)
     {
         Matrix penalized = _gram.Copy();
-        penalized.AddToDiagonal(Math.Max(penalty, 1e-13 * _largest));
+        double applied = Math.Max(penalty, 1e-13 * _largest);
+        penalized.AddToDiagonal(applied);
         Matrix root = Cholesky.Factor(penalized, floor: 0, _cores).Whitener();
         double[] Solve(double[] vector) => root.Times(root.Combine(vector));
         double[] coefficients = _amongRows ? _rows.Combine(Solve(_labels)) : Solve(_rows.Combine(_labels));
@@ -81,7 +82,7 @@ internal sealed class RidgeSolver
         for (int i = 0; i < _rows.Rows; i++)
         {
             double norm = Vectors.SquaredNorm(whitened.PaddedRow(i)), level = _levelling[i] * _levelling[i];
-            double freedom = _amongRows ? penalty * (norm - (level / (_largest + penalty))) : 1 - norm - level;
+            double freedom = _amongRows ? applied * (norm - (level / (_largest + applied))) : 1 - norm - level;
             double squared = Math.Pow(_labels[i] - fitted[i], 2), leftOut = squared / Math.Pow(Math.Max(freedom, 1e-15), 2);
             errors[i] = (_labels[i] - fitted[i]) / Math.Max(freedom, 1e-15) / Math.Sqrt(_weights[i]);
             loss += squared;

@@ -14,7 +14,7 @@ internal sealed record PassWork(PoolShape Shape, PoolPass Pass) : ShardWork(Work
     [
         (typeof(Coverage.OutsidePass), (reader, _) => Coverage.OutsidePass.Read(reader)),
         (typeof(Coverage.TrianglePass), (reader, _) => new Coverage.TrianglePass(reader.ReadRows(long.MaxValue))),
-        (typeof(Estimates.SumsPass), Estimates.SumsPass.Read),
+        (typeof(EstimatePass), EstimatePass.Read),
         (typeof(GuessPass), (reader, _) => GuessPass.Read(reader)),
     ];
 

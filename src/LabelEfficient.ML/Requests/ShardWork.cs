@@ -1,4 +1,3 @@
-using LabelEfficient.ML.Assistance;
 using LabelEfficient.ML.Shards;
 using LabelEfficient.ML.Storage;
 

@@ -10,6 +10,7 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
 {
     private const long MostValues = 1 << 27;
     private const int FewestLabels = 3;
+    private const double MuchWorse = 1.3;
 
     public IReadOnlyList<string> EstimateColumnNames => [];
 
@@ -23,6 +24,19 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         }
     }
 
+    /// <summary>Whether least squares, with no penalty, would follow these labels' noise so far as to be much worse.</summary>
+    public static bool IsMuchBetter(LabelledDraw labels)
+    {
+        Sample sample = labels.StandingForPool([]);
+        if (sample.Answered().Length is var answered && (answered < FewestLabels || (long)answered * labels.Basis.Layout.Width > 1 << 21))
+        {
+            return false;
+        }
+
+        RidgeSolver solver = SolverOf(sample, labels);
+        return solver.AtShareOfLargest(0).LeftOutLoss > MuchWorse * solver.Best().LeftOutLoss;
+    }
+
     public IFit<LeastSquaresSolution> Fit(LabelledDraw labels, FitReview review)
     {
         Sample sample = labels.StandingForPool(options.AllowPartialFit ? labels.LeaveOutUnanswered(review) : []);
@@ -34,14 +48,19 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         }
 
         CheckSize(answered.Length, labels.Basis.Layout);
-        double[] Answered(double[] values) => Array.ConvertAll(answered, i => values[i]);
-        bool hasIntercept = labels.Basis.Layout.HasIntercept;
-        var solver = new RidgeSolver(sample.Read(answered), Answered(sample.Labels), Answered(sample.Weights), hasIntercept, labels.Cores);
+        RidgeSolver solver = SolverOf(sample, labels);
         RidgeSolver.Result result = options.L2Regularization > 0 ? solver.At(options.L2Regularization) : solver.Best();
         var zero = new double[result.Coefficients.Length];
         var line = LinearFit.Create(labels.Basis, result.Coefficients, zero, ResidualSums.Of(sample.Labelled, zero), result.Loss);
         WarnOfScales(labels.Basis, review);
         return new RidgeFit(sample, line, result, labels.Missing, review);
+    }
+
+    private static RidgeSolver SolverOf(Sample sample, LabelledDraw labels)
+    {
+        int[] answered = sample.Answered();
+        double[] Answered(double[] values) => Array.ConvertAll(answered, i => values[i]);
+        return new(sample.Read(answered), Answered(sample.Labels), Answered(sample.Weights), labels.Basis.Layout.HasIntercept, labels.Cores);
     }
 
     private static void WarnOfScales(Basis basis, FitReview review)
@@ -66,7 +85,7 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         {
             int[] answered = Sample.Answered();
             var codes = new LabelCodes(Array.ConvertAll(answered, i => Sample.Labels[i]));
-            return [.. answered.Where(i => codes.IsFar(Sample.Labels[i]) || codes.IsCode(Sample.Labels[i])).Select(i => (long)i)];
+            return [.. answered.Where(i => codes.IsWild(Sample.Labels[i])).Select(i => (long)i)];
         }
 
         public double[] Score(Matrix rows) => rows.Times(Line.Coefficients);
@@ -76,7 +95,15 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
             ResidualSums labels = Line.Labels;
             var error = new PoolError(Result.PoolLoss / labels.Weight, labels.Variance * labels.Used / (labels.Used - 1));
             HeldOutRows held = new HeldOutRows(Line.Basis.Layout.Width, labels.Used).Of(Sample, Result.Errors);
-            var outcome = new FitOutcome(Line) { Penalty = Result.Penalty, Error = error, HeldOut = held, LabelsMissing = Missing };
+            bool sawNoError = labels.Variance == 0 && labels.Used < Line.Basis.Count;
+            Review.Warn(FitWarningKind.FewDifferences, sawNoError ? new Differences("are the same", [], 0).Describe(labels.Used) : null);
+            var outcome = new FitOutcome(Line)
+            {
+                Penalty = Result.Penalty,
+                Error = sawNoError ? null : error,
+                HeldOut = held,
+                LabelsMissing = Missing,
+            };
             return new LeastSquaresSolution(outcome, Review, Sample.Rows.Cores);
         }
     }

@@ -44,6 +44,21 @@ public enum FitWarningKind
 
     /// <summary>A labelled row has a value far beyond all the others in the features named.</summary>
     WildFeatures = 13,
+
+    /// <summary>Nearly every label is the same, or follows a rule exactly, so the rows that differ are unknown. No certificate.</summary>
+    FewDifferences = 14,
+
+    /// <summary>The estimate named has failure codes or wild values in the rows named. They count as blanks.</summary>
+    WildEstimates = 15,
+
+    /// <summary>The estimate named seems to have been trained on these labels. There is no certificate.</summary>
+    EstimateSawLabels = 16,
+
+    /// <summary>The labels are too few for least squares to be any good, so the fit is ridge regression.</summary>
+    RidgeInstead = 17,
+
+    /// <summary>Many labels are 0, wherever the fit is high or low. They may be true, or blanks that were read as 0.</summary>
+    ManyZeros = 18,
 }
 
 /// <summary>One of a solution's warnings, in a form that a program can act on.</summary>

@@ -27,6 +27,7 @@ public sealed class LeastSquaresSolution : ITabular
         (_featureColumnName, _fit, _uncertainty) = (review.Features.Name, outcome.Fit, outcome.Uncertainty);
         (ExcessLoss, LabelsMissing, L2Regularization) = (outcome.Excess, outcome.LabelsMissing, outcome.Penalty);
         RootMeanSquaredError = outcome.Error is { } error ? Math.Sqrt(error.MeanSquare) : null;
+        RootMeanSquaredErrorRange = RootMeanSquaredError is { } stated ? outcome.HeldOut?.RangeAbout(stated) : null;
         (RSquared, BeatsAverage) = (outcome.Error?.RSquared, outcome.Error?.BeatsAverage);
         _predictor = new(() => new Predictor(
             _fit.Basis.Layout,
@@ -73,8 +74,8 @@ public sealed class LeastSquaresSolution : ITabular
 
     /// <summary>
     /// How far this fit is from the one that every label would give. Null when that is unknown: with fewer than
-    /// 4 × <see cref="Rank"/> + 10 sampled labels, with a ridge penalty, without sampling weights, or when labels are
-    /// missing and not by chance.
+    /// 4 × <see cref="Rank"/> + 10 sampled labels, with a ridge penalty, without sampling weights, or for a reason
+    /// that <see cref="Warnings"/> gives.
     /// </summary>
     public ExcessLoss? ExcessLoss { get; }
 
@@ -83,6 +84,9 @@ public sealed class LeastSquaresSolution : ITabular
     /// leave-one-out errors of those that were. Null when the labels are too few to say, and from Kaczmarz.
     /// </summary>
     public double? RootMeanSquaredError { get; }
+
+    /// <summary><see cref="RootMeanSquaredError"/> with a 95% range. Null when that is, and for rows that are their own pool.</summary>
+    public Figure? RootMeanSquaredErrorRange { get; }
 
     /// <summary>
     /// The share of the labels' variance over the pool that the model explains, by <see cref="RootMeanSquaredError"/>. At 0
