@@ -38,6 +38,8 @@ internal sealed record Pool
 
     public IReadOnlyList<ColumnReader> Readers => _readers;
 
+    public IReadOnlyList<ColumnReader> Estimates => _estimates;
+
     public FeaturePrecision Precision { get; init; } = FeaturePrecision.Double;
 
     /// <summary>What the views call the estimates, whose own names could clash with Features or Label.</summary>

@@ -76,7 +76,7 @@ internal static class FitNotes
                 + "and keep the other labels in a new sheet with labeleff select --carry.",
             FitWarningKind.SuspectLabels =>
                 $"These labels are wildly out, and move the fit: {Printable.Listed([.. warning.Rows.Select(row => Labelled(row, fit))])}. "
-                + "They are still in it. Correct any typo, and give a code for 'none', such as -999, to --missing.",
+                + "They are still in it. Correct any typo or other unit, and give a code for 'none', such as -999, to --missing.",
             FitWarningKind.UncoveredRows =>
                 $"The model does not cover {Printable.Rows(warning.Rows)} of the pool, because no row like that has a label"
                 + $"{(columns.Length > 0 ? $" ({columns})" : "")}. The rest is fitted, and the figures are for the rest. "
@@ -88,7 +88,16 @@ internal static class FitNotes
             FitWarningKind.ConstantFeatures => $"Nothing is known of the coefficients of {columns}, which never vary.",
             FitWarningKind.EstimateIsLabel =>
                 $"The estimate {columns} is the label itself on every labelled row. If it is so on every row, no label needs buying. "
-                + "If it was filled in from these labels, the bound is false: empty those cells.",
+                + "If it was filled in from these labels, empty those cells.",
+            FitWarningKind.WildEstimates =>
+                $"The estimate {columns} has failure codes or wild values in {Printable.Rows(warning.Rows)}. They count as blanks. "
+                + "If they are true, those rows are worth labelling: fill them into the pool, and give it to labeleff select --carry.",
+            FitWarningKind.EstimateSawLabels when fit is SheetFit { EstimateChanged: true } => null,
+            FitWarningKind.EstimateSawLabels =>
+                $"The estimate {columns} varies far more on the labelled rows than on the others, as a model that was trained on "
+                + "their labels does. So there is no bound. To do without it, name it in --ignore.",
+            FitWarningKind.RidgeInstead =>
+                "Least squares would follow the noise of so few labels, so this is a ridge regression. --exact fits it all the same.",
             FitWarningKind.EstimateUnused => $"The estimate {columns} is blank, constant or follows from the features, so it adds nothing.",
             FitWarningKind.NewRowsUnlabelled =>
                 "Too few of the rows that were added to the pool have labels, so there is no bound. Label them, or --extend further.",

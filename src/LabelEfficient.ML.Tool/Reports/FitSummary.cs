@@ -24,6 +24,7 @@ internal sealed class FitSummary(FitVerdict verdict, string? modelPath, string? 
             _solution.LabelsUsed,
             _fit.LabelsMissing,
             _solution.RootMeanSquaredError,
+            _solution.RootMeanSquaredErrorRange,
             _solution.RSquared,
             SuspectRows = _solution.SuspectRows.Select(row => row + 1),
             UncoveredRows = (partial?.Rows ?? []).Select(row => row + 1),

@@ -25,12 +25,13 @@ internal sealed record FitVerdict(SheetFit Fit, double? AskedFor) : IVerdict
             bool lacksEvidence = Fit.Warns(FitWarningKind.NewRowsUnlabelled) && Fit.LabelsMissing == 0;
             long doubled = lacksEvidence ? Math.Min(2 * chosen, Fit.Pool.RowCount) : 0;
             long total = Needed ?? Math.Max(Fit.Selection.LabelsForCertificate, doubled);
-            return total > chosen && !IsRidgeByChoice && !Fit.LostFeatures ? total : null;
+            return total > chosen && !IsRidgeByChoice && !Fit.IsVoid ? total : null;
         }
     }
 
     public NextStep Step =>
         WaitsForBlanks ? NextStep.FillBlanks
+        : HasManySuspects ? NextStep.Predict
         : Fit.ErrorIfNonlinear is not null && !(AskedFor is not null && WantsLabels) ? NextStep.Nonlinear
         : IsHopeless ? NextStep.OtherColumns
         : WantsLabels ? NextStep.MoreLabels
@@ -42,7 +43,10 @@ internal sealed record FitVerdict(SheetFit Fit, double? AskedFor) : IVerdict
 
     private LeastSquaresSolution Solution => Fit.Solution;
 
-    private bool IsRidgeByChoice => Fit.IsRidge;
+    private bool IsRidgeByChoice => Fit.IsRidge && !Fit.Warns(FitWarningKind.RidgeInstead);
+
+    // Advice that rests on so many doubtful labels could waste money.
+    private bool HasManySuspects => Solution.SuspectRows.Count > Math.Max(2, Solution.LabelsUsed / 25);
 
     private bool WantsLabels => NewTotal is not null && (AskedFor is not null || !(Fit.Excess?.Estimate <= WorthBuyingFor));
 
@@ -54,7 +58,8 @@ internal sealed record FitVerdict(SheetFit Fit, double? AskedFor) : IVerdict
     private bool WaitsForBlanks => !IsMet && !IsRidgeByChoice && Fit.LabelsMissing > (NewTotal is null ? 0 : Fit.Labels.Count / 10);
 
     private string Quality => Solution.RootMeanSquaredError is double error
-        ? Wording.Quality(error, null, Solution.RSquared, Solution.BeatsAverage)
+        ? Wording.Quality(error, Fit.Excess is null ? Solution.RootMeanSquaredErrorRange : null, Solution.RSquared, Solution.BeatsAverage)
+        : Fit.Warns(FitWarningKind.FewDifferences) ? Wording.NoErrorSeen
         : $"The {(Fit.IsUnweighted ? "new " : "")}labels are too few to say how good the model is.";
 
     private string Closeness => Fit.Excess switch
@@ -65,16 +70,8 @@ internal sealed record FitVerdict(SheetFit Fit, double? AskedFor) : IVerdict
         _ when IsRidgeByChoice => $"It is a ridge regression (penalty {Printable.Rounded(Solution.L2Regularization)}), which has no bound. "
             + (Solution.LabelsUsed >= Fit.Selection.LabelsForCertificate ? "These labels are enough for one: fit --exact gives it."
                 : "Judge it by that error, and add rows with labeleff select --extend for as long as the error falls."),
-        _ => $"How close it is to the fit that every label would give is unknown, because {WhyUnknown}.",
+        _ => $"How close it is to the fit that every label would give is unknown, because {Fit.WhyUnknown()}.",
     };
-
-    private string WhyUnknown =>
-        Fit.LostFeatures ? "rounding lost a feature"
-        : Fit.IsUnweighted ? $"a bound takes {Fit.Selection.LabelsForCertificate - Fit.Source.Sheets.CarriedRows.Length:N0} new labels "
-            + "beside those carried over"
-        : Fit.Warns(FitWarningKind.BlanksNotByChance) ? "the missing labels are not missing by chance"
-        : Fit.Warns(FitWarningKind.NewRowsUnlabelled) ? "too few of the pool's new rows have labels"
-        : "there are too few labels to say";
 
     private string? OnLabels => (Step, NewTotal) switch
     {
@@ -82,6 +79,7 @@ internal sealed record FitVerdict(SheetFit Fit, double? AskedFor) : IVerdict
         (NextStep.FillBlanks, long total) => $"Fill in the {Fit.LabelsMissing:N0} labels that are missing. "
             + $"Then, or if they cannot be had, add rows with labeleff select --extend --labels {total}.",
         (NextStep.FillBlanks, null) => "Fill in the labels that are missing.",
+        _ when HasManySuspects => null,
         (_, long total) when Fit.Excess is null => $"It takes {total:N0} labels to learn how many are needed.",
         _ when ErrorWith(Fit.Pool.RowCount) is null || Fit.Excess is { UpperBound: 0 } => null,
         (_, long total) when WantsLabels => $"About {total - Solution.LabelsUsed:N0} more labels would meet the target of "

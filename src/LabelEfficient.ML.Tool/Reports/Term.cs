@@ -42,7 +42,7 @@ internal sealed record Term(string Name, double Estimate, double? StandardError,
 
         Term Scaled(string name, Coefficient own, double perUnit)
         {
-            double? scale = fit.LostFeatures ? null : perUnit;
+            double? scale = fit.IsVoid ? null : perUnit;
             bool isKnown = !unknown.Contains(name);
             return new(name, own.Estimate * perUnit, own.StandardError * scale, own.Lower * scale, own.Upper * scale, isKnown);
         }

@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Sheets;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
@@ -7,6 +8,19 @@ internal static class Wording
 {
     public const string NeedsOtherColumns = "More labels would not change that. It needs other columns: add some that bear on the label "
         + "to the pool, and keep these labels in a new sheet with labeleff select --carry.";
+
+    public const string NoErrorSeen = "The model fits every label exactly, but how far off it is on the other rows is unknown.";
+
+    /// <summary>Why a fit has no bound.</summary>
+    public static string WhyUnknown(this SheetFit fit) =>
+        fit.LostFeatures ? "rounding lost a feature"
+        : fit.EstimateChanged || fit.Warns(FitWarningKind.EstimateSawLabels) ? "an estimate may have seen these labels"
+        : fit.IsUnweighted ? $"a bound takes {fit.Selection.LabelsForCertificate - fit.Source.Sheets.CarriedRows.Length:N0} new labels "
+            + "beside those carried over"
+        : fit.Warns(FitWarningKind.BlanksNotByChance) ? "the missing labels are not missing by chance"
+        : fit.Warns(FitWarningKind.NewRowsUnlabelled) ? "too few of the pool's new rows have labels"
+        : fit.Warns(FitWarningKind.FewDifferences) ? "too few labels differ from the rest"
+        : "there are too few labels to say";
 
     public static string Range(Figure figure) => $"{Printable.Rounded(figure.Lower)} to {Printable.Rounded(figure.Upper)}";
 

@@ -73,8 +73,14 @@ internal sealed record ReturnedSheets(SheetSet Sheets, Pool Pool, Sidecar? Sidec
 
     private static Pool Reopen(TableFile file, Sidecar sidecar, ColumnChoices given, Work work)
     {
-        CheckChoices(given, sidecar);
-        ColumnChoices choices = given.Estimates.Count > 0 ? sidecar.Choices with { Estimates = given.Estimates } : sidecar.Choices;
+        // An estimate played no part in choosing the rows, so it can be dropped at any time.
+        string[] dropped = [.. given.Ignore.Where(sidecar.Choices.IsEstimate)];
+        CheckChoices(given with { Ignore = [.. given.Ignore.Except(dropped)] }, sidecar);
+        ColumnChoices choices = sidecar.Choices with
+        {
+            Estimates = given.Estimates.Count > 0 ? given.Estimates : [.. sidecar.Choices.Estimates.Where(name => !given.IsIgnored(name))],
+            Ignore = [.. sidecar.Choices.Ignore, .. dropped],
+        };
         return Pool.Reopen(file, choices, sidecar.Columns, sidecar.PoolRows, work) with { Precision = sidecar.Precision };
     }
 

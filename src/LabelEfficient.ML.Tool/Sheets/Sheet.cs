@@ -136,6 +136,13 @@ internal sealed class Sheet
         }
     }
 
+    /// <summary>The estimates that have other values in the pool than when the sheet was written.</summary>
+    public IEnumerable<string> ChangedEstimates(Pool pool, Work work) => pool.Estimates.Where(reader =>
+        File.IndexOf(NameFor(reader.Column.Name)) is int inSheet && pool.RowsAt(Rows.Keys, [reader.Index], "Checking the sheet", work)
+            .Count(row => !double.IsNaN(reader.Value(row)) && !CellComparison.Matches(
+                ColumnKind.Number, reader.Spelling, row[reader.Index], Rows[row.Index].Cells[inSheet], pool.File.Rules)
+                && !pool.File.Rules.IsMissing(Rows[row.Index].Cells[inSheet])) > Rows.Count / 20).Select(reader => reader.Column.Name);
+
     // A damaged sidecar is reported by whatever needs the rest of it.
     private static IEnumerable<KeyValuePair<string, double>> StoredScales(string path)
     {

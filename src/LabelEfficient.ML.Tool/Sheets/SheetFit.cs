@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Output;
 
 namespace LabelEfficient.ML.Tool.Sheets;
@@ -26,7 +28,13 @@ internal sealed record SheetFit : SheetLabels
     /// <summary>Whether rounding lost a feature when the rows were chosen, so that the certificate is for the wrong fit.</summary>
     public bool LostFeatures { get; private init; }
 
-    public ExcessLoss? Excess => LostFeatures ? null : Solution.ExcessLoss;
+    /// <summary>Whether an estimate may have been trained on these labels, since it changed after they were asked for.</summary>
+    public bool EstimateChanged { get; private init; }
+
+    /// <summary>Whether the tool knows of something that voids the library's bound and intervals.</summary>
+    public bool IsVoid => LostFeatures || EstimateChanged;
+
+    public ExcessLoss? Excess => IsVoid ? null : Solution.ExcessLoss;
 
     /// <summary>The excess that --assist would give, if this fit is plain and that is clearly less.</summary>
     public double? ExcessIfAssisted { get; private init; }
@@ -42,6 +50,7 @@ internal sealed record SheetFit : SheetLabels
         var fit = new SheetFit(labels, labels.Fit(selection => selection.Solve(labels.Labels, options)))
         {
             LostFeatures = EarlierReading.LostFeatures(labels.Pool, labels.Selection.Rank, work),
+            EstimateChanged = !isRidge && NoteChangedEstimates(labels, work),
         };
         if ((assist || labels.Pool.EstimateColumnNames.Length > 0) && (fit.IsRidge || fit.IsUnweighted))
         {
@@ -73,6 +82,19 @@ internal sealed record SheetFit : SheetLabels
     }
 
     public bool Warns(FitWarningKind kind) => Solution.WarningDetails.Any(warning => warning.Kind == kind);
+
+    private static bool NoteChangedEstimates(SheetLabels labels, Work work)
+    {
+        string[] changed = [.. labels.Source.Sheets.Sheets.SelectMany(sheet => sheet.ChangedEstimates(labels.Pool, work)).Distinct()];
+        foreach (string name in changed)
+        {
+            work.Note($"The estimate {CellText.Quote(name)} has changed since the sheet was written. If it was trained on these labels, "
+                + $"any bound would be false, so there is none. To do without it, give {OptionText.Of("--ignore", [name])}. "
+                + "If it never saw them, delete its column from the sheet.");
+        }
+
+        return changed.Length > 0;
+    }
 
     // On a fair part of the labels, so the whole can only do better. It must beat a line on that part, and this fit on them all.
     private double? TryNonlinear(Work work)

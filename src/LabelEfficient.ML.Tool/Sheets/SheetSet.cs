@@ -36,6 +36,7 @@ internal sealed record SheetSet(IReadOnlyList<Sheet> Sheets)
                 + $"The widest gaps first: {Printable.Listed(disputes)}.");
         }
 
+        NoteOtherUnits(work);
         return answers.ToDictionary(row => row.Key, row => row.Max() > row.Min() ? row.Average() : row.First());
     }
 
@@ -47,4 +48,24 @@ internal sealed record SheetSet(IReadOnlyList<Sheet> Sheets)
     /// <summary>Of several sidecars, that of the latest round covers the others.</summary>
     public Sidecar? FindSidecar() =>
         Sheets.Select(sheet => Sidecar.Find(sheet.File.Path)).MaxBy(sidecar => (sidecar?.PoolRows, sidecar?.Selection.Length));
+
+    // The parts of one sheet are alike, so sizes that are far apart, with no overlap to speak of, come from their labellers.
+    private void NoteOtherUnits(Work work)
+    {
+        Sizes[] sizes =
+        [
+            .. Sheets.Select(sheet => new Sizes(sheet.File.Path, [.. sheet.Labels.Values.Select(Math.Abs).Where(size => size > 0).Order()]))
+                .Where(one => one.Sorted.Length >= 5).OrderBy(one => one.Quartile(2)),
+        ];
+        if (sizes is [var low, .., var high] && high.Quartile(2) > 8 * low.Quartile(2) && high.Quartile(1) > 2 * low.Quartile(3))
+        {
+            work.Note($"A typical label is {Printable.Rounded(low.Quartile(2))} in {low.Path}, and {Printable.Rounded(high.Quartile(2))} "
+                + $"in {high.Path}. If one of them is in another unit, such as thousands, convert its labels.");
+        }
+    }
+
+    private sealed record Sizes(string Path, double[] Sorted)
+    {
+        public double Quartile(int which) => Sorted[which * Sorted.Length / 4];
+    }
 }

@@ -1,4 +1,3 @@
-using LabelEfficient.ML.Assistance;
 using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Reading;
