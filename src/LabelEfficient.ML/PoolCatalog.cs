@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Interop;
 using LabelEfficient.ML.Labelling;
 using LabelEfficient.ML.Reading;
@@ -169,5 +170,15 @@ public static class PoolCatalog
         var factored = FactoredPool.Of(pool, options);
         using Spool? spool = factored.Rows.Spool;
         return new PoolDiagnostics(factored);
+    }
+
+    /// <summary>Adds a Features column that says nothing, so that a pool without features can be sampled for its mean and total.</summary>
+    /// <param name="catalog">The context's data operations.</param>
+    /// <param name="pool">The rows. They may have estimate columns, or nothing at all.</param>
+    public static IDataView WithoutFeatures(this DataOperationsCatalog catalog, IDataView pool)
+    {
+        ArgumentNullException.ThrowIfNull(catalog);
+        ArgumentNullException.ThrowIfNull(pool);
+        return NoFeatures.AddTo(pool);
     }
 }

@@ -24,6 +24,9 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
     /// <summary>Ascending rows of the pool that the fit is not for.</summary>
     public long[] LeftOut { get; init; } = [];
 
+    /// <summary>The labels before any correction.</summary>
+    public double[] Given { get; } = Sample.Labels;
+
     public Estimate[] Estimates { get; private init; } = [];
 
     public double[] SharesOfEstimates { get; private init; } = [];

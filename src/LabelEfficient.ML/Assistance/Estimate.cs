@@ -76,7 +76,7 @@ internal sealed class Estimate
         && Math.Abs(Correlation.Pearson(_seen.Select(i => _sample.Labels[i]), _seen.Select(i => Values[i]))) > 1 - 1e-8;
 
     /// <summary>Null unless it equals the label on most rows.</summary>
-    public Differences? Differences
+    public Differences? FromLabels
     {
         get
         {
@@ -98,6 +98,15 @@ internal sealed class Estimate
             double error = Math.Sqrt(_seen.Sum(i => weights[i] * weights[i] * Math.Pow(squares[i] - mean, 2))) / total;
             return _seen.Length >= 20 && mean > Math.Max(LeastExcess * _variance, _variance + (Suspicious * error));
         }
+    }
+
+    /// <summary>Over the rows of the pool that have a value. Null if too few labels show an error.</summary>
+    public ErrorFigures? Error()
+    {
+        double[] labels = Array.ConvertAll(_seen, i => _sample.Labels[i]), weights = Array.ConvertAll(_seen, i => _sample.Weights[i]);
+        double[] errors = Array.ConvertAll(_seen, i => _sample.Labels[i] - Values[i]);
+        bool isKnown = errors.Where((error, k) => Math.Abs(error) > 2e-7 * Math.Abs(labels[k])).Count() >= Differences.Enough;
+        return isKnown && !SawLabels ? ErrorFigures.Of(errors, labels, weights, ownErrorIsKnown: true) : null;
     }
 
     public static Estimate[] Read(IFitPool pool, CorrectedFit fit, IReadOnlyList<string> names)

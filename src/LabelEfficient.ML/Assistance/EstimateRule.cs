@@ -25,7 +25,7 @@ internal sealed record EstimateRule(double[] Line, double Vouched, double[] Code
 
         // A value that is far out is true if its label is far out too.
         LabelCodes own = new(Array.ConvertAll(seen, i => atChosen[i])), labels = new(Array.ConvertAll(seen, i => sample.Labels[i]));
-        bool Failed(int i) => own.IsWild(atChosen[i]) && !own.AreMostlyAlike && !labels.IsFar(sample.Labels[i], share: 0.25);
+        bool Failed(int i) => own.IsWild(atChosen[i], share: 0.5) && !own.AreMostlyAlike && !labels.IsFar(sample.Labels[i], share: 0.2);
         double[] codes = [.. seen.Where(Failed).Select(i => atChosen[i]).Distinct()], line = [];
         int[] tame = Array.FindAll(seen, i => !codes.Contains(atChosen[i])), all = [.. Enumerable.Range(0, atChosen.Length)];
         double[] values = Array.ConvertAll(tame, i => atChosen[i]), fitted = new double[all.Length];

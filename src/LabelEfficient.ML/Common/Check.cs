@@ -22,6 +22,10 @@ internal static class Check
         ? throw new ArgumentOutOfRangeException(name, size, $"{name} must be positive, or unset for the default.")
         : size;
 
+    public static double Positive(double value, string name) => value > 0 && double.IsFinite(value)
+        ? value
+        : throw new ArgumentOutOfRangeException(name, value, $"{name} must be positive and finite.");
+
     public static double Penalty(double penalty, string name) => penalty >= 0 && double.IsFinite(penalty)
         ? penalty
         : throw new ArgumentOutOfRangeException(name, penalty, $"{name} must be zero or a positive number.");

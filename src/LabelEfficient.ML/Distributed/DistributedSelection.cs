@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Chosen;
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Distributed;
 using LabelEfficient.ML.Fitting;
@@ -188,12 +189,14 @@ public sealed class DistributedSelection
     private Task<TSolution> SolveAsync<TSolution>(IFitKind<TSolution> kind, string labelColumnName, CancellationToken token)
     {
         EstimateColumns.CheckLabelIsNotAmong(kind.EstimateColumnNames, Check.ColumnName(labelColumnName, nameof(labelColumnName)));
+        GroupColumn.CheckIsNotLabel(kind.GroupColumnName, labelColumnName);
         kind.CheckSize(RowIndices.Count, _state.Layout);
         return DriverFor(token).Start(driver =>
         {
-            // The estimates are read first, so that a fault in them is found before a label is paid for.
+            // The estimates and groups are read first, so that a fault in them is found before a label is paid for.
             var pool = new ShardedFitPool(driver, _chosen);
             pool.ReadChosen(kind.EstimateColumnNames);
+            _ = kind.GroupColumnName is { } groups ? new ColumnsWork(_chosen, [groups]).Run(driver) : [];
             var review = new FitReview(_context, _pool.Features);
             return Fit(kind, new LabelsWork(_chosen, labelColumnName).Run(driver, review), pool, driver, review);
         });

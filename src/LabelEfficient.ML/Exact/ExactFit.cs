@@ -4,6 +4,7 @@ using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Solutions;
+using LabelEfficient.ML.Totals;
 
 namespace LabelEfficient.ML.Exact;
 
@@ -18,9 +19,14 @@ internal sealed record Weighting(SelectionMethod Design, double Scale);
 /// <param name="weighting">Null for rows that are their own pool.</param>
 internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weighting) : IFit<LeastSquaresSolution>
 {
+    private const string NoWeights = "The rows have no sampling weights that stand for a pool.";
+
     private HeldLabels? _held;
 
     public CorrectedFit? Corrected { get; init; }
+
+    /// <summary>Null if the rows' pool is known only through their weights.</summary>
+    public DrawTotals? Totals { get; init; }
 
     public bool SpeaksForPool { get; init; } = true;
 
@@ -47,7 +53,7 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
         PoolError? error = held is null ? PoolError.Exact(solver.Fit) : PoolError.Estimate(solver, weighting!.Scale, held);
         bool isSample = weighting is not null && (solver.Fit.Labels.Sampled > 0 || weighting.Scale > 1);
         Differences? own = isSample ? Differences.Find(Held) : null;
-        Differences? differences = isSample ? Differences.Fewest([own, .. Estimates.Select(estimate => estimate.Differences)]) : null;
+        Differences? differences = isSample ? Differences.Fewest([own, .. Estimates.Select(estimate => estimate.FromLabels)]) : null;
         bool sawTooFew = differences is { AreFew: true };
         review.Warn(FitWarningKind.FewDifferences, sawTooFew ? differences!.Describe(solver.Fit.Labels.Used) : null);
         review.Warn(FitWarningKind.ManyZeros, HasRows ? Suspects.DescribeManyZeros(Held) : null);
@@ -64,9 +70,27 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
             ? Certify(outcome, weighting)
             : outcome with { Uncertainty = Uncertainty.Classical(solver) };
         bool isFair = blanksAreByChance && SpeaksForPool && !Estimates.Any(estimate => estimate.SawLabels && !estimate.IsTheLabel);
+        if (isFair && outcome.Excess is not null)
+        {
+            var totaller = new Totaller(solver, Certificate.CertainWeight(weighting!.Design, 1 / weighting.Scale), differences);
+            review.Warn(FitWarningKind.AssumedRange, sawTooFew ? Assumption() : null);
+            outcome = outcome with
+            {
+                Totals = Totals?.Of(totaller, review) ?? totaller.ByWeights(weighting.Scale, poolRows: null),
+                EstimateErrors = [.. Estimates.Select(estimate => (estimate.Name, estimate.Error()))],
+            };
+        }
+
         outcome = isFair && !sawTooFew ? outcome : outcome with { Uncertainty = null, Excess = null };
+        outcome = outcome with { Reason = weighting is null || !Designs.Weighs(weighting.Design) ? NoWeights : null };
         return new LeastSquaresSolution(outcome, review, solver.Rows.Cores);
     }
+
+    private string? Assumption() =>
+        !Held.Rows.TrueForAll(row => row.Label is 0 or 1)
+            ? "The ranges of the mean and total assume that no row differs by more than a usual label, or the largest difference seen."
+        : solver.Fit.Labels.Variance > 0 ? null
+        : "The ranges of the mean and total take the label to be 0 or 1. If it is an amount, multiply them by the largest it can be.";
 
     private FitOutcome Certify(FitOutcome plain, Weighting sampling)
     {

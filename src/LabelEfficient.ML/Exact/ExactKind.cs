@@ -13,6 +13,8 @@ internal class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolution>
 {
     public IReadOnlyList<string> EstimateColumnNames => options.EstimateColumnNames;
 
+    public string? GroupColumnName => options.GroupColumnName;
+
     protected FitOptions Options => options;
 
     public static bool Determines(LabelledDraw labels) =>
@@ -53,9 +55,13 @@ internal class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolution>
         review.CheckRank(solver.Fit, coverage?.Slots);
         CorrectedFit plain = CorrectedFit.Plain(sample, solver) with { LeftOut = coverage?.Uncovered ?? [] };
         double scale = Designs.Weighs(labels.Design) ? 1 : labels.Basis.Count / solver.Fit.Labels.Weight;
+        CorrectedFit estimated = countsAlike ? plain : WithEstimates(plain, labels.Pool, review);
+        var learner = countsAlike ? null : RegressorGuess.LearnerFor(options.Assisted, options.GuessTrainer);
+        CorrectedFit corrected = estimated.WithGuess(learner, labels.Pool, labels.Random);
         return new ExactFit(solver, review, new Weighting(labels.Design, scale))
         {
-            Corrected = options.IsCorrected && !countsAlike ? Correct(plain, labels, review) : null,
+            Corrected = options.IsCorrected && !countsAlike ? corrected : null,
+            Totals = new(corrected, estimated, labels.Pool, labels.Basis.Count - plain.LeftOut.Length, GroupColumnName),
             SpeaksForPool = !countsAlike && DrawChecks.SpeaksForPool(labels, sample, review),
             KnowsError = !countsAlike,
             LabelsMissing = labels.Missing,
@@ -80,14 +86,14 @@ internal class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolution>
         review.Warn(kind, fault is null ? null : $"The estimate '{name}' {fault}", [name]);
     }
 
-    private CorrectedFit Correct(CorrectedFit fit, LabelledDraw labels, FitReview review)
+    private CorrectedFit WithEstimates(CorrectedFit fit, IFitPool pool, FitReview review)
     {
         if (EstimateColumnNames.Count > 0)
         {
-            fit = fit.WithEstimates(Estimate.Read(labels.Pool, fit, EstimateColumnNames));
+            fit = fit.WithEstimates(Estimate.Read(pool, fit, EstimateColumnNames));
             Array.ForEach(fit.Estimates, estimate => Review(estimate, review));
         }
 
-        return fit.WithGuess(RegressorGuess.LearnerFor(options.Assisted, options.GuessTrainer), labels.Pool, labels.Random);
+        return fit;
     }
 }

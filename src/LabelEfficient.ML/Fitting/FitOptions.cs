@@ -7,6 +7,7 @@ namespace LabelEfficient.ML;
 public sealed record FitOptions
 {
     private readonly FitKind _kind;
+    private readonly string? _groupColumnName;
     private readonly double _l2Regularization;
     private readonly IReadOnlyList<string> _estimateColumnNames = [];
 
@@ -43,6 +44,16 @@ public sealed record FitOptions
     {
         get => _estimateColumnNames;
         init => _estimateColumnNames = Check.ColumnNames(value, nameof(EstimateColumnNames));
+    }
+
+    /// <summary>
+    /// A column of up to 1,000 categories, for each of which <see cref="LeastSquaresSolution.Groups"/> gives a mean and a total.
+    /// It holds text, Booleans or numbers, and need not be a feature. It changes no other result.
+    /// </summary>
+    public string? GroupColumnName
+    {
+        get => _groupColumnName;
+        init => _groupColumnName = value is null ? null : Check.ColumnName(value, nameof(GroupColumnName));
     }
 
     /// <summary>

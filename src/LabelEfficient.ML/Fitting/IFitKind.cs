@@ -10,6 +10,9 @@ internal interface IFitKind<out TSolution>
     /// <summary>The columns beside the features that it reads for every row of the pool.</summary>
     IReadOnlyList<string> EstimateColumnNames { get; }
 
+    /// <summary>A column of categories that it reads in the same way.</summary>
+    string? GroupColumnName => null;
+
     /// <summary>Refuses, before a label is bought, more rows than it can fit.</summary>
     void CheckSize(long rows, RowLayout layout);
 

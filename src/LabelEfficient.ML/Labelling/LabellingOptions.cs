@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Common;
+
 namespace LabelEfficient.ML;
 
 /// <summary>Fetches the labels of some rows. It is never asked twice for a row that it has given a label.</summary>
@@ -19,6 +21,7 @@ public sealed record LabellingOptions
     private readonly FitOptions _fit = new();
     private readonly string? _checkpointPath;
     private readonly double? _targetExcessLoss;
+    private readonly double? _targetMargin;
     private readonly int _batchSize = 100;
     private readonly IReadOnlyDictionary<long, double> _knownLabels = new Dictionary<long, double>().AsReadOnly();
 
@@ -30,13 +33,23 @@ public sealed record LabellingOptions
     }
 
     /// <summary>
-    /// Buy in rounds, and stop once the certificate's 95% bound is within this. If unset, the whole budget is bought at
-    /// once.
+    /// Buy in rounds, and stop once the certificate's 95% bound is within this. With no target, the whole budget is bought
+    /// at once.
     /// </summary>
     public double? TargetExcessLoss
     {
         get => _targetExcessLoss;
         init => _targetExcessLoss = value is { } target ? LabelBudget.CheckExcessLoss(target) : null;
+    }
+
+    /// <summary>
+    /// Buy in rounds, and stop once both ends of the range of <see cref="LeastSquaresSolution.Mean"/> are within this of it, in the
+    /// label's units. With <see cref="TargetExcessLoss"/> too, both must be met. A run never stops on labels that are all the same.
+    /// </summary>
+    public double? TargetMargin
+    {
+        get => _targetMargin;
+        init => _targetMargin = value is { } margin ? Check.Positive(margin, nameof(TargetMargin)) : null;
     }
 
     /// <summary>The most rows in one call to the source, and so the most answers that a failed call can lose. The default is 100.</summary>
@@ -67,4 +80,10 @@ public sealed record LabellingOptions
         get => _knownLabels;
         init => _knownLabels = new Dictionary<long, double>(value ?? throw new ArgumentNullException(nameof(KnownLabels))).AsReadOnly();
     }
+
+    internal bool HasTarget => TargetExcessLoss is not null || TargetMargin is not null;
+
+    internal bool AreMetBy(LeastSquaresSolution? solution) => HasTarget
+        && (TargetExcessLoss is null || solution?.ExcessLoss?.UpperBound <= TargetExcessLoss)
+        && (TargetMargin is null || (solution?.Totals is { RestsOnLabels: true } totals && totals.Margin <= TargetMargin));
 }

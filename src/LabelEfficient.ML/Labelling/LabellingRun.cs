@@ -35,13 +35,14 @@ public sealed class LabellingRun
     {
         ArgumentNullException.ThrowIfNull(pool);
         _kind = options.Fit.KindFor(options.Selection.Method);
-        RowSelection.BeginFit(context, pool, options.Selection, _kind.EstimateColumnNames, null);
-        if (options.TargetExcessLoss is not null)
+        RowSelection.BeginFit(context, pool, options.Selection, _kind, null);
+        if (options.HasTarget)
         {
             Designs.CheckBuildsOnHeldRows(options.Selection.Method);
             if (_kind is not ExactKind || options.Fit.L2Regularization > 0)
             {
-                throw new ArgumentException("A ridge fit has no certificate to stop on. Leave TargetExcessLoss unset.", nameof(options));
+                string message = "A ridge fit has no certificate to stop on. Leave TargetExcessLoss and TargetMargin unset.";
+                throw new ArgumentException(message, nameof(options));
             }
         }
 
@@ -60,8 +61,8 @@ public sealed class LabellingRun
     /// <summary>The fit after the latest complete round. Null before one, and after loading until the run is resumed.</summary>
     public LeastSquaresSolution? Solution { get; private set; }
 
-    /// <summary>Whether there is a target, and the 95% bound of <see cref="Solution"/> is within it.</summary>
-    public bool TargetMet => Solution?.ExcessLoss?.UpperBound <= _options.TargetExcessLoss;
+    /// <summary>Whether there is a target, and the 95% bound or range of <see cref="Solution"/> is within it.</summary>
+    public bool TargetMet => _options.AreMetBy(Solution);
 
     private SavedRun Saved => new(_answers, _options, Selection?.State, IsCheckpoint: false)
     {

@@ -4,6 +4,7 @@ using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Regression;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Selection;
+using LabelEfficient.ML.Totals;
 using Microsoft.ML;
 
 namespace LabelEfficient.ML.Labelling;
@@ -14,6 +15,9 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
     // Blanks this unlikely by chance will not look better after another round.
     private const double PlainlyNotChance = 1e-4;
 
+    // A smaller first round would too often miss the large labels, and stop on a range that is too narrow.
+    private const int FewestForMargin = 100;
+
     private long? _mostLabels;
 
     private LabelBudget Budget => options.Selection.Budget;
@@ -21,7 +25,7 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
     public RowSelection First(IDataView view, CancellationToken token)
     {
         SelectionOptions selection = options.Selection with { CancellationToken = token };
-        if (options.TargetExcessLoss is not { } target)
+        if (!options.HasTarget)
         {
             return RowSelection.Choose(context, view, selection);
         }
@@ -32,7 +36,8 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
         _mostLabels = plan.LabelsIn(Budget);
 
         // A 95% bound seldom meets the target with fewer labels than the plan gives the mean, margin aside. With a guess it may.
-        long planned = plan.LabelsFor(target) * (options.Fit.IsCorrected ? 1 : 3) / 4;
+        long planned = options.TargetExcessLoss is { } target ? plan.LabelsFor(target) * (options.Fit.IsCorrected ? 1 : 3) / 4 : 0;
+        planned = Math.Max(planned, options.TargetMargin is null ? 0 : FewestForMargin);
         long first = Math.Max(planned, given.Rows.Length + (2 * Certificate.FewestLabels(plan.Rank)));
         return RowSelection.Draw(context, pool, selection with { Budget = Rows(Math.Min(first, _mostLabels.Value)) }, given);
     }
@@ -48,7 +53,7 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
                 + $"the {chosen:N0} rows already chosen. Load the run with a larger budget: every label is kept."));
         }
 
-        long total = options.TargetExcessLoss is null ? most : Math.Min(most, state.BudgetOver(pool.Basis));
+        long total = !options.HasTarget ? most : Math.Min(most, state.BudgetOver(pool.Basis));
         return RowSelection.Extend(context, pool, state, state.Options with { Budget = Rows(total) });
     }
 
@@ -66,16 +71,20 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
 
     /// <summary>Whether more labels could not help: the target is met, or the blanks rule out any bound.</summary>
     public bool IsSettled(LeastSquaresSolution solution) =>
-        solution.ExcessLoss?.UpperBound <= options.TargetExcessLoss
-        || (options.TargetExcessLoss is not null && solution.Blanks?.Chance < PlainlyNotChance);
+        options.AreMetBy(solution) || (options.HasTarget && solution.Blanks?.Chance < PlainlyNotChance);
 
     public RowSelection Next(RowSelection selection, LeastSquaresSolution? solution, CancellationToken token)
     {
         long chosen = selection.RowIndices.Count, total = long.MaxValue;
-        if (options.TargetExcessLoss is { } target)
+        if (options.HasTarget)
         {
+            long? forExcess = options.TargetExcessLoss is not { } target ? 0
+                : solution is null ? null : selection.LabelsNeededFor(solution, target);
+            long? forMargin = options.TargetMargin is not { } margin ? 0
+                : solution?.Totals is { RestsOnLabels: true } totals ? totals.LabelsFor(margin, chosen) : null;
+
             // Small steps would give a noisy bound many chances to dip under the target, and large ones would overshoot.
-            long needed = (solution is null ? null : selection.LabelsNeededFor(solution, target)) ?? long.MaxValue;
+            long needed = Math.Max(forExcess ?? long.MaxValue, forMargin ?? long.MaxValue);
             total = Math.Clamp(needed, chosen + 1 + (chosen / 10), 2 * chosen);
         }
 

@@ -76,6 +76,8 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
         writer.Write(IsCheckpoint);
         writer.Write((int)Options.Fit.Kind);
         writer.Write(HadGuessTrainer);
+        writer.Write(Options.TargetMargin ?? 0);
+        writer.Write(Options.Fit.GroupColumnName ?? "");
     });
 
     // Version 1 ends after the selection, and version 2 before the kind of fit.
@@ -100,7 +102,9 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
         var answers = new Answers(rows.Zip(labels, KeyValuePair.Create), isFirstVersion ? [] : reader.ReadRows(long.MaxValue));
         bool isCheckpoint = !isFirstVersion && reader.ReadBoolean();
         var (kind, hadGuessTrainer) = reader.Version < 3 ? default : (reader.ReadEnum<FitKind>(), reader.ReadBoolean());
-        options = options with { Fit = fit with { Kind = kind } };
+        var (margin, groups) = reader.Version < 3 ? (0, "") : (reader.ReadFinite(), reader.ReadString());
+        fit = fit with { Kind = kind, GroupColumnName = groups.Length > 0 ? groups : null };
+        options = options with { Fit = fit, TargetMargin = margin == 0 ? null : margin };
         return new SavedRun(answers, options, selection, isCheckpoint) { HadGuessTrainer = hadGuessTrainer };
     }
 

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Storage;
 
@@ -20,6 +21,9 @@ internal abstract record PoolPass(string Step, long[] LeftOut)
 {
     /// <summary>Columns of numbers to read beside the features, as the blocks' extras.</summary>
     public IReadOnlyList<string> ColumnNames { get; init; } = [];
+
+    /// <summary>A column of categories to read as one more extra.</summary>
+    public virtual GroupColumn? Groups => null;
 
     /// <param name="part">Some consecutive rows of the pool.</param>
     /// <param name="offset">The position in the pool of the first.</param>

@@ -17,16 +17,18 @@ internal static class EstimateColumns
             $"'{labelName}' is the label, so it cannot be an estimate too: an estimate is read for every row. "
             + "Take it out of EstimateColumnNames. If you have every label, use LeastSquares.");
 
-    /// <summary>The pool's rows, read from the source, with the estimates as their extras.</summary>
-    public static IRowSource Beside(DataViewRows pool, IReadOnlyList<string> names)
+    /// <summary>The pool's rows, read from the source, with the estimates and then any group as their extras.</summary>
+    public static IRowSource Beside(DataViewRows pool, IReadOnlyList<string> names, GroupColumn? groups = null)
     {
         NumberColumn[] estimates = Find(pool.View.Schema, names);
-        var extras = new ExtraColumns([.. estimates.Select(estimate => estimate.Column)], estimates.Length, Bind, Check);
-        return names.Count == 0 ? pool : pool with { Spool = null, Extras = extras };
+        DataViewSchema.Column[] grouping = groups is null ? [] : [groups.Find(pool.View.Schema)];
+        DataViewSchema.Column[] columns = [.. estimates.Select(estimate => estimate.Column), .. grouping];
+        var extras = new ExtraColumns(columns, columns.Length, Bind, Check);
+        return columns.Length == 0 ? pool : pool with { Spool = null, Extras = extras };
 
         Action<double[][], int> Bind(DataViewRow row)
         {
-            Func<double>[] readers = Array.ConvertAll(estimates, estimate => estimate.Reader(row));
+            Func<double>[] readers = [.. estimates.Select(one => one.Reader(row)), .. grouping.Select(one => groups!.Reader(row, one))];
             return (extras, i) =>
             {
                 for (int k = 0; k < readers.Length; k++)

@@ -19,8 +19,7 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
     // Chosen by measurement: a half left the bound short on heavy-tailed labels, and the whole was needlessly wide.
     private const double OutliersShare = 2.0 / 3;
 
-    // The weight of a row that was sure to be labelled. Draws with replacement have none.
-    private readonly double _certain = design == SelectionMethod.Leverage ? 0 : answered;
+    private readonly double _certain = CertainWeight(design, answered);
 
     /// <summary>The squared error that the excess is a share of. With control variates, it is not the solver's own.</summary>
     public double Loss { get; init; } = solver.Fit.Loss;
@@ -39,6 +38,23 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
     {
         double freedom = squares * squares * squares / (cubes * cubes);
         return sum + (cubes / squares * (ChiSquared.InvCDF(freedom, probability) - freedom));
+    }
+
+    /// <summary>The weight of a row that was sure to be labelled. Draws with replacement have none.</summary>
+    public static double CertainWeight(SelectionMethod design, double answered) => design == SelectionMethod.Leverage ? 0 : answered;
+
+    /// <summary>Times the whitened row, this is the row's part in the fit's sampling error.</summary>
+    public static double Influence(Solver solver, double certain, RowBlock block, int row, ReadOnlySpan<double> whitened)
+    {
+        double weight = solver.Rows.FitWeight(block, row);
+        if (weight <= certain)
+        {
+            return 0;
+        }
+
+        // A row pulls the fit toward itself, so its squared residual is on average only 1 - pull of its squared error.
+        double pull = Math.Min(0.99, weight * Vectors.SquaredNorm(whitened));
+        return solver.Residual(block, row) * Math.Sqrt(weight * (weight - certain) / (1 - pull));
     }
 
     public (Uncertainty? Uncertainty, ExcessLoss? Excess) Issue()
@@ -72,19 +88,7 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
         return core;
     }
 
-    /// <summary>Times the whitened row, this is the row's part in the fit's sampling error.</summary>
-    private double Influence(RowBlock block, int row, ReadOnlySpan<double> whitened)
-    {
-        double weight = solver.Rows.FitWeight(block, row);
-        if (weight <= _certain)
-        {
-            return 0;
-        }
-
-        // A row pulls the fit toward itself, so its squared residual is on average only 1 - pull of its squared error.
-        double pull = Math.Min(0.99, weight * Vectors.SquaredNorm(whitened));
-        return solver.Residual(block, row) * Math.Sqrt(weight * (weight - _certain) / (1 - pull));
-    }
+    private double Influence(RowBlock block, int row, ReadOnlySpan<double> whitened) => Influence(solver, _certain, block, row, whitened);
 
     private ExcessLoss Excess(Matrix core, long sampled)
     {

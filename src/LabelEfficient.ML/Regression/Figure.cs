@@ -16,4 +16,6 @@ public sealed class Figure
 
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Value:G5} ({Lower:G5} to {Upper:G5})");
+
+    internal Figure Times(double factor) => new(factor * Value, factor * Lower, factor * Upper);
 }

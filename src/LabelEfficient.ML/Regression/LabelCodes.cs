@@ -70,7 +70,7 @@ internal sealed class LabelCodes
         (_spread > 0 || _median != 0) && Math.Abs(label - _median) > share * Wild * (_spread > 0 ? _spread : Math.Abs(_median));
 
     /// <summary>Far, and not just the long tail of some amounts; or a code.</summary>
-    public bool IsWild(double label) => IsCode(label) || (IsFar(label) && !(label > 0 && label < _longTail));
+    public bool IsWild(double label, double share = 1) => IsCode(label) || (IsFar(label, share) && !(label > 0 && label < _longTail));
 
     /// <summary>A run of nines that has another sign than all the rest, or lies well beyond them.</summary>
     public bool IsCode(double label)

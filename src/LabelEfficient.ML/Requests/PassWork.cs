@@ -3,6 +3,7 @@ using LabelEfficient.ML.Pools;
 using LabelEfficient.ML.Reading;
 using LabelEfficient.ML.Shards;
 using LabelEfficient.ML.Storage;
+using LabelEfficient.ML.Totals;
 
 namespace LabelEfficient.ML.Requests;
 
@@ -16,6 +17,7 @@ internal sealed record PassWork(PoolShape Shape, PoolPass Pass) : ShardWork(Work
         (typeof(Coverage.TrianglePass), (reader, _) => new Coverage.TrianglePass(reader.ReadRows(long.MaxValue))),
         (typeof(EstimatePass), EstimatePass.Read),
         (typeof(GuessPass), (reader, _) => GuessPass.Read(reader)),
+        (typeof(GroupPass), GroupPass.Read),
     ];
 
     public static PassWork ReadBody(PayloadReader reader)
@@ -25,8 +27,8 @@ internal sealed record PassWork(PoolShape Shape, PoolPass Pass) : ShardWork(Work
         return new PassWork(shape, Passes[index].Read(reader, names.Length) with { ColumnNames = names });
     }
 
-    public override void Process(ShardInput shard, PayloadWriter part) =>
-        Pass.Process(EstimateColumns.Beside(Shape.Open(shard), Pass.ColumnNames), Shape.Shards.Find(shard.Number).Offset, part);
+    public override void Process(ShardInput shard, PayloadWriter part) => Pass.Process(
+        EstimateColumns.Beside(Shape.Open(shard), Pass.ColumnNames, Pass.Groups), Shape.Shards.Find(shard.Number).Offset, part);
 
     protected override void WriteBody(PayloadWriter writer)
     {

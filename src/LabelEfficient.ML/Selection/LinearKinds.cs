@@ -22,6 +22,11 @@ internal static class LinearKinds
                 + "Unset them, or use Pivotal or Guaranteed with FitKind.Exact and no L2Regularization.");
         }
 
+        if (options.GroupColumnName is not null && (isRidge || options.L2Regularization > 0 || !Designs.Weighs(method)))
+        {
+            throw new ArgumentException("Totals by GroupColumnName need a certificate. Use Pivotal, with no ridge penalty or ridge fit.");
+        }
+
         bool mayChoose = options is { Kind: FitKind.Automatic, L2Regularization: 0 } && method == SelectionMethod.Pivotal;
         return isRidge ? new RidgeKind(options) : mayChoose ? new ExactUnlessTooFew(options) : new ExactKind(options);
     }

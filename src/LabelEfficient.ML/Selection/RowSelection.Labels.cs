@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Assistance;
 using LabelEfficient.ML.Chosen;
 using LabelEfficient.ML.Columns;
 using LabelEfficient.ML.Common;
@@ -133,15 +134,17 @@ public sealed partial class RowSelection
     }
 
     /// <summary>Makes every check that needs no row, and warns of a pipeline that wastes labels before it can.</summary>
-    internal static FitReview BeginFit(
-        ContextLink context, IDataView pool, SelectionOptions selection, IReadOnlyList<string> estimateNames, NumberColumn? label)
+    internal static FitReview BeginFit<TSolution>(
+        ContextLink context, IDataView pool, SelectionOptions selection, IFitKind<TSolution> kind, NumberColumn? label)
     {
         var features = FeatureColumn.Find(pool.Schema, selection.FeatureColumnName);
-        NumberColumn[] estimates = EstimateColumns.Find(pool.Schema, estimateNames, label?.Column.Name);
+        NumberColumn[] estimates = EstimateColumns.Find(pool.Schema, kind.EstimateColumnNames, label?.Column.Name);
+        GroupColumn.CheckIsNotLabel(kind.GroupColumnName, label?.Column.Name);
+        DataViewSchema.Column[] groups = kind.GroupColumnName is { } name ? [new GroupColumn(name).Find(pool.Schema)] : [];
         var review = new FitReview(context, features);
         if (label is not null)
         {
-            string? waste = LabelWaste.Warning(pool, label.Column, [features.Column, .. estimates.Select(estimate => estimate.Column)]);
+            string? waste = LabelWaste.Warning(pool, label.Column, [features.Column, .. estimates.Select(one => one.Column), .. groups]);
             review.Warn(FitWarningKind.WastedLabels, waste, [label.Column.Name]);
         }
 
@@ -152,7 +155,7 @@ public sealed partial class RowSelection
     {
         IDataView pool = _pool.Rows.View;
         var label = NumberColumn.Find(pool.Schema, Check.ColumnName(labelColumnName, nameof(labelColumnName)), NumberColumn.Label);
-        FitReview review = BeginFit(_context, pool, State.Options, kind.EstimateColumnNames, label);
+        FitReview review = BeginFit(_context, pool, State.Options, kind, label);
         kind.CheckSize(RowIndices.Count, State.Layout);
         return Solve(kind, Pinned(CoresFor(token)).ReadLabels(label, CoresFor(token)), review, token);
     }
@@ -160,7 +163,7 @@ public sealed partial class RowSelection
     internal TSolution Solve<TSolution>(
         IFitKind<TSolution> kind, IReadOnlyDictionary<long, double> labels, CancellationToken token, params string?[] warnings)
     {
-        FitReview review = BeginFit(_context, _pool.Rows.View, State.Options, kind.EstimateColumnNames, null);
+        FitReview review = BeginFit(_context, _pool.Rows.View, State.Options, kind, null);
         Array.ForEach(warnings, warning => review.Warn(FitWarningKind.Other, warning));
         return Solve(kind, State.Align(labels), review, token);
     }
@@ -175,7 +178,7 @@ public sealed partial class RowSelection
     {
         private readonly DataViewRows _rows = selection._pool.On(cores).Rows;
 
-        public IEnumerable<PayloadReader> Run(PoolPass pass) => [pass.RunOn(EstimateColumns.Beside(_rows, pass.ColumnNames))];
+        public IEnumerable<PayloadReader> Run(PoolPass pass) => [pass.RunOn(EstimateColumns.Beside(_rows, pass.ColumnNames, pass.Groups))];
 
         public double[][] ReadChosen(IReadOnlyList<string> columnNames) =>
             selection.Pinned(cores).Read(EstimateColumns.Find(_rows.View.Schema, columnNames), cores);

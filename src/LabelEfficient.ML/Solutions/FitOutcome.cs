@@ -14,6 +14,13 @@ internal sealed record FitOutcome(LinearFit Fit)
     /// <summary>Null for rows that are their own pool.</summary>
     public HeldOutRows? HeldOut { get; init; }
 
+    public PoolTotals? Totals { get; init; }
+
+    public (string Name, ErrorFigures? Error)[] EstimateErrors { get; init; } = [];
+
+    /// <summary>Why there is no certificate, if no warning says.</summary>
+    public string? Reason { get; init; }
+
     public double Penalty { get; init; }
 
     /// <summary>More than the fit's own count if rows were left out of it.</summary>

@@ -31,6 +31,10 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
         Array.AsReadOnly(_warnings.ToArray()),
         _warnings.Find(warning => warning.Kind == FitWarningKind.SuspectLabels)?.Rows ?? []);
 
+    /// <summary>The first warning that takes the certificate away.</summary>
+    public string? Objection() => _warnings.Find(warning => warning.Kind is FitWarningKind.BlanksNotByChance or FitWarningKind.FewNewLabels
+        or FitWarningKind.NewRowsUnlabelled or FitWarningKind.EstimateSawLabels or FitWarningKind.FewDifferences)?.Message;
+
     public string[] NamesOf(int[] slots)
     {
         string[] names = slots.Length > 0 ? features.SlotNames() : [];
@@ -69,7 +73,7 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
         var collinearity = Collinearity.Of(fit.Basis);
         Unknown = collinearity.Unknown;
         string[] collinear = NamesOf([.. collinearity.Collinear.Except(explained ?? [])]);
-        string[] constant = NamesOf([.. collinearity.Constant.Except(explained ?? [])]);
+        string[] constant = [.. NamesOf([.. collinearity.Constant.Except(explained ?? [])]).Where(name => name != NoFeatures.SlotName)];
         string precision = features.IsDouble ? ""
             : " If they differ only past Single's seven digits, as the powers of a year do, the fit and its certificate miss that "
                 + "difference: centre the columns before deriving others from them, or pass Double features to Solve.";

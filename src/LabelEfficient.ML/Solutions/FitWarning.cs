@@ -59,6 +59,12 @@ public enum FitWarningKind
 
     /// <summary>Many labels are 0, wherever the fit is high or low. They may be true, or blanks that were read as 0.</summary>
     ManyZeros = 18,
+
+    /// <summary>Some groups of the column named have too few labels for a range, or it has too many groups.</summary>
+    SmallGroups = 19,
+
+    /// <summary>Too few labels differ to show how much a row can, so the ranges of the mean and total assume that.</summary>
+    AssumedRange = 20,
 }
 
 /// <summary>One of a solution's warnings, in a form that a program can act on.</summary>

@@ -39,6 +39,12 @@ public sealed class LeastSquaresSolution : ITabular
         IEnumerable<double> errors = Coefficients.TakeLast(Weights.Count).Select(coefficient => coefficient.StandardError ?? double.NaN);
         StandardErrors = _uncertainty is null ? null : Array.AsReadOnly(errors.ToArray());
 
+        (Totals, Groups) = (outcome.Totals, Array.AsReadOnly(outcome.Totals?.Groups ?? []));
+        EstimateErrors = outcome.EstimateErrors.Where(estimate => estimate.Error is not null)
+            .ToDictionary(estimate => estimate.Name, estimate => new ModelError(estimate.Error!)).AsReadOnly();
+        WhyNoCertificate = ExcessLoss is not null ? null : outcome.Reason ?? review.Objection() ?? (L2Regularization > 0
+            ? "A ridge penalty biases the fit, by an amount that the labels do not show."
+            : Invariant($"It takes {Certificate.FewestLabels(Rank):N0} labels that were left to chance, with the weights of their draw."));
         review.CountMissing(LabelsUsed, LabelsMissing);
         review.CheckRounding(_fit);
         (Warnings, WarningDetails, SuspectRows) = review.Close();
@@ -79,6 +85,30 @@ public sealed class LeastSquaresSolution : ITabular
     /// </summary>
     public ExcessLoss? ExcessLoss { get; }
 
+    /// <summary>Why <see cref="ExcessLoss"/> is null, and with it <see cref="Mean"/> and <see cref="Total"/>. Null if it is not.</summary>
+    public string? WhyNoCertificate { get; }
+
+    /// <summary>
+    /// The label's mean over the whole pool, with a 95% range. For a label that is 0 or 1, it is the share of ones. It is null where
+    /// the certificate is, except after <see cref="FitWarningKind.FewDifferences"/>: rare events still have a share.
+    /// </summary>
+    public Figure? Mean => Totals?.Mean;
+
+    /// <summary>The label's sum over the whole pool, with a 95% range. Null when <see cref="Mean"/> is.</summary>
+    public Figure? Total => Totals?.Total;
+
+    /// <summary>The same for each value of <see cref="FitOptions.GroupColumnName"/>, by name. Empty without it or a mean.</summary>
+    public IReadOnlyList<GroupTotal> Groups { get; }
+
+    /// <summary>How many labels on random rows a plain average would need, to be as sure as <see cref="Mean"/>. Null if unknown.</summary>
+    public long? RandomLabelsForMean => Totals?.RandomLabels;
+
+    /// <summary>
+    /// The error of each of <see cref="FitOptions.EstimateColumnNames"/>, over the rows that have it, so that the chosen rows serve
+    /// as a test set for any model. One is absent when <see cref="Mean"/> is, or when it is wrong on fewer than ten labels.
+    /// </summary>
+    public IReadOnlyDictionary<string, ModelError> EstimateErrors { get; }
+
     /// <summary>
     /// The model's typical error over the whole pool, in the label's units. Rows that were not bought count at the
     /// leave-one-out errors of those that were. Null when the labels are too few to say, and from Kaczmarz.
@@ -113,6 +143,15 @@ public sealed class LeastSquaresSolution : ITabular
     public IReadOnlyList<FitWarning> WarningDetails { get; }
 
     internal BlankPattern? Blanks { get; }
+
+    internal PoolTotals? Totals { get; }
+
+    /// <summary>Estimates how many labels in all would bring both ends of the range of <see cref="Mean"/> within a margin of it.</summary>
+    /// <param name="margin">In the label's units. For a margin on the total, divide that by the number of rows.</param>
+    /// <returns><see cref="LabelsUsed"/> if they are within it already, or null if there is no mean.</returns>
+    /// <exception cref="ArgumentOutOfRangeException">The margin is not positive and finite.</exception>
+    public long? LabelsForMargin(double margin) =>
+        Check.Positive(margin, nameof(margin)) is var wanted && Totals is { } totals ? totals.LabelsFor(wanted, LabelsUsed) : null;
 
     /// <summary>ML.NET's own linear predictor, with these coefficients rounded to Single. It loads with Microsoft.ML alone.</summary>
     public RegressionPredictionTransformer<LinearRegressionModelParameters> ToTransformer() =>
@@ -150,7 +189,8 @@ public sealed class LeastSquaresSolution : ITabular
         string penalty = L2Regularization > 0 ? Invariant($", penalty {L2Regularization:G3}") : "";
         string error = RSquared is null ? "" : Invariant($" Root mean squared error {RootMeanSquaredError:G4}, R² {RSquared:0.000}.");
         string excess = ExcessLoss?.ToString() ?? "unknown";
-        string summary = Invariant($"{LabelsUsed:N0} labels, rank {Rank}{penalty}.{error} Excess loss: {excess}.{intervals}");
+        string mean = Mean is null ? "" : $" Mean {Mean}, total {Total}.";
+        string summary = Invariant($"{LabelsUsed:N0} labels, rank {Rank}{penalty}.{error} Excess loss: {excess}.{intervals}{mean}");
         return new TextTable(
             string.Join(Environment.NewLine, Warnings.Prepend(summary)),
             ["Feature", "Estimate", "Standard error", "95% from", "95% to"],

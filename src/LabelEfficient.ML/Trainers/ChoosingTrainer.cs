@@ -30,7 +30,7 @@ internal sealed class ChoosingTrainer<TSolution>(
     public TSolution Solve(IDataView input)
     {
         NumberColumn? label = labelTransform is null ? NumberColumn.Find(input.Schema, labelName, NumberColumn.Label) : null;
-        FitReview review = RowSelection.BeginFit(context, input, _options, kind.EstimateColumnNames, label);
+        FitReview review = RowSelection.BeginFit(context, input, _options, kind, label);
         var selection = RowSelection.Choose(context, input, _options);
         using Spool? spool = selection.Pool.Rows.Spool;
         kind.CheckSize(selection.RowIndices.Count, selection.State.Layout);

@@ -72,6 +72,9 @@ public sealed class LabelEfficientTrainer : LinearTrainer
             init => Fit = Fit with { EstimateColumnNames = value };
         }
 
+        /// <inheritdoc cref="FitOptions.GroupColumnName"/>
+        public string? GroupColumnName { get => Fit.GroupColumnName; init => Fit = Fit with { GroupColumnName = value }; }
+
         /// <inheritdoc cref="FitOptions.AllowPartialFit"/>
         public bool AllowPartialFit { get => Fit.AllowPartialFit; init => Fit = Fit with { AllowPartialFit = value }; }
 
