@@ -18,8 +18,9 @@ internal static class Cli
     /// <param name="clock">Times the reports of progress.</param>
     public static RootCommand Build(TimeProvider clock)
     {
-        var root = new RootCommand("Choose which rows of a table to label, then fit a model on those rows alone.");
-        ToolCommand[] commands = [new PlanCommand(), new SelectCommand(), new FitCommand(), new PredictCommand(), new EvaluateCommand()];
+        var root = new RootCommand("Choose which rows of a table to label, then get a model or a total from those rows alone.");
+        ToolCommand[] commands =
+            [new PlanCommand(), new SelectCommand(), new FitCommand(), new TotalCommand(), new PredictCommand(), new EvaluateCommand()];
         foreach (ToolCommand command in commands)
         {
             command.SetAction((parsed, cancellation) => OnOwnThread(() => Execute(command, parsed, clock, cancellation)));

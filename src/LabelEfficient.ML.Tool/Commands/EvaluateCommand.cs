@@ -50,6 +50,7 @@ internal sealed class EvaluateCommand : PoolCommand
         ColumnChoices choices = Choices(parsed);
         file.Require(choices.Label!, "which --label names");
         Pool pool = Pool.Infer(file, choices, work);
+        pool.Layout.RefuseIfEmpty();
         (ColumnReader label, long labelled) = FindLabels(pool, choices.Label!, work);
         if (IsAllNeeded(pool, (1 - HeldOut) * labelled, work))
         {

@@ -34,6 +34,7 @@ internal sealed class FitCommand : SheetCommand
         (string? model, string? report) = (parsed.GetValue(_output), parsed.GetValue(_report));
         CheckOutputs(parsed, [.. new[] { model, report }.OfType<string>()]);
         SheetLabels labels = ReadLabels(parsed, work);
+        labels.Pool.Layout.RefuseIfEmpty();
         Fitted fit = parsed.GetValue(_nonlinear) ? FitNonlinear(labels, model, report, work) : FitLine(parsed, labels, model, report, work);
         using StagedFile? modelFile = model is null ? null : new StagedFile(model);
         using StagedFile? reportFile = report is null ? null : new StagedFile(report);

@@ -65,12 +65,17 @@ internal sealed class SelectCommand : PoolCommand
         OutputPath.Check(Sidecar.PathFor(output), inputs);
         int seed = parsed.GetValue(_seed) ?? OptionFactory.DrawSeed();
         var request = new RoundRequest(parsed.GetValue(_labels), parsed.GetValue(_excess), parsed.GetValue(_method), seed);
-        Result result = parsed.GetResult(_extend) is null ? Start(parsed, output, request, work) : Extend(parsed, output, request, work);
+        var round = parsed.GetResult(_extend) is null ? Start(parsed, output, request, work) : Extend(parsed, output, request, work);
         string[] sheets = [.. Repeated(parsed, _sheet), "--sheet", output], assist = parsed.GetValue(_carry) is [_, ..] ? ["--assist"] : [];
-        return result with { Next = OnSamePool(parsed, "fit", [.. sheets, .. assist, "--output", "model.zip"]) };
+        return round.ToResult(work) with
+        {
+            Next = round.HasFeatures
+                ? OnSamePool(parsed, "fit", [.. sheets, .. assist, "--output", "model.zip"])
+                : OnSamePool(parsed, "total", sheets),
+        };
     }
 
-    private Result Start(ParseResult parsed, string output, RoundRequest request, Work work)
+    private RoundSummary Start(ParseResult parsed, string output, RoundRequest request, Work work)
     {
         var carry = new Carry(parsed.GetValue(_carry) ?? [], PoolPaths(parsed), Choices(parsed), Reading(parsed), work);
         TableFile file = TableInput.Open(PoolPaths(parsed), carry.Reading, work.Note);
@@ -80,10 +85,10 @@ internal sealed class SelectCommand : PoolCommand
         CheckDestination();
         Pool pool = InferUnlabelled(file, choices, work);
         Round round = request.First(pool, carry.LabelsIn(pool), work);
-        return new RoundSummary(round, output, round.Writer(work).WriteNew(output, CheckDestination), request.Seed).ToResult(work);
+        return new RoundSummary(round, output, round.Writer(work).WriteNew(output, CheckDestination), request.Seed);
     }
 
-    private Result Extend(ParseResult parsed, string output, RoundRequest request, Work work)
+    private RoundSummary Extend(ParseResult parsed, string output, RoundRequest request, Work work)
     {
         string path = parsed.GetValue(_extend) ?? output;
         ColumnChoices choices = Choices(parsed);
@@ -92,7 +97,7 @@ internal sealed class SelectCommand : PoolCommand
         CheckDestination();
         Round round = request.After(earlier, work);
         string? sidecar = round.Writer(work).WriteExtended(output, sheets.Sheets[0], CheckDestination);
-        return new RoundSummary(round, output, sidecar, earlier.Sidecar is null ? request.Seed : null).ToResult(work);
+        return new RoundSummary(round, output, sidecar, earlier.Sidecar is null ? request.Seed : null);
 
         void CheckDestination()
         {

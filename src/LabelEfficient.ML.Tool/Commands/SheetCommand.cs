@@ -17,11 +17,18 @@ internal abstract class SheetCommand(string name, string description) : PoolComm
     protected void AddSheetOptions(params Option[] own) =>
         AddPoolOptions("The sheet's column of labels.", labelRequired: true, [Sheet, SidecarFile, .. own]);
 
-    protected SheetLabels ReadLabels(ParseResult parsed, Work work)
+    protected SheetLabels ReadLabels(ParseResult parsed, Work work, string? groupColumn = null)
     {
         ColumnChoices choices = Choices(parsed);
         SheetSet sheets = SheetSet.Read(parsed.GetRequiredValue(Sheet), choices.Label!, Reading(parsed), work);
         var returned = ReturnedSheets.Open(PoolPaths(parsed), sheets, parsed.GetValue(SidecarFile), choices, Reading(parsed), work);
+        if (groupColumn is not null)
+        {
+            int index = !choices.IsLabel(groupColumn) ? returned.Pool.File.Require(groupColumn, "which --by names")
+                : throw new InputException("--by names the label, which most rows lack. Name a column of the pool.");
+            returned = returned with { Pool = returned.Pool with { GroupColumn = index } };
+        }
+
         try
         {
             return SheetLabels.Read(returned, work);

@@ -25,12 +25,6 @@ internal sealed class FeatureLayout
         IEnumerable<Feature> early = Columns.SelectMany(column => FeaturesOf(column).SkipLast(column.LateSlots.Count));
         var late = Columns.SelectMany(column => FeaturesOf(column).TakeLast(column.LateSlots.Count).Zip(column.LateSlots));
         Features = [.. early, .. late.OrderBy(pair => pair.Second).Select(pair => pair.First)];
-        if (Features.Count == 0)
-        {
-            throw new InputException("No column can serve as a feature: each is the label, ignored, constant or an identifier. "
-                + "Check --ignore, or name a column in --features or --categorical.");
-        }
-
         if (Features.Count > MostFeatures)
         {
             Column widest = Columns.MaxBy(column => column.Width)!;
@@ -42,6 +36,16 @@ internal sealed class FeatureLayout
     public IReadOnlyList<Column> Columns { get; }
 
     public IReadOnlyList<Feature> Features { get; }
+
+    /// <summary>For the commands that make a model.</summary>
+    public void RefuseIfEmpty()
+    {
+        if (Features.Count == 0)
+        {
+            throw new InputException("No column can serve as a feature: each is the label, ignored, constant or an identifier. "
+                + "Check --ignore, or name a column in --features or --categorical. labeleff total needs no feature.");
+        }
+    }
 
     private static IEnumerable<Feature> FeaturesOf(Column column) => column.Kind switch
     {

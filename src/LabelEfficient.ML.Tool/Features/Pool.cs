@@ -11,6 +11,8 @@ namespace LabelEfficient.ML.Tool.Features;
 /// <summary>A table seen as rows of features. It is parsed once, and later passes come from a spool that holds no label.</summary>
 internal sealed record Pool
 {
+    public const string GroupColumnName = "Group";
+
     private readonly BlockSpool? _spool;
     private readonly ColumnReader[] _readers;
     private readonly ColumnReader[] _estimates;
@@ -42,6 +44,9 @@ internal sealed record Pool
 
     public FeaturePrecision Precision { get; init; } = FeaturePrecision.Double;
 
+    /// <summary>The position in the file of a column that the views give as text, under <see cref="GroupColumnName"/>.</summary>
+    public int? GroupColumn { get; init; }
+
     /// <summary>What the views call the estimates, whose own names could clash with Features or Label.</summary>
     public string[] EstimateColumnNames => [.. _estimates.Select((_, i) => $"Estimate {i}")];
 
@@ -70,11 +75,19 @@ internal sealed record Pool
     public Pool With(IEnumerable<Column> columns) => new(Profile, _spool, Choices, [.. columns]) { Precision = Precision };
 
     /// <summary>A view of the features and any estimates, so that selection cannot see a label.</summary>
-    public IDataView Features() => new ReaderView(SchemaBuilder().ToSchema(), RowCount, () =>
+    public IDataView Features()
     {
-        FeaturePass pass = Pass([]);
-        return new RowSource(pass.MoveNext, [.. Getters(pass)], pass);
-    });
+        int[] groups = GroupColumn is int column ? [column] : [];
+        DataViewSchema.Builder schema = SchemaBuilder();
+        Array.ForEach(groups, _ => schema.AddColumn(GroupColumnName, TextDataViewType.Instance));
+        var view = new ReaderView(schema.ToSchema(), RowCount, () =>
+        {
+            FeaturePass pass = Pass(groups);
+            ValueGetter<ReadOnlyMemory<char>> Text(int index) => (ref ReadOnlyMemory<char> text) => text = pass.Row[index].AsMemory();
+            return new RowSource(pass.MoveNext, [.. Getters(pass), .. groups.Select(Text)], pass);
+        });
+        return Layout.Features.Count > 0 ? view : new MLContext().Data.WithoutFeatures(view);
+    }
 
     /// <summary>A view of the rows that have a label, with Features and Label columns.</summary>
     public IDataView LabelledRows(ColumnReader label, long count)

@@ -96,6 +96,9 @@ internal static class FitNotes
             FitWarningKind.EstimateSawLabels =>
                 $"The estimate {columns} varies far more on the labelled rows than on the others, as a model that was trained on "
                 + "their labels does. So there is no bound. To do without it, name it in --ignore.",
+            FitWarningKind.SmallGroups => fit is SheetFit { Solution.Groups.Count: 0 }
+                ? "--by names a column of over 1,000 values, so there are no groups. Name a coarser one."
+                : null,
             FitWarningKind.RidgeInstead =>
                 "Least squares would follow the noise of so few labels, so this is a ridge regression. --exact fits it all the same.",
             FitWarningKind.EstimateUnused => $"The estimate {columns} is blank, constant or follows from the features, so it adds nothing.",
@@ -103,7 +106,7 @@ internal static class FitNotes
                 "Too few of the rows that were added to the pool have labels, so there is no bound. Label them, or --extend further.",
             FitWarningKind.WildFeatures =>
                 $"A labelled row has a wild value in {columns}, which the model took for a blank. Correct it if it is a typo.",
-            FitWarningKind.ScoringPrecision or FitWarningKind.FewNewLabels or FitWarningKind.Other => null,
+            FitWarningKind.ScoringPrecision or FitWarningKind.FewNewLabels or FitWarningKind.AssumedRange or FitWarningKind.Other => null,
             _ => warning.Message,
         };
     }

@@ -26,6 +26,7 @@ internal sealed class FitSummary(FitVerdict verdict, string? modelPath, string? 
             _solution.RootMeanSquaredError,
             _solution.RootMeanSquaredErrorRange,
             _solution.RSquared,
+            Estimates = Wording.EstimateErrorsAsJson(_fit),
             SuspectRows = _solution.SuspectRows.Select(row => row + 1),
             UncoveredRows = (partial?.Rows ?? []).Select(row => row + 1),
             Coefficients = Term.Of(_fit),

@@ -37,7 +37,7 @@ internal sealed record FitVerdict(SheetFit Fit, double? AskedFor) : IVerdict
         : WantsLabels ? NextStep.MoreLabels
         : NextStep.Predict;
 
-    public string[] Headline => [Quality, Closeness, .. Wording.Suspects(Solution.SuspectRows.Count)];
+    public string[] Headline => [Quality, .. Wording.EstimateErrors(Fit), Closeness, .. Wording.Suspects(Solution.SuspectRows.Count)];
 
     public string[] Advice => [.. new[] { OnLabels, OnOtherFits }.OfType<string>(), .. Wording.CheckSuspects(Solution.SuspectRows.Count)];
 

@@ -11,8 +11,15 @@ internal sealed class RoundSummary(Round round, string sheet, string? sidecar, i
     private readonly RowSelection _selection = round.Selection;
     private readonly bool _isRidge = round.Record.Method == SelectionMethod.Ridge;
 
+    public bool HasFeatures => round.Pool.Layout.Features.Count > 0;
+
     public Result ToResult(Work work)
     {
+        if (!HasFeatures)
+        {
+            work.Note("No column can serve as a feature, so these labels can give a total, and no model.");
+        }
+
         long enough = _selection.LabelsForCertificate;
         if (!_isRidge && _selection.RowIndices.Count < enough)
         {

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Sheets;
 
@@ -33,6 +34,16 @@ internal static class Wording
             : beatsAverage == true ? $"{typical} It explains {Share(share)} of the variation in the label (R²)."
             : $"{typical} It explains nothing: it does about as well as the average label would.";
     }
+
+    public static IEnumerable<string> EstimateErrors(SheetFit fit) => fit.EstimateErrors.Select(estimate =>
+        $"The estimate {CellText.Quote(estimate.Name)} is typically off by {Printable.Rounded(estimate.Error.RootMeanSquaredError.Value)} "
+        + $"(likely from {Range(estimate.Error.RootMeanSquaredError)})"
+        + (estimate.Error.RSquared is { } share
+            ? $", with an R² of {Share(share.Value)} ({Share(share.Lower)} to {Share(share.Upper)})."
+            : "."));
+
+    public static object EstimateErrorsAsJson(SheetFit fit) =>
+        fit.EstimateErrors.Select(estimate => new { estimate.Name, estimate.Error.RootMeanSquaredError, estimate.Error.RSquared });
 
     public static string[] Suspects(int count) =>
         count == 0 ? [] : [$"{Printable.Count(count, "label")} may be wrong, and would distort these figures."];

@@ -42,11 +42,23 @@ internal sealed record SheetFit : SheetLabels
     /// <summary>The error that --nonlinear would give, if that is clearly less.</summary>
     public double? ErrorIfNonlinear { get; private init; }
 
+    /// <summary>Of the estimates for which it is known, by their names in the pool.</summary>
+    public (string Name, ModelError Error)[] EstimateErrors =>
+    [
+        .. Pool.Choices.Estimates.Zip(Pool.EstimateColumnNames).Where(name => !IsVoid && Solution.EstimateErrors.ContainsKey(name.Second))
+            .Select(name => (name.First, Solution.EstimateErrors[name.Second])),
+    ];
+
     public static SheetFit Solve(SheetLabels labels, FitKind kind, bool assist, Work work)
     {
         bool isRidge = kind == FitKind.Ridge || (kind == FitKind.Automatic && labels.Source.Method == SelectionMethod.Ridge);
         var options = new FitOptions { Kind = kind, AllowPartialFit = true, CancellationToken = work.Cancellation };
-        options = isRidge ? options : options with { Assisted = assist, EstimateColumnNames = labels.Pool.EstimateColumnNames };
+        options = isRidge ? options : options with
+        {
+            Assisted = assist,
+            EstimateColumnNames = labels.Pool.EstimateColumnNames,
+            GroupColumnName = labels.Pool.GroupColumn is null ? null : Features.Pool.GroupColumnName,
+        };
         var fit = new SheetFit(labels, labels.Fit(selection => selection.Solve(labels.Labels, options)))
         {
             LostFeatures = EarlierReading.LostFeatures(labels.Pool, labels.Selection.Rank, work),

@@ -1,0 +1,48 @@
+using System.CommandLine;
+using System.Globalization;
+using LabelEfficient.ML.Tool.Output;
+using LabelEfficient.ML.Tool.Reports;
+using LabelEfficient.ML.Tool.Sheets;
+
+namespace LabelEfficient.ML.Tool.Commands;
+
+internal sealed class TotalCommand : SheetCommand
+{
+    private readonly Option<bool> _assist = OptionFactory.Assist("Learn what a line misses from the same labels, for a narrower range.");
+
+    private readonly Option<string> _by = new("--by")
+    {
+        Description = "A column of categories, for a mean and a total of each. It need not be a feature.",
+        HelpName = "column",
+    };
+
+    private readonly Option<Margin?> _margin = new("--margin")
+    {
+        Description = "Say how many labels would bring the mean's range within this of it: in the label's units, or as in 5%.",
+        HelpName = "size",
+        CustomParser = result =>
+        {
+            string text = result.Tokens[0].Value;
+            if (!double.TryParse(text.TrimEnd('%'), NumberStyles.Float, CultureInfo.InvariantCulture, out double size)
+                || !(size > 0 && double.IsFinite(size)))
+            {
+                result.AddError($"--margin takes a positive number or a percentage of the mean, such as 2.5 or 5%, not '{text}'.");
+            }
+
+            return new Margin(size, text.EndsWith('%'));
+        },
+    };
+
+    public TotalCommand()
+        : base("total", "Estimate the label's mean and total over the whole pool from a filled sheet, with a range.") =>
+        AddSheetOptions(_by, _assist, _margin);
+
+    public override Result Run(ParseResult parsed, Work work)
+    {
+        SheetLabels labels = ReadLabels(parsed, work, parsed.GetValue(_by));
+        SheetFit fit = SheetFit.Solve(labels, FitKind.Automatic, parsed.GetValue(_assist), work);
+        FitNotes.Say(fit, [.. fit.Solution.WarningDetails.Where(TotalSummary.BearsOnTotals)], work);
+        var summary = new TotalSummary(fit, parsed.GetValue(_by), parsed.GetValue(_margin));
+        return summary.ToResult() with { Next = summary.NewTotal is long total ? MoreLabels(parsed, labels.Source, total) : null };
+    }
+}
