@@ -38,6 +38,25 @@ public class DistributedFixtureTests
         shard.LabelReads.Should().Equal(kind == "labels" ? chosen : kind == "least-squares" ? Enumerable.Range(0, 200).Select(row => (long)row) : []);
     }
 
+    [Theory]
+    [InlineData("estimates")]
+    [InlineData("outside-pass")]
+    [InlineData("triangle-pass")]
+    [InlineData("estimate-pass")]
+    [InlineData("guess-pass")]
+    [InlineData("group-pass")]
+    public void A_request_of_the_second_version_opens_and_reads_no_label(string kind)
+    {
+        byte[] stored = Stored.Bytes($"request-{kind}.v2.bin");
+        ShardRequest request = ShardRequest.Load(new MemoryStream(stored));
+        Saved(request.Save).ToArray().Should().Equal(stored);
+
+        TestView shard = new(Stored.Rows[100..], Stored.Labels[100..]) { Estimates = [.. Enumerable.Range(100, 200).Select(i => (double)(i * 91 % 17))] };
+        request.Process(shard, 1);
+        shard.Passes.Should().BePositive();
+        shard.LabelReads.Should().BeEmpty();
+    }
+
     [Fact]
     public async Task Damaged_newer_and_foreign_files_are_refused()
     {

@@ -79,6 +79,16 @@ public class FixtureTests
     }
 
     [Fact]
+    public async Task A_run_of_the_third_version_resumes_with_its_margin_and_its_groups()
+    {
+        var run = Stored.Open<LabellingRun>("run.v3.bin");
+        run.Labels.Should().HaveCount(50).And.OnlyContain(label => label.Value == Stored.Labels[label.Key]);
+        LeastSquaresSolution solution = await run.RunAsync((rows, _) => Task.FromResult<IReadOnlyList<double>>(Stored.Labels.At(rows)));
+        (run.TargetMet, solution.Groups.Count).Should().Be((true, 300));
+        (solution.Mean.Upper - solution.Mean.Value).Should().BeInRange(0.3, 0.6);
+    }
+
+    [Fact]
     public void The_summary_gives_the_pools_probabilities()
     {
         var summary = Stored.Open<PoolSummary>("summary.v1.bin");

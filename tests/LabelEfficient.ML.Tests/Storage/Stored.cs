@@ -17,6 +17,7 @@ internal static class Stored
         ["selection-ridge.v2.bin"] = stream => Ml.Data.LoadRowSelection(Pool, stream),
         ["selection-guaranteed.v2.bin"] = stream => Ml.Data.LoadRowSelection(Pool, stream),
         ["run.v2.bin"] = stream => Ml.Data.LoadLabellingRun(Pool, stream),
+        ["run.v3.bin"] = stream => Ml.Data.LoadLabellingRun(Pool, stream),
         ["summary.v1.bin"] = PoolSummary.Load,
         ["sharded-round1.v1.bin"] = ShardedSelection.Load,
         ["sharded-round2.v1.bin"] = ShardedSelection.Load,
