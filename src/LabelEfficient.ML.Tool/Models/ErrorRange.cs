@@ -6,9 +6,10 @@ namespace LabelEfficient.ML.Tool.Models;
 /// <param name="PerLeverage">The fit's own variance at a row, in units of the labels', for each unit of the row's leverage.</param>
 internal sealed record ErrorRange(double Below, double Above, double PerLeverage)
 {
-    public PredictionInterval Around(float score, float leverage)
+    public PredictionInterval Around(float score, float leverage, bool isFar)
     {
-        double widening = Math.Sqrt(1 + (PerLeverage * leverage));
+        // Ridge stored no variance. At a far row it has at least that of the fit on every label.
+        double widening = Math.Sqrt(1 + ((isFar && PerLeverage == 0 ? 1 : PerLeverage) * leverage));
         return new(score, score + (Below * widening), score + (Above * widening));
     }
 }

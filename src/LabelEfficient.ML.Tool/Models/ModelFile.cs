@@ -36,6 +36,9 @@ internal sealed class ModelFile
     /// <summary>Null for a model of version 1.</summary>
     public ModelExtras? Extras { get; private init; }
 
+    /// <summary>Version 2 kept no leverage for more than 512 numbers.</summary>
+    public bool IsBlindToCombinations => Predictor is null && Extras?.Outline is { LeverageStep: null, Ranges.Count: > 0 };
+
     /// <summary>Null before version 3.</summary>
     private Predictor? Predictor { get; init; }
 
@@ -118,7 +121,8 @@ internal sealed class ModelFile
         return () =>
         {
             float own = leverage();
-            return (Extras?.Errors?.Around(score(), own) ?? new(score(), null, null)) with { IsUnusual = Extras?.Outline.IsFar(own) };
+            bool? isFar = Extras?.Outline.IsFar(own);
+            return (Extras?.Errors?.Around(score(), own, isFar == true) ?? new(score(), null, null)) with { IsUnusual = isFar };
         };
     }
 

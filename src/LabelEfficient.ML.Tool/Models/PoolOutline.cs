@@ -42,8 +42,8 @@ internal sealed record PoolOutline
         }
     }
 
-    // A row outside the pool has ℓ/(1 - ℓ) where it would have had ℓ within it.
-    public bool IsFar(float leverage) => leverage / (1 + leverage) > (1 + Margin) * MostLeverage;
+    // A row outside the pool has ℓ/(1 - ℓ) where it would have had ℓ within it. One odd row of the pool must not excuse every other.
+    public bool IsFar(float leverage) => leverage / (1 + leverage) > Math.Min(0.9, (1 + Margin) * MostLeverage);
 
     /// <summary>How the row is unlike the pool's; empty if it is not.</summary>
     public string Oddity(Row row, IReadOnlyList<ColumnReader> readers, bool isFar)

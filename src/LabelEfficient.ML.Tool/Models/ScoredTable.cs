@@ -35,6 +35,11 @@ internal sealed class ScoredTable
         Gaps = new ScoringGaps(_readers, model.Extras?.Outline);
         _numberNames = [FreeName(ModelFile.ScoreName), .. withIntervals ? new[] { FreeName("Lower"), FreeName("Upper") } : []];
         _textNames = outline is null ? [] : [FreeName("Unusual")];
+        if (model.IsBlindToCombinations && (withIntervals || outline is not null))
+        {
+            work.Note("This model is from labeleff 1.1, and has too many columns to notice an unusual combination of them, or to widen "
+                + "its interval for one. Run labeleff fit again to have that.");
+        }
     }
 
     public FileProfile Profile { get; }

@@ -76,7 +76,8 @@ internal static class FitNotes
                 + "and keep the other labels in a new sheet with labeleff select --carry.",
             FitWarningKind.SuspectLabels =>
                 $"These labels are wildly out, and move the fit: {Printable.Listed([.. warning.Rows.Select(row => Labelled(row, fit))])}. "
-                + "They are still in it. Correct any typo or other unit, and give a code for 'none', such as -999, to --missing.",
+                + "They are still in it. Look for a typo in the label or the row's other cells, or for another unit. "
+                + "Give a code for 'none', such as -999, to --missing.",
             FitWarningKind.UncoveredRows =>
                 $"The model does not cover {Printable.Rows(warning.Rows)} of the pool, because no row like that has a label"
                 + $"{(columns.Length > 0 ? $" ({columns})" : "")}. The rest is fitted, and the figures are for the rest. "
@@ -87,7 +88,8 @@ internal static class FitNotes
                 + "To read a coefficient, name the repeats in --ignore, and keep the labels in a new sheet with labeleff select --carry.",
             FitWarningKind.ConstantFeatures => $"Nothing is known of the coefficients of {columns}, which never vary.",
             FitWarningKind.EstimateIsLabel =>
-                $"The estimate {columns} is the label itself on every labelled row. If it is so on every row, no label needs buying. "
+                $"The estimate {columns} is the label itself on every labelled row. Up to about {3.0 / fit.Labels.Count:0.##%} of the "
+                + "other rows may differ, so there is no bound, and a total's range assumes that none is off by more than a usual label. "
                 + "If it was filled in from these labels, empty those cells.",
             FitWarningKind.WildEstimates =>
                 $"The estimate {columns} has failure codes or wild values in {Printable.Rows(warning.Rows)}. They count as blanks. "

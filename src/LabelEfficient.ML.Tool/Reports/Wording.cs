@@ -21,6 +21,7 @@ internal static class Wording
         : fit.Warns(FitWarningKind.BlanksNotByChance) ? "the missing labels are not missing by chance"
         : fit.Warns(FitWarningKind.NewRowsUnlabelled) ? "too few of the pool's new rows have labels"
         : fit.Warns(FitWarningKind.FewDifferences) ? "too few labels differ from the rest"
+        : fit.Warns(FitWarningKind.EstimateIsLabel) ? "no label differs from the estimate"
         : "there are too few labels to say";
 
     public static string Range(Figure figure) => $"{Printable.Rounded(figure.Lower)} to {Printable.Rounded(figure.Upper)}";

@@ -17,4 +17,7 @@ public class LabelBudgetException : InvalidOperationException
         : base(message)
     {
     }
+
+    /// <summary>Whether a method that is for an exact fit was given too few rows to determine one.</summary>
+    internal bool IsBelowRank { get; init; }
 }

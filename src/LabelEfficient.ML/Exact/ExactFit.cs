@@ -55,7 +55,10 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
         Differences? own = isSample ? Differences.Find(Held) : null;
         Differences? differences = isSample ? Differences.Fewest([own, .. Estimates.Select(estimate => estimate.FromLabels)]) : null;
         bool sawTooFew = differences is { AreFew: true };
-        review.Warn(FitWarningKind.FewDifferences, sawTooFew ? differences!.Describe(solver.Fit.Labels.Used) : null);
+
+        // An estimate that is the label has a warning of its own, which says all this.
+        bool mustSay = sawTooFew && !Estimates.Any(estimate => estimate.IsTheLabel);
+        review.Warn(FitWarningKind.FewDifferences, mustSay ? differences!.Describe(solver.Fit.Labels.Used) : null);
         review.Warn(FitWarningKind.ManyZeros, HasRows ? Suspects.DescribeManyZeros(Held) : null);
         var outcome = new FitOutcome(solver.Fit)
         {
@@ -73,7 +76,7 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
         if (isFair && outcome.Excess is not null)
         {
             var totaller = new Totaller(solver, Certificate.CertainWeight(weighting!.Design, 1 / weighting.Scale), differences);
-            review.Warn(FitWarningKind.AssumedRange, sawTooFew ? Assumption() : null);
+            review.Warn(FitWarningKind.AssumedRange, mustSay ? Assumption() : null);
             outcome = outcome with
             {
                 Totals = Totals?.Of(totaller, review) ?? totaller.ByWeights(weighting.Scale, poolRows: null),

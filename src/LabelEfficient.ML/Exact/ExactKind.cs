@@ -77,7 +77,8 @@ internal class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolution>
         review.Warn(FitWarningKind.WildEstimates, refused, [name], estimate.Refused);
         (FitWarningKind kind, string? fault) =
             estimate.IsTheLabel ? (FitWarningKind.EstimateIsLabel, "is the label itself, up to its units, on every chosen row that has it. "
-                + "If it is so on every row, no label needs buying: fit that column with LeastSquares. "
+                + "A few other rows may differ, so there is no certificate, and the mean's range assumes that none is off by more than "
+                + "a usual label. If it is so on every row, no label needs buying: fit that column with LeastSquares. "
                 + "If it was filled in from these labels, leave it out.")
             : estimate.AddsNothing ? (FitWarningKind.EstimateUnused, "is blank, constant or a combination of the features, so it adds "
                 + "nothing. An estimate must not be among the features.")

@@ -42,8 +42,8 @@ internal sealed record Differences(string Rule, long[] Rows, double Largest)
 
     /// <param name="labels">How many there are.</param>
     public string Describe(long labels) => Rows.Length == 0
-        ? Invariant($"All {labels:N0} labels {Rule}. None differs, so up to about {Math.Min(1, 3.0 / labels):0.##%} of the other rows may, ")
-            + "by any amount. So there is no bound."
+        ? Invariant($"All {labels:N0} labels {Rule}. None differs, so up to about {Math.Min(1, 3.0 / labels):0.##%} of the other rows ")
+            + "may, by any amount. So there is no bound."
         : Invariant($"All but {Rows.Length} of the {labels:N0} labels {Rule}. So few say little of the rows without labels, and ")
             + Invariant($"there is no bound until {Enough} differ.");
 

@@ -9,7 +9,7 @@ namespace LabelEfficient.ML.Ridge;
 internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolution>
 {
     private const long MostValues = 1 << 27;
-    private const int FewestLabels = 3;
+    private const int FewestLabels = 3, WideRank = 30;
     private const double MuchWorse = 1.3;
 
     public IReadOnlyList<string> EstimateColumnNames => [];
@@ -34,7 +34,11 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         }
 
         RidgeSolver solver = SolverOf(sample, labels);
-        return solver.AtShareOfLargest(0).LeftOutLoss > MuchWorse * solver.Best().LeftOutLoss;
+        RidgeSolver.Result exact = solver.AtShareOfLargest(0);
+
+        // Labels without noise must keep their exact fit. With none to spare nothing shows that, and only a wide fit is given up.
+        return answered == labels.Basis.Rank ? answered >= WideRank
+            : exact.Loss > 1e-9 * solver.AtShareOfLargest(1e6).Loss && exact.LeftOutLoss > MuchWorse * solver.Best().LeftOutLoss;
     }
 
     public IFit<LeastSquaresSolution> Fit(LabelledDraw labels, FitReview review)
@@ -60,7 +64,8 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
     {
         int[] answered = sample.Answered();
         double[] Answered(double[] values) => Array.ConvertAll(answered, i => values[i]);
-        return new(sample.Read(answered), Answered(sample.Labels), Answered(sample.Weights), labels.Basis.Layout.HasIntercept, labels.Cores);
+        bool hasIntercept = labels.Basis.Layout.HasIntercept;
+        return new(sample.Read(answered), Answered(sample.Labels), Answered(sample.Weights), hasIntercept, labels.Cores);
     }
 
     private static void WarnOfScales(Basis basis, FitReview review)

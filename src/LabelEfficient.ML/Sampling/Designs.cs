@@ -8,9 +8,6 @@ internal delegate Draw Sampler(SplitMix random);
 /// <summary>A valid budget that this method cannot honour on this pool.</summary>
 internal sealed class BudgetOutOfReachException(string message) : LabelBudgetException(message);
 
-/// <summary>Fewer rows than determine an exact fit, asked of a method that is for one.</summary>
-internal sealed class BudgetBelowRankException(string message) : LabelBudgetException(message);
-
 /// <summary>A pool as the designs take it: its rows, their basis, and the rows in that basis.</summary>
 internal sealed record PoolRows(IFeatureRows Rows, Basis Basis, WhitenedPool Whitened);
 

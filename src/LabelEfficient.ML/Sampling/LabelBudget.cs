@@ -72,9 +72,10 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
             _ => null,
         };
         return rows < rank
-            ? throw new BudgetBelowRankException(Invariant(
+            ? throw new LabelBudgetException(Invariant(
                 $"The budget {this} buys {rows} labels, but the features have rank {rank} (intercept included), so at least {rank} labels "
                 + $"are needed to determine a fit. Raise the budget, or set the Method to SelectionMethod.Ridge, which takes fewer."))
+            { IsBelowRank = true }
             : rows;
     }
 

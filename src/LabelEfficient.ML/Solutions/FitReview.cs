@@ -33,7 +33,8 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
 
     /// <summary>The first warning that takes the certificate away.</summary>
     public string? Objection() => _warnings.Find(warning => warning.Kind is FitWarningKind.BlanksNotByChance or FitWarningKind.FewNewLabels
-        or FitWarningKind.NewRowsUnlabelled or FitWarningKind.EstimateSawLabels or FitWarningKind.FewDifferences)?.Message;
+        or FitWarningKind.NewRowsUnlabelled or FitWarningKind.EstimateSawLabels or FitWarningKind.FewDifferences
+        or FitWarningKind.EstimateIsLabel)?.Message;
 
     public string[] NamesOf(int[] slots)
     {

@@ -15,7 +15,9 @@ internal sealed record DrawTotals(CorrectedFit Fit, CorrectedFit BeforeGuess, IF
 {
     public PoolTotals Of(Totaller totaller, FitReview review)
     {
-        PoolTotals whole = Fit.Solver.Basis.Layout.HasIntercept ? totaller.ByFit(Fit, Rows) : totaller.ByWeights(1, Rows);
+        PoolTotals whole = Fit.Solver.Basis.Layout.HasIntercept
+            ? totaller.ByFit(Fit, Rows, usesGuess: !ReferenceEquals(Fit, BeforeGuess))
+            : totaller.ByWeights(1, Rows);
         if (GroupColumnName is null)
         {
             return whole;

@@ -16,6 +16,9 @@ internal sealed class Totaller(Solver plain, double certain, Differences? differ
 {
     public const int FewestLabelsInGroup = 10;
 
+    // A guess is tuned on the labels that it is then judged by, which flatters its residuals. Chosen by measurement.
+    private const double AllowanceForTuning = 1.2;
+
     private const string Step = "Adding up the labels";
 
     /// <summary>For rows whose pool is known only through their weights, or a fit that has no intercept.</summary>
@@ -42,12 +45,13 @@ internal sealed class Totaller(Solver plain, double certain, Differences? differ
     }
 
     /// <summary>For a fit with an intercept, whose basis is the pool's.</summary>
-    public PoolTotals ByFit(CorrectedFit fit, long rows)
+    public PoolTotals ByFit(CorrectedFit fit, long rows, bool usesGuess)
     {
         var pool = new Group(fit.Solver.Basis.Layout.Width) { Rows = rows };
         Vectors.AddScaled(pool.Features.AsSpan(0, fit.Solver.Basis.Layout.Width), rows, fit.Solver.Basis.Scales.Means);
         pool.Features[0] = rows;
         var (total, evidence) = Sum(fit, [pool], _ => 0)[0];
+        evidence.Variance *= usesGuess ? AllowanceForTuning : 1;
         return Conclude(evidence, total / rows, rows, evidence.Labels - fit.Solver.Basis.Rank);
     }
 

@@ -46,7 +46,7 @@ public sealed class NonlinearTrainer : IEstimator<ITransformer>
         {
             solution = TrainerFor(selection).Solve(input);
         }
-        catch (BudgetBelowRankException) when (selection.Method == SelectionMethod.Pivotal)
+        catch (LabelBudgetException exception) when (exception.IsBelowRank && selection.Method == SelectionMethod.Pivotal)
         {
             const string Note = "The budget is below the rank of the features, so the rows were chosen by SelectionMethod.Ridge.";
             solution = TrainerFor(selection with { Method = SelectionMethod.Ridge }, Note).Solve(input);
