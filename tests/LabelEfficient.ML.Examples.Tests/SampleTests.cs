@@ -51,6 +51,17 @@ public sealed class SampleTests
         printed.Should().Contain(": yes");
     }
 
+    [Fact]
+    public void Audit_meets_its_margin_with_a_range_that_holds_the_truth()
+    {
+        string printed = Repository.Run("examples/Audit");
+
+        double total = Number(printed, @"in all: (\S+)"), lower = Number(printed, @"in all: \S+ \((\S+)"), upper = Number(printed, @"in all: .* to (\S+)\)");
+        Number(printed, @"would have found (\S+)\.").Should().BeInRange(lower, upper);
+        Math.Max(upper - total, total - lower).Should().BeLessThanOrEqualTo(100_001);
+        Number(printed, @"Checked (\S+)").Should().BeLessThan(2500);
+    }
+
     private static double Number(string text, string pattern)
     {
         text.Should().MatchRegex(pattern);

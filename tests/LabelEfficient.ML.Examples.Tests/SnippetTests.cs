@@ -43,7 +43,8 @@ public sealed partial class SnippetTests(ITestOutputHelper output)
         string[] snippets = Snippets(page);
         var (printed, faults) = Run(
             Path.GetFileNameWithoutExtension(page),
-            page == Guide ? [Setup, .. snippets[1..]] : page.StartsWith("docs/", StringComparison.Ordinal) ? [Setup, .. snippets] : snippets);
+            page == Guide ? [Setup, .. snippets[1..]] : page.StartsWith("docs/", StringComparison.Ordinal) ? [Setup, .. snippets] : snippets,
+            File.ReadAllText(Repository.PathOf(page)));
 
         // A warning may advise setting a label to NaN.
         printed.Should().NotBeNullOrWhiteSpace().And.NotMatchRegex(@"(?<!to )\bNaN\b");
@@ -90,12 +91,14 @@ public sealed partial class SnippetTests(ITestOutputHelper output)
     private static string[] SnippetsIn(string text) =>
         [.. Snippet().Matches(text).Select(match => FitMarker.Heading(match.Groups[1].Value) + match.Groups[2].Value)];
 
-    private (string Printed, string[] Faults) Run(string name, string[] snippets)
+    private (string Printed, string[] Faults) Run(string name, string[] snippets, string page = "")
     {
         var (program, models) = Compile(name, AsOneProgram(snippets));
         using var folder = new ScratchFolder();
         Directory.CreateDirectory(folder["examples/data"]);
         File.Copy(Repository.PathOf("examples/data/diamonds.csv"), folder["examples/data/diamonds.csv"]);
+        File.Copy(Repository.PathOf("examples/data/diamonds.csv"), folder["diamonds.csv"]);
+        Transcript.Replay(page, folder[""]);
         File.WriteAllText(folder[ModelJudge.VerdictFile], "");
         string host = Path.ChangeExtension(typeof(SnippetTests).Assembly.Location, null);
         string printed = Repository.Run(new ProcessStartInfo("dotnet", ["exec", "--runtimeconfig", $"{host}.runtimeconfig.json", "--depsfile", $"{host}.deps.json", program])
