@@ -4,6 +4,8 @@ using LabelEfficient.ML.Results;
 // Each part rewrites the section of its page that has its heading, and leaves the rest.
 Dictionary<string, (string Page, Func<string> Measure)> parts = new()
 {
+    ["nonlinear"] = ("results", NonlinearResults.AgainstTrees),
+    ["totals"] = ("results", TotalResults.Means),
     ["theorem"] = ("results", Designs.Guaranteed),
     ["savings"] = ("results", Savings.LabelsForOnePercent),
     ["assisted"] = ("results", Assistance.Guess),
