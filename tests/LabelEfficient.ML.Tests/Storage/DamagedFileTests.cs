@@ -15,7 +15,7 @@ public class DamagedFileTests
     public void So_is_the_state_of_a_leverage_step()
     {
         var model = new LeverageModel(new(2, true, false), [0, 1, 2], new(ML.Numerics.Matrix.Identity(3)));
-        ShouldRefuseDamage(model.ToBytes(), bytes => LeverageModel.FromBytes(bytes, bytes.Length));
+        ShouldRefuseDamage(model.ToBytes(), bytes => LeverageModel.Read(new MemoryStream(bytes)));
     }
 
     [Theory]
