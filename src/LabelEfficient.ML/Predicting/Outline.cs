@@ -23,5 +23,6 @@ internal sealed record Outline(QuadraticForm Leverage, double Limit)
         return new Outline(form, Math.Min(PastFarthest * leftOut.Max(), PastBulk * usual));
     }
 
-    public bool IsUnusual(double[] row) => Leverage.At(row) > Limit;
+    // A row so far out that its leverage overflows gives NaN.
+    public bool IsUnusual(double[] row) => !(Leverage.At(row) <= Limit);
 }
