@@ -9,9 +9,9 @@ public sealed class CommandLineTests : ToolTest
     [Theory]
     [InlineData("plan", "pool", "--label --labels --excess --ignore --categorical --features --estimate --method --spool-folder --no-spool")]
     [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical --features --estimate --method --sheet --sidecar --carry --spool-folder --no-spool")]
-    [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical --features --estimate --assist --ridge --exact --sidecar --report --spool-folder --no-spool")]
+    [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical --features --estimate --assist --nonlinear --ridge --exact --sidecar --report --spool-folder --no-spool")]
     [InlineData("predict", "model rows", "--output! --intervals --flag-unusual")]
-    [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical --features --estimate --assist --spool-folder --no-spool")]
+    [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical --features --estimate --assist --nonlinear --spool-folder --no-spool")]
     public void A_command_keeps_its_arguments_and_options(string name, string arguments, string options)
     {
         Command command = Cli.Build(Clock).Subcommands.Single(c => c.Name == name);
@@ -36,7 +36,10 @@ public sealed class CommandLineTests : ToolTest
     [InlineData("plan ~pool.csv", "poolRows rank columns targets budget curve notes method labelsForCertificate recommended without")]
     [InlineData("select ~pool.csv --label price --excess 10% --output ~other.csv", "poolRows rank columns sheet rows newRows expectedExcess seed notes method filledFromPool carried")]
     [InlineData("fit ~pool.csv --sheet ~sheet.csv --label price", "poolRows rank columns labelsUsed labelsMissing coefficients excess target model notes "
-        + "method assisted penalty rootMeanSquaredError rSquared suspectRows uncoveredRows excessIfAssisted report")]
+        + "method assisted penalty rootMeanSquaredError rSquared suspectRows uncoveredRows excessIfAssisted report rootMeanSquaredErrorIfNonlinear rootMeanSquaredErrorWithEveryLabel")]
+    [InlineData("fit ~pool.csv --sheet ~sheet.csv --label price --nonlinear", "poolRows rank columns method nonlinear labelsUsed labelsMissing rootMeanSquaredError "
+        + "rootMeanSquaredErrorRange rSquared rSquaredRange linearRootMeanSquaredError linearRSquared rootMeanSquaredErrorWithHalfTheLabels suspectRows "
+        + "contributions excess model report notes")]
     [InlineData("predict ~model.zip ~pool.csv --output ~scored.csv", "rows output scoreColumn unseenCategories notes unusualRows")]
     [InlineData("evaluate ~pool.csv --label price --repetitions 2", "poolRows rank columns target chosen random allLabelsHeldOutRmse repetitions seed report notes")]
     public void A_command_keeps_its_json_fields(string command, string fields)
@@ -59,6 +62,10 @@ public sealed class CommandLineTests : ToolTest
     [InlineData("select p.csv --label y --output s.csv --labels 5 --excess 0.1", "one of --labels and --excess")]
     [InlineData("plan p.csv --method ridge", "pivotal, guaranteed")]
     [InlineData("select p.csv --label y --output s.csv --labels 5 --extend --carry old.csv", "go with --extend")]
+    [InlineData("fit p.csv --label y --sheet s.csv --nonlinear --assist", "--nonlinear")]
+    [InlineData("fit p.csv --label y --sheet s.csv --nonlinear --ridge", "--nonlinear")]
+    [InlineData("fit p.csv --label y --sheet s.csv --nonlinear --excess 0.1", "--nonlinear")]
+    [InlineData("evaluate p.csv --label y --nonlinear --excess 0.1", "--nonlinear")]
     [InlineData("select p.csv --label Row --output s.csv --labels 5", "other than 'row'")]
     public void Bad_usage_exits_with_2_and_points_to_the_help(string commandLine, string message)
     {

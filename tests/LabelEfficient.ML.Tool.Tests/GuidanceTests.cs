@@ -14,7 +14,7 @@ public sealed class GuidanceTests : ToolTest
             steps.Add(Follow(steps[^1], steps.Count == 1 ? "--seed 1" : "").Succeeded());
         }
 
-        steps[0].Output.Should().Contain("within 0.5% of the error that all labels would give");
+        steps[0].Output.Should().ContainAll("Excess is the squared error", "for an excess of 1%").And.NotContain("within 0.5%");
         Load("scored.csv").Header.Should().EndWith(["Score", "Lower", "Upper", "Unusual"]);
         steps.Should().AllSatisfy(step => (step.Output + step.Error).Should().NotContainAny("rank", "direction"));
     }
@@ -47,7 +47,7 @@ public sealed class GuidanceTests : ToolTest
         Run($"{Fit} --report ~fit.html").Succeeded();
 
         string page = File.ReadAllText(PathOf("fit.html"));
-        page.Should().ContainAll("typically off by", "What more labels would buy", $"<td>{sheet[5, "row"]}</td><td>99000000</td>", "&lt;script&gt;");
+        page.Should().ContainAll("typically off by", "What more labels would buy", $"<td>{sheet[5, "row"]}</td><td>99,000,000</td>", "&lt;script&gt;");
         page.Should().NotContainAny("<script", "://", "NaN");
         XElement.Parse(page[page.IndexOf("<svg", StringComparison.Ordinal)..(page.IndexOf("</svg>", StringComparison.Ordinal) + 6)])
             .Descendants("circle").Should().HaveCount(80);

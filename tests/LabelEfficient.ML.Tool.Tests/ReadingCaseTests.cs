@@ -11,7 +11,7 @@ public sealed class ReadingCaseTests : ToolTest
     [Theory]
     [InlineData("two-digit-year", "", "date", "1935-06-15 to 1994-06-15", "")]
     [InlineData("option-overruled-date", "--date-order dmy", "date", "2024-01-01 to 2024-08-01", "'billed' alone is read as with --date-order mdy")]
-    [InlineData("option-overruled-decimal", "--decimal comma", "number", "mean, 15097.5", "'lat' alone is read as with --decimal point")]
+    [InlineData("option-overruled-decimal", "--decimal comma", "number", "mean, 15,097.5", "'lat' alone is read as with --decimal point")]
     [InlineData("date-compact", "", "date", "2023-11-20 to 2024-02-20", "")]
     [InlineData("date-monyy", "", "date", "2023-11-01 to 2024-02-01", "")]
     [InlineData("date-dmy2", "", "date", "2023-11-20 to 2024-02-20", "--date-order ymd")]

@@ -76,7 +76,7 @@ public sealed class SavedFormTests : ToolTest
     }
 
     [Theory]
-    [InlineData("1,{0:000}", "--decimal comma", "--decimal point", "1 blank filled with the mean, 1.007", "1 blank filled with the mean, 1007")]
+    [InlineData("1,{0:000}", "--decimal comma", "--decimal point", "1 blank filled with the mean, 1.007", "1 blank filled with the mean, 1,007")]
     [InlineData("{0}/02/2024", "--date-order dmy", "--date-order mdy", "mean, 2024-02-07", "mean, 2024-07-02")]
     public void An_ambiguous_column_needs_an_option(string format, string first, string second, string firstMean, string secondMean)
     {

@@ -12,7 +12,7 @@ public sealed class SavingTests : ToolTest
         Outcome plain = Run(Fit), assisted = Run($"{Fit} --assist");
 
         ((double)plain.Json["excessIfAssisted"]).Should().Be((double)assisted.Json["excess"]["estimate"]);
-        Run(Fit.Replace(" --json", "")).Output.Should().Contain("With --assist");
+        Run(Fit.Replace(" --json", "")).Output.Should().Contain("With --nonlinear").And.NotContain("With --assist", "the larger gain takes its place");
         MeanExcess("--assist").Should().BeLessThan(0.76 * MeanExcess(""));
     }
 
@@ -68,7 +68,7 @@ public sealed class SavingTests : ToolTest
         ((int)Run($"{Select} --method Guaranteed --json").Json["rows"]).Should().BeInRange(40, 80);
         Run($"{Select.Replace("80", "200")} --extend").ShouldFailSaying("all its rows at once", "--carry");
 
-        ((int)Follow(Run(Fit), "--json").Json["carried"]).Should().Be(Load("sheet.csv").Rows.Length);
+        ((int)Follow(Run($"{Fit} --excess 0.01"), "--json").Json["carried"]).Should().Be(Load("sheet.csv").Rows.Length);
         LoseSidecar();
         Run(Fit).ShouldFailSaying("'guaranteed'", "--sidecar");
     }

@@ -166,7 +166,7 @@ public sealed class SeveralSheetTests : ToolTest
     public void After_an_early_stop_the_blanks_come_before_more_rows()
     {
         Save("sheet.csv", SelectAndFill(_pool).With("price", (cell, i) => i < 55 ? cell : ""));
-        Run(Fit.Replace(" --json", "")).Succeeded().Output.Should().ContainAll("fill in the 25 labels", "Next: labeleff fit");
+        Run(Fit.Replace(" --json", "")).Succeeded().Output.Should().ContainAll("Fill in the 25 labels", "Next: labeleff fit");
     }
 
     [Fact]
