@@ -15,17 +15,18 @@ internal sealed record KernelModel(Metric Metric, KernelSum Sum, double[] Coeffi
     /// <summary>Past <see cref="KernelSum.MostCentres"/> rows, the first are the centres, so they must be in random order.</summary>
     /// <returns>The model, and for the first rows, as many as are wanted, what it would predict without each.</returns>
     public static (KernelModel Model, double[] HeldOut) Fit(
-        Coordinates coordinates, KernelSettings settings, Matrix rows, double[] targets, int wanted, Cores cores)
+        Coordinates coordinates, KernelSettings settings, Matrix rows, double[] targets, int wanted, Cores cores, Workspace? space = null)
     {
+        space ??= new Workspace();
         if (rows.Rows > KernelSum.MostCentres)
         {
-            return FitOnCentres(coordinates, settings, rows, targets, wanted, cores);
+            return FitOnCentres(coordinates, settings, rows, targets, wanted, cores, space);
         }
 
         var (points, terms) = coordinates.Of(rows);
-        Matrix embedded = settings.Metric.Embed(points), scaled = settings.Scaled(terms), covariance = new(rows.Rows, rows.Rows);
+        Matrix embedded = settings.Metric.Embed(points), scaled = settings.Scaled(terms), covariance = space.Square(rows.Rows);
         settings.Covariance(embedded, scaled, covariance, null, cores);
-        var (dual, diagonal) = Cholesky.Factor(covariance, floor: 0, cores).SolveWithDiagonal(targets);
+        var (dual, diagonal) = space.Factor(cores).SolveWithDiagonal(targets);
         double[] heldOut = [.. targets.Take(wanted).Select((target, i) => target - (dual[i] / diagonal[i]))];
         return (Create(settings, embedded, dual, scaled.Combine(dual)), heldOut);
     }
@@ -56,13 +57,13 @@ internal sealed record KernelModel(Metric Metric, KernelSum Sum, double[] Coeffi
 
     // Nyström's method: every label counts, but only the centres have kernels. The time is linear in the rows.
     private static (KernelModel, double[]) FitOnCentres(
-        Coordinates coordinates, KernelSettings settings, Matrix rows, double[] targets, int wanted, Cores cores)
+        Coordinates coordinates, KernelSettings settings, Matrix rows, double[] targets, int wanted, Cores cores, Workspace space)
     {
         const int Centres = KernelSum.MostCentres;
         Matrix centres = settings.Metric.Embed(coordinates.Of(rows.Top(Centres)).Points);
         var kernel = new Matern(centres);
         int size = Centres + coordinates.Owners.Length;
-        Matrix gram = new(size, size), block = new(RowsAtOnce, size), embedded = new(RowsAtOnce, centres.Columns);
+        Matrix gram = space.Square(size), block = new(RowsAtOnce, size), embedded = new(RowsAtOnce, centres.Columns);
         var point = new double[coordinates.Count];
         kernel.Fill(centres, gram.Window(0, 0, Centres, Centres));
         gram.AddToDiagonal(1, from: Centres);
@@ -82,7 +83,7 @@ internal sealed record KernelModel(Metric Metric, KernelSum Sum, double[] Coeffi
             Vectors.AddScaled(totals, 1, some.Combine(targets.AsSpan(first)));
         }
 
-        var factor = Cholesky.Factor(gram, floor: 0, cores);
+        Cholesky factor = space.Factor(cores);
         double[] solution = factor.SolveWithDiagonal(totals).Solution, heldOut = new double[wanted];
         for (int first = 0; first < wanted; first += RowsAtOnce)
         {

@@ -27,6 +27,7 @@ internal static class LabelTaming
         }
 
         Recipe? recipe = null;
+        var space = new Workspace();
         int parts = set.Count < FewestRows ? 0 : (set.Count + Recipe.MostRowsTuned - 1) / Recipe.MostRowsTuned;
         for (int part = 0; part < parts; part++)
         {
@@ -35,7 +36,7 @@ internal static class LabelTaming
             if (doubted.Length > 0)
             {
                 recipe ??= new Recipe(set, [.. rows.Take(Recipe.ForATrial)], Recipe.ForATrial, cores);
-                Judge(set, rows, doubted, recipe.Fit(rows, rows.Length, cores).HeldOut);
+                Judge(set, rows, doubted, recipe.Fit(rows, rows.Length, space, cores).HeldOut);
             }
         }
     }

@@ -47,7 +47,7 @@ internal sealed class Recipe
     }
 
     /// <returns>The members, and for each of the first rows, as many as are wanted, what each would predict without it.</returns>
-    public (Members Members, double[][] HeldOut) Fit(int[] rows, int wanted, Cores cores)
+    public (Members Members, double[][] HeldOut) Fit(int[] rows, int wanted, Workspace space, Cores cores)
     {
         RidgeSolver.Result line = LineOn(_set, rows, cores).At(_penalty);
         double[] onLine = [.. rows.Take(wanted).Select((row, i) => _set.Targets[row] - line.Errors[i])];
@@ -61,7 +61,7 @@ internal sealed class Recipe
         (KernelMember Member, double[] HeldOut) Fit(Tuned tuned)
         {
             double[] targets = Array.ConvertAll(rows, row => (tuned.TargetOf(row) - tuned.Mean) / tuned.Deviation);
-            var (model, heldOut) = KernelModel.Fit(_set.Coordinates, tuned.Settings, features, targets, wanted, cores);
+            var (model, heldOut) = KernelModel.Fit(_set.Coordinates, tuned.Settings, features, targets, wanted, cores, space);
             return (new(model, tuned.Mean, tuned.Deviation), Array.ConvertAll(heldOut, value => tuned.Mean + (tuned.Deviation * value)));
         }
 

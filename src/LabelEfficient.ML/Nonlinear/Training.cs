@@ -15,6 +15,7 @@ internal sealed class Training
     private readonly Action<int, int> _report;
     private readonly int[] _all;
     private readonly int _folds;
+    private readonly Workspace _space = new();
 
     // For each of the first rows, what each member predicts without it.
     private readonly double[][] _heldOut;
@@ -35,10 +36,10 @@ internal sealed class Training
         int folds = hasSpareRows || set.Count < FewestRowsJudged ? 0 : _folds;
         Judged = _all[(hasSpareRows ? Recipe.MostRowsTuned : 0)..kept];
         var fits = new (Members Members, double[][] HeldOut)[1 + folds];
-        Run(fits.Length, (k, each) =>
+        Run(fits.Length, (k, space, each) =>
         {
             Recipe recipe = k == 0 ? new(set, _all, Recipe.ForTheModel, each) : new(set, Without(_all, k - 1), Recipe.ForATrial, each);
-            fits[k] = recipe.Fit(_all, kept, each);
+            fits[k] = recipe.Fit(_all, kept, space, each);
         });
         _heldOut = [.. Enumerable.Range(0, kept).Select(row => fits[folds > 0 ? 1 + (row % _folds) : 0].HeldOut[row])];
         Model = Blend.Of(fits[0].Members, Shares.Of(set, _heldOut, Judged, cores), set);
@@ -62,11 +63,11 @@ internal sealed class Training
     public double[] ScoresFromHalf()
     {
         var halves = new Blend[2];
-        Run(halves.Length, (k, each) =>
+        Run(halves.Length, (k, space, each) =>
         {
             int[] rows = Array.FindAll(_all, row => row % 2 != k);
             var recipe = new Recipe(_set, rows, Recipe.ForATrial, each);
-            halves[k] = Model with { Members = recipe.Fit(rows, Math.Min(rows.Length, Recipe.MostRowsTuned), each).Members };
+            halves[k] = Model with { Members = recipe.Fit(rows, Math.Min(rows.Length, Recipe.MostRowsTuned), space, each).Members };
         });
         return Array.ConvertAll(Judged, row => halves[row % 2].Score(_set.Rows.PaddedRow(row)));
     }
@@ -84,7 +85,7 @@ internal sealed class Training
 
     private int[] Without(int[] rows, int fold) => Array.FindAll(rows, row => row % _folds != fold);
 
-    private void Run(int count, Action<int, Cores> fit)
+    private void Run(int count, Action<int, Workspace, Cores> fit)
     {
         int done = 0;
         _report(done, count);
@@ -93,7 +94,7 @@ internal sealed class Training
         bool oneByOne = _set.Count > KernelSum.MostCentres;
         (oneByOne ? _cores.Alone : _cores).For(count, k =>
         {
-            fit(k, oneByOne ? _cores : _cores.Alone);
+            fit(k, oneByOne ? _space : new Workspace(), oneByOne ? _cores : _cores.Alone);
             lock (_all)
             {
                 _report(++done, count);
