@@ -70,6 +70,9 @@ internal sealed class Recipe
 
         // The exponential of a mean logarithm is below the mean, and a line makes that good.
         int[] own = [.. Enumerable.Range(0, wanted).Where(i => _tuned.Contains(rows[i]))];
+
+        // A recipe may be lent to rows that it was not tuned on, and then those serve.
+        own = own.Length < FewestForCurves ? [.. Enumerable.Range(0, wanted)] : own;
         double[] x = Array.ConvertAll(own, i => heights[i]), y = Array.ConvertAll(own, i => _set.Targets[rows[i]]);
         double slope = x.Covariance(y) / x.Variance() is > 0 and < 10 and var fitted ? fitted : 0, level = y.Mean() - (slope * x.Mean());
         return (
