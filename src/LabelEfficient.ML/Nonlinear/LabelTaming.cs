@@ -39,6 +39,37 @@ internal static class LabelTaming
                 Judge(set, rows, doubted, recipe.Fit(rows, rows.Length, space, cores).HeldOut);
             }
         }
+
+        if (parts > 1 && recipe is not null)
+        {
+            RestoreThoseThatAgree(set, recipe, space, cores);
+        }
+    }
+
+    // A corner of the pool where the label is truly extreme has a row or two in each part, and alone each looks like a typo.
+    // Together they predict each other, which typos do not.
+    private static void RestoreThoseThatAgree(TrainingSet set, Recipe recipe, Workspace space, Cores cores)
+    {
+        IEnumerable<int> all = Enumerable.Range(0, set.Count);
+        int[] replaced = [.. all.Where(row => set.Targets[row] != set.Labels[row]).Take(Recipe.MostRowsTuned / 2)];
+        if (replaced.Length < 2)
+        {
+            return;
+        }
+
+        int[] rows = [.. replaced, .. all.Except(replaced).Take(Recipe.MostRowsTuned - replaced.Length)];
+        double Miss(double[] members, int i) => members.Min(score => Math.Abs(score - set.Labels[rows[i]]));
+        double[] Errors() => [.. recipe.Fit(rows, rows.Length, space, cores).HeldOut.Select(Miss)];
+        double[] alone = Errors(), tamed = Array.ConvertAll(replaced, row => set.Targets[row]);
+        Array.ForEach(replaced, row => set.Targets[row] = set.Labels[row]);
+        double[] together = Errors();
+        double usual = LabelCodes.Quantile(alone.Skip(replaced.Length), 0.95);
+        for (int i = 0; i < replaced.Length; i++)
+        {
+            (int row, bool agrees) = (replaced[i], together[i] < Math.Min(alone[i] / 2, Wild / 2 * usual));
+            set.Targets[row] = agrees ? set.Labels[row] : tamed[i];
+            set.TargetsForLogs[row] = agrees ? Math.Max(set.Labels[row], set.TargetsForLogs[row]) : set.TargetsForLogs[row];
+        }
     }
 
     private static double[] InUsualSizes(double[] errors)
