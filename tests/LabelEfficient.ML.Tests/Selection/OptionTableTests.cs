@@ -102,6 +102,39 @@ public class OptionTableTests
         (await Ml.Data.CreateLabellingRun(pool, anew).RunAsync(SourceOf(pool))).LabelsUsed.Should().Be(120);
     }
 
+    [Theory]
+    [InlineData("", Works)]
+    [InlineData("ridge", "are for a line")]
+    [InlineData("exact", "are for a line")]
+    [InlineData("assisted", "are for a line")]
+    [InlineData("guess trainer", "are for a line")]
+    [InlineData("estimate", "are for a line")]
+    public void A_nonlinear_learning_curve_has_its_effect_and_refuses_the_options_of_a_line(string option, string refusal)
+    {
+        FitOptions fit = Options.GetValueOrDefault(option, new());
+        var pool = new TestView(Rows, Labels) { Estimates = Estimates };
+        LearningCurve Replay(bool nonlinear) => Ml.Regression.LearningCurve(pool, new()
+        {
+            Nonlinear = nonlinear,
+            Methods = [SelectionMethod.Pivotal, SelectionMethod.Ridge],
+            Budgets = [LabelBudget.Rows(80)],
+            Repetitions = 2,
+            Kind = fit.Kind,
+            Assisted = fit.Assisted,
+            GuessTrainer = fit.GuessTrainer,
+            EstimateColumnNames = fit.EstimateColumnNames,
+        });
+        if (refusal is not null)
+        {
+            Assert.Throws<ArgumentException>(() => Replay(true)).Message.Should().Contain(refusal);
+            pool.LabelReads.Should().BeEmpty();
+            return;
+        }
+
+        // The product of two columns, which no line follows, is five times the noise.
+        Replay(true).Points.Should().HaveCount(2).And.Equal(Replay(false).Points, (curve, line) => curve.HeldOutError < 0.6 * line.HeldOutError);
+    }
+
     private static string Refusal(string entry, string option, SelectionMethod method) => (entry, option, method) switch
     {
         ("cluster", _, SelectionMethod.Ridge) => "Only Pivotal runs shard by shard",

@@ -25,6 +25,8 @@ internal static class Stored
         ["shard-result1.v1.bin"] = ShardResult.Load,
         ["shard-result2.v1.bin"] = ShardResult.Load,
         ["shard-result3.v1.bin"] = ShardResult.Load,
+        ["predictor-linear.v1.bin"] = stream => Ml.Model.LoadPredictor(stream),
+        ["predictor-nonlinear.v1.bin"] = stream => Ml.Model.LoadPredictor(stream),
     };
 
     public static TheoryData<string> Names => [.. Openers.Keys];
