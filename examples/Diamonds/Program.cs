@@ -27,7 +27,8 @@ Console.WriteLine($"""
 
 // 2. Label those rows and fit. The array stands in for an appraiser.
 float[] prices = [.. data.GetColumn<float>("Price")];
-LeastSquaresSolution solution = chosen.Solve(chosen.RowIndices.ToDictionary(row => row, row => (double)prices[row]));
+var labels = chosen.RowIndices.ToDictionary(row => row, row => (double)prices[row]);
+LeastSquaresSolution solution = chosen.Solve(labels);
 Console.WriteLine($"Excess estimated from their prices alone: {solution.ExcessLoss}.");
 
 // 3. Measure the true excess, which takes every price. One draw can be lucky, so repeat it, beside random rows.
@@ -48,17 +49,27 @@ table.AddDraws($"Chosen rows, mean of {Draws}", curve.Points[0]);
 table.AddDraws($"Random rows, mean of {Draws}", curve.Points[1]);
 Console.WriteLine($"{Environment.NewLine}{table}");
 
-// 4. As one trainer, choosing and fitting go wherever ML.NET's own trainers do.
+// 4. Prices bend with size, which no line follows. The same labels also fit the nonlinear model, which has no excess to bound.
+NonlinearSolution nonlinear = chosen.SolveNonlinear(labels);
+Console.WriteLine($"""
+    The nonlinear model on the same {nonlinear.LabelsUsed:N0} labels: RMSE {Math.Sqrt(MeanSquaredError(nonlinear.ToTransformer())):N1} over all rows.
+    From those labels alone it stated {nonlinear.RootMeanSquaredError:N1}, and {nonlinear.LinearRootMeanSquaredError?.Value:N1} for a line.
+
+    """);
+
+// 5. As one trainer, choosing and fitting go wherever ML.NET's own trainers do.
 var pipeline = featurize.Append(ml.Regression.Trainers.LabelEfficient(options, "Price"));
 Console.WriteLine($"5-fold cross-validated RMSE: {CrossValidate(pipeline):N1} on chosen rows, {CrossValidate(featurize.Append(allLabels)):N1} on all rows.");
 
-// 5. Save, load and predict. A file path serves as well as a stream.
+// 6. Save, load and predict. A file path serves as well as a stream.
 ITransformer model = pipeline.Fit(diamonds);
 using var saved = new MemoryStream();
 ml.Model.Save(model, diamonds.Schema, saved);
 ITransformer loaded = ml.Model.Load(saved, out _);
 var stone = new Diamond { Carat = 1, Cut = "Ideal", Color = "G", Clarity = "VS2", Depth = 61.7f, Table = 57, X = 6.4f, Y = 6.43f, Z = 3.96f };
 Console.WriteLine($"A 1-carat Ideal G VS2 diamond: ${Predict(model, stone):N2} before saving, ${Predict(loaded, stone):N2} after loading.");
+ITransformer curved = featurize.Fit(diamonds).Append(nonlinear.ToTransformer());
+Console.WriteLine($"The nonlinear model prices it at ${Predict(curved, stone):N2}.");
 
 double MeanSquaredError(ITransformer fit) => ml.Regression.Evaluate(fit.Transform(data), "Price").MeanSquaredError;
 

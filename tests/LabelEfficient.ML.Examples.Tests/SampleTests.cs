@@ -19,6 +19,13 @@ public sealed class SampleTests
         Number(printed, @"Random rows, mean of 200 +\S+ +\S+ +(\S+)%").Should().BeGreaterThan(2 * chosen);
         Number(printed, @"(\S+) on chosen rows").Should().BeApproximately(Number(printed, @"(\S+) on all rows"), 50);
         Number(printed, @"\$(\S+) before").Should().Be(Number(printed, @"\$(\S+) after")).And.BeApproximately(ReferenceFit.PriceOfStone, 300);
+
+        double nonlinear = Number(printed, @"RMSE (\S+) over all rows");
+        nonlinear.Should().BeLessThan(0.7 * Math.Sqrt(ReferenceFit.MeanSquaredError), "it beats the line on every label");
+        Number(printed, @"it stated (\S+),").Should().BeApproximately(nonlinear, 0.2 * nonlinear);
+
+        // The file's Ideal G VS2 stones of 1 to 1.02 carats have a median price of 6328.
+        Number(printed, @"prices it at \$(\S+)\.").Should().BeApproximately(6328, 600);
     }
 
     [Fact]
