@@ -27,7 +27,7 @@ public sealed class JobCaseTests : ToolTest
         CopyFixtures("cases/label-typo");
         Outcome fit = Run(Fit);
         fit.Json["suspectRows"].AsArray().Select(row => (int)row).Should().Equal(394);
-        fit.ShouldNote("row 394 (563800)");
+        fit.ShouldNote("row 394 (563,800)");
     }
 
     [Fact]
