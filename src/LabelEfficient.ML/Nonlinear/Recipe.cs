@@ -47,7 +47,7 @@ internal sealed class Recipe
     }
 
     /// <returns>The members, and for each of the first rows, as many as are wanted, what each would predict without it.</returns>
-    public (Members Members, double[][] HeldOut) Fit(int[] rows, int wanted, Cores cores)
+    public (Members Members, double[][] HeldOut) Fit(int[] rows, int wanted, Workspace space, Cores cores)
     {
         RidgeSolver.Result line = LineOn(_set, rows, cores).At(_penalty);
         double[] onLine = [.. rows.Take(wanted).Select((row, i) => _set.Targets[row] - line.Errors[i])];
@@ -61,7 +61,7 @@ internal sealed class Recipe
         (KernelMember Member, double[] HeldOut) Fit(Tuned tuned)
         {
             double[] targets = Array.ConvertAll(rows, row => (tuned.TargetOf(row) - tuned.Mean) / tuned.Deviation);
-            var (model, heldOut) = KernelModel.Fit(_set.Coordinates, tuned.Settings, features, targets, wanted, cores);
+            var (model, heldOut) = KernelModel.Fit(_set.Coordinates, tuned.Settings, features, targets, wanted, cores, space);
             return (new(model, tuned.Mean, tuned.Deviation), Array.ConvertAll(heldOut, value => tuned.Mean + (tuned.Deviation * value)));
         }
 
@@ -70,6 +70,9 @@ internal sealed class Recipe
 
         // The exponential of a mean logarithm is below the mean, and a line makes that good.
         int[] own = [.. Enumerable.Range(0, wanted).Where(i => _tuned.Contains(rows[i]))];
+
+        // A recipe may be lent to rows that it was not tuned on, and then those serve.
+        own = own.Length < FewestForCurves ? [.. Enumerable.Range(0, wanted)] : own;
         double[] x = Array.ConvertAll(own, i => heights[i]), y = Array.ConvertAll(own, i => _set.Targets[rows[i]]);
         double slope = x.Covariance(y) / x.Variance() is > 0 and < 10 and var fitted ? fitted : 0, level = y.Mean() - (slope * x.Mean());
         return (
