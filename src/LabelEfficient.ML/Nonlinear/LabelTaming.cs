@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Kernels;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Regression;
 
@@ -127,6 +128,11 @@ internal static class LabelTaming
             double onLog = labels[i] < scale?.Floor ? Wild / 2 : onLogs[i];
             double usual = Math.Clamp(heldOut[i][best], others.Min(), others.Max());
             bool isWild = sizes[i] > 1 && onLog > Doubtful && sizes[i] * onLog > Wild;
+            if (set.IsAlone(rows[i]) && !new LabelCodes(labels).IsWild(labels[i]))
+            {
+                (isWild, onLog) = (false, 0);
+            }
+
             set.Targets[rows[i]] = isWild ? usual : labels[i];
             set.TargetsForLogs[rows[i]] = isWild || (onLog > Doubtful && labels[i] < predicted[i]) ? usual : labels[i];
         }

@@ -65,6 +65,12 @@ internal sealed class NonlinearKind(IProgress<PassProgress>? progress, string? n
             string? message = wild.Length == 0 ? null
                 : $"A labelled row has a wild value in {Quoted(wild)}, which the model took for a blank. Correct it if it is a typo.";
             review.Warn(FitWarningKind.WildFeatures, message, wild);
+            IEnumerable<long> replaced = set.Positions.Where((_, i) => set.Targets[i] != set.Labels[i]);
+            long[] setAside = [.. replaced.Except(review.Close().SuspectRows).Order()];
+            message = setAside.Length == 0 ? null
+                : $"The model did not learn from the labels of these rows (counting from 0), as no other is like them: {Listed(setAside)}. "
+                    + "Correct any typo. If they are right, label more such rows.";
+            review.Warn(FitWarningKind.LabelsSetAside, message, rows: setAside);
             review.CountMissing(set.Count, labels.Missing);
 
             double[] Judged(double[] values) => Array.ConvertAll(training.Judged, row => values[row]);

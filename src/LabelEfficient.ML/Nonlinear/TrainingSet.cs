@@ -16,6 +16,7 @@ internal sealed class TrainingSet
         random.Shuffle<int>(order);
         Rows = sample.Read(answered).Pick(order);
         Labels = Array.ConvertAll(order, k => sample.Labels[answered[k]]);
+        Positions = Array.ConvertAll(order, k => sample.Positions[answered[k]]);
         Weights = Array.ConvertAll(order, k => sample.Weights[answered[k]]);
         WildColumns = [.. Enumerable.Range(0, Rows.Columns).Where(ReplaceWildValues)];
         Coordinates = Coordinates.ForLabel(Rows);
@@ -27,6 +28,9 @@ internal sealed class TrainingSet
     public Matrix Rows { get; }
 
     public double[] Labels { get; }
+
+    /// <summary>In the pool.</summary>
+    public long[] Positions { get; }
 
     /// <summary>The labels, with any that is wildly out replaced.</summary>
     public double[] Targets { get; }
@@ -55,6 +59,10 @@ internal sealed class TrainingSet
 
         return straight;
     }
+
+    /// <summary>Whether the row is the only one of some category, so that no other label can speak against its own.</summary>
+    public bool IsAlone(int row) => Coordinates.Axes.Any(axis =>
+        axis.IsFlag && Enumerable.Range(0, Count).All(other => other == row || Rows[other, axis.Column] != Rows[row, axis.Column]));
 
     private bool ReplaceWildValues(int column)
     {

@@ -11,6 +11,7 @@ internal sealed class Cholesky
     // Row j is [row j of R | column j of R⁻¹], or zeros where column j was passed over.
     private readonly Matrix _work;
     private readonly Cores _cores;
+    private (Matrix Columns, Matrix Solved) _scratch;
     private readonly int _size;
     private readonly List<int> _kept = [];
     private readonly List<double[]> _nullVectors = [];
@@ -110,11 +111,25 @@ internal sealed class Cholesky
         return (solution, diagonal);
     }
 
-    /// <summary>For each row x, xᵀG⁻¹x.</summary>
+    /// <summary>For each row x, xᵀG⁻¹x. Not for two threads at once.</summary>
     public double[] InverseNorms(Matrix rows)
     {
+        // Block after block of rows comes here, and each needs megabytes of scratch.
+        var (columns, solved) = _scratch = _scratch.Columns?.Columns == rows.Rows
+            ? _scratch
+            : (new Matrix(_size, rows.Rows), new Matrix(_size, rows.Rows));
+        rows.TransposeTo(columns);
+        new Product(_work.Window(0, Matrix.Pad(_size), _size, _size), columns, solved).Run(_cores);
         var norms = new double[rows.Rows];
-        Vectors.SquaredNorms(Product.Of(_work.Window(0, Matrix.Pad(_size), _size, _size), rows.Transpose(), _cores).Transpose(), norms);
+        for (int j = 0; j < _size; j++)
+        {
+            ReadOnlySpan<double> values = solved.Row(j);
+            for (int i = 0; i < norms.Length; i++)
+            {
+                norms[i] += values[i] * values[i];
+            }
+        }
+
         return norms;
     }
 

@@ -65,6 +65,9 @@ public enum FitWarningKind
 
     /// <summary>Too few labels differ to show how much a row can, so the ranges of the mean and total assume that.</summary>
     AssumedRange = 20,
+
+    /// <summary>The nonlinear model did not learn from the labels of the rows named, because no other is like them.</summary>
+    LabelsSetAside = 21,
 }
 
 /// <summary>One of a solution's warnings, in a form that a program can act on.</summary>
