@@ -10,6 +10,7 @@ public sealed class CommandLineTests : ToolTest
     [InlineData("plan", "pool", "--label --labels --excess --ignore --categorical --features --estimate --method --spool-folder --no-spool")]
     [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical --features --estimate --method --sheet --sidecar --carry --spool-folder --no-spool")]
     [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical --features --estimate --assist --nonlinear --ridge --exact --sidecar --report --spool-folder --no-spool")]
+    [InlineData("total", "pool", "--label! --sheet! --by --assist --margin --ignore --categorical --features --estimate --sidecar --spool-folder --no-spool")]
     [InlineData("predict", "model rows", "--output! --intervals --flag-unusual")]
     [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical --features --estimate --assist --nonlinear --spool-folder --no-spool")]
     public void A_command_keeps_its_arguments_and_options(string name, string arguments, string options)
@@ -27,7 +28,7 @@ public sealed class CommandLineTests : ToolTest
     {
         IList<Command> commands = Cli.Build(Clock).Subcommands;
 
-        commands.Select(c => c.Name).Should().Equal("plan", "select", "fit", "predict", "evaluate");
+        commands.Select(c => c.Name).Should().Equal("plan", "select", "fit", "total", "predict", "evaluate");
         File.ReadAllText(Path.Combine(Checkout, "docs", "tool.md")).Should()
             .ContainAll(commands.SelectMany(c => c.Options.Select(o => $"`{o.Name}").Append($"labeleff {c.Name}")));
     }
@@ -36,10 +37,11 @@ public sealed class CommandLineTests : ToolTest
     [InlineData("plan ~pool.csv", "poolRows rank columns targets budget curve notes method labelsForCertificate recommended without")]
     [InlineData("select ~pool.csv --label price --excess 10% --output ~other.csv", "poolRows rank columns sheet rows newRows expectedExcess seed notes method filledFromPool carried")]
     [InlineData("fit ~pool.csv --sheet ~sheet.csv --label price", "poolRows rank columns labelsUsed labelsMissing coefficients excess target model notes "
-        + "method assisted penalty rootMeanSquaredError rSquared suspectRows uncoveredRows excessIfAssisted report rootMeanSquaredErrorIfNonlinear rootMeanSquaredErrorWithEveryLabel")]
+        + "method assisted penalty rootMeanSquaredError rSquared suspectRows uncoveredRows excessIfAssisted report rootMeanSquaredErrorRange estimates rootMeanSquaredErrorIfNonlinear rootMeanSquaredErrorWithEveryLabel")]
     [InlineData("fit ~pool.csv --sheet ~sheet.csv --label price --nonlinear", "poolRows rank columns method nonlinear labelsUsed labelsMissing rootMeanSquaredError "
         + "rootMeanSquaredErrorRange rSquared rSquaredRange linearRootMeanSquaredError linearRSquared rootMeanSquaredErrorWithHalfTheLabels suspectRows "
         + "contributions excess model report notes")]
+    [InlineData("total ~pool.csv --sheet ~sheet.csv --label price", "poolRows labelsUsed labelsMissing mean total reason assumption randomLabels groups estimates labelsForMargin notes assisted suspectRows")]
     [InlineData("predict ~model.zip ~pool.csv --output ~scored.csv", "rows output scoreColumn unseenCategories notes unusualRows")]
     [InlineData("evaluate ~pool.csv --label price --repetitions 2", "poolRows rank columns target chosen random allLabelsHeldOutRmse repetitions seed report notes")]
     public void A_command_keeps_its_json_fields(string command, string fields)

@@ -13,6 +13,8 @@ internal enum ColumnKind
 /// <summary>How one column of the pool becomes features. The sidecar stores these, so the names here are a format.</summary>
 internal sealed record Column(string Name, ColumnKind Kind)
 {
+    public const string OneValue = "one value";
+
     /// <summary>The category of an empty cell.</summary>
     public const string BlankCategory = "(blank)";
 

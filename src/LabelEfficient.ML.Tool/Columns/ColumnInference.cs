@@ -146,7 +146,7 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
         double range = tally.Max - tally.Min;
         if (range == 0)
         {
-            return Unused(column.Name, "one value");
+            return Unused(column.Name, Column.OneValue);
         }
 
         if (range < 1e-150 || Math.Max(-tally.Min, tally.Max) > 1e150)
@@ -263,7 +263,7 @@ internal sealed class ColumnInference(FileProfile profile, ColumnChoices choices
             .ToDictionary(group => group.Key, group => group.Sum(value => value.Value));
         if (counts.Count == 1)
         {
-            return Unused(column.Name, "one value");
+            return Unused(column.Name, Column.OneValue);
         }
 
         string[] sorted = [.. counts.Keys.Order(StringComparer.Ordinal)];

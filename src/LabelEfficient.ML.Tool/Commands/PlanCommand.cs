@@ -24,6 +24,18 @@ internal sealed class PlanCommand : PoolCommand
     public override Result Run(ParseResult parsed, Work work)
     {
         Pool pool = InferUnlabelled(OpenPool(parsed, work), Choices(parsed), work);
+        if (pool.Columns.Count > 0 && pool.Columns.All(column => column.Reason == Column.OneValue))
+        {
+            // Rows that are all the same are a file that was read wrongly.
+            pool.Layout.RefuseIfEmpty();
+        }
+
+        if (pool.Layout.Features.Count == 0)
+        {
+            work.Note("No column can serve as a feature, so labels can give a total, and no model. Start with about 100: "
+                + "labeleff total --margin then says how many more you need.");
+        }
+
         SelectionMethod method = parsed.GetValue(_method) ?? SelectionMethod.Pivotal;
         SelectionOptions options = work.Options with { Method = method };
         LabelPlan Plan(Pool rows) => new MLContext().Data.PlanLabels(rows.Features(), options);

@@ -2,6 +2,7 @@ using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Sheets;
+using Microsoft.ML;
 using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Tool.Reports;
@@ -37,7 +38,8 @@ internal static class FitNotes
         double[] weights = [.. fit.Solution.Weights];
         double least = (-0.01 * fit.Solution.RootMeanSquaredError.Value) - fit.Solution.Bias;
         long negative = 0;
-        foreach (VBuffer<double> row in fit.Pool.Features().GetColumn<VBuffer<double>>(FeatureLayout.ColumnName))
+        IDataView rows = (fit.Pool with { Precision = FeaturePrecision.Double }).Features();
+        foreach (VBuffer<double> row in rows.GetColumn<VBuffer<double>>(FeatureLayout.ColumnName))
         {
             work.Cancellation.ThrowIfCancellationRequested();
             negative += Dot(row, weights) < least ? 1 : 0;
@@ -65,6 +67,7 @@ internal static class FitNotes
     {
         bool Warns(FitWarningKind kind) => all.Any(other => other.Kind == kind);
         string columns = Printable.Listed([.. warning.Columns.Select(name => CellText.Quote(NameInPool(name, fit)))]);
+        string Rows() => Printable.Listed([.. warning.Rows.Select(row => Labelled(row, fit))]);
         return warning.Kind switch
         {
             FitWarningKind.MissingLabels => Warns(FitWarningKind.FewNewLabels) || Warns(FitWarningKind.BlanksNotByChance) ? null
@@ -75,7 +78,7 @@ internal static class FitNotes
                 + "The fit may be biased, so it has no bound. Fill them in; or take the rows that cannot be labelled out of the pool, "
                 + "and keep the other labels in a new sheet with labeleff select --carry.",
             FitWarningKind.SuspectLabels =>
-                $"These labels are wildly out, and move the fit: {Printable.Listed([.. warning.Rows.Select(row => Labelled(row, fit))])}. "
+                $"These labels are wildly out, and move the fit: {Rows()}. "
                 + "They are still in it. Look for a typo in the label or the row's other cells, or for another unit. "
                 + "Give a code for 'none', such as -999, to --missing.",
             FitWarningKind.UncoveredRows =>
@@ -101,6 +104,8 @@ internal static class FitNotes
             FitWarningKind.SmallGroups => fit is SheetFit { Solution.Groups.Count: 0 }
                 ? "--by names a column of over 1,000 values, so there are no groups. Name a coarser one."
                 : null,
+            FitWarningKind.LabelsSetAside =>
+                $"The model did not learn from these labels, as no other is like them: {Rows()}. If they are right, label more such rows.",
             FitWarningKind.RidgeInstead =>
                 "Least squares would follow the noise of so few labels, so this is a ridge regression. --exact fits it all the same.",
             FitWarningKind.EstimateUnused => $"The estimate {columns} is blank, constant or follows from the features, so it adds nothing.",
@@ -133,7 +138,8 @@ internal static class FitNotes
         }
 
         return (range > 0 && size > MostTimesRange * range) || fit.Warns(FitWarningKind.ScoringPrecision)
-            ? $"The fit has large terms that nearly cancel, so ML.NET's float32 scores may be off by up to {size * FloatSpacing:G2}. "
+            ? $"The fit has large terms that nearly cancel, so ML.NET's float32 scores may be off by up to "
+                + $"{Printable.Rounded(size * FloatSpacing)}. "
                 + "labeleff predict is not affected. For a model in an app, centre columns such as a year before taking their powers."
             : null;
     }
