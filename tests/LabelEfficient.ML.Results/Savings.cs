@@ -31,6 +31,8 @@ internal static class Savings
         return $"""
             ## How many labels does 1% take?
 
+            ![The labels that random rows need, as a multiple of ours, on twenty public pools](savings.png)
+
             {table}
 
             As a median with its range, random rows need **{Gain(n => n.Random / n.Chosen)}** times the labels of chosen rows, and
