@@ -91,7 +91,8 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
 
     private string? Assumption() =>
         !Held.Rows.TrueForAll(row => row.Label is 0 or 1)
-            ? "The ranges of the mean and total assume that no row differs by more than a usual label, or the largest difference seen."
+            ? "The ranges of the mean and total assume that the rows not seen differ by no more than a usual label, "
+                + "or a few times the largest difference seen."
         : solver.Fit.Labels.Variance > 0 ? null
         : "The ranges of the mean and total take the label to be 0 or 1. If it is an amount, multiply them by the largest it can be.";
 

@@ -18,6 +18,9 @@ internal sealed record Differences(string Rule, long[] Rows, double Largest)
 
     public bool AreFew => Rows.Length < Enough;
 
+    /// <summary>How far off to suppose that a row is, if no label shows it. One or two differences may well be small ones.</summary>
+    public double Supposed => Largest * (1 + (3.0 / Math.Max(1, Rows.Length)));
+
     public static Differences? Fewest(params Differences?[] candidates) => candidates.MinBy(one => one?.Rows.Length);
 
     /// <summary>Null if the labels follow no rule.</summary>

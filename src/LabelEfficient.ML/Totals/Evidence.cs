@@ -45,7 +45,7 @@ internal sealed class Evidence
     /// <param name="rows">How many rows it is for.</param>
     /// <param name="freedom">Of the variance.</param>
     /// <param name="isShare">Whether the label is taken to be 0 or 1 on every row.</param>
-    /// <param name="largest">If too few labels differ from a rule to show how much a row can, the most that any does.</param>
+    /// <param name="largest">If too few labels differ from a rule to show how much a row can, the most to suppose.</param>
     public Figure Range(double mean, double rows, double freedom, bool isShare, double? largest)
     {
         double error = Math.Sqrt(Variance) / rows, reach = Uncertainty.Reach(1 - (2 * Tail), Math.Max(1, freedom));

@@ -73,7 +73,7 @@ internal sealed class Totaller(Solver plain, double certain, Differences? differ
         return [.. groups.Select((group, k) =>
         {
             (double total, Evidence evidence, long rows) = (sums[k].Total, sums[k].Evidence, group.Value.Rows);
-            double? largest = differences?.Rows.Count(slot => groupOf[slot] == k) < Differences.Enough ? differences.Largest : null;
+            double? largest = differences?.Rows.Count(slot => groupOf[slot] == k) < Differences.Enough ? differences.Supposed : null;
             double known = group.Value.Chosen.Sum(slot => fit.Sample.Weights[slot] > 0 ? fit.Given[slot] : 0) / rows;
             Figure? mean = evidence.Labels == rows ? new(known, known, known)
                 : evidence.Labels < FewestLabelsInGroup ? null
@@ -85,7 +85,7 @@ internal sealed class Totaller(Solver plain, double certain, Differences? differ
     private PoolTotals Conclude(Evidence evidence, double mean, double rows, double freedom)
     {
         bool sawFew = differences is { AreFew: true };
-        Figure range = evidence.Range(mean, rows, freedom, evidence.AreFlags, sawFew ? differences!.Largest : null);
+        Figure range = evidence.Range(mean, rows, freedom, evidence.AreFlags, sawFew ? differences!.Supposed : null);
         double spread = plain.Fit.Labels.Variance, variance = evidence.Variance / rows / rows;
         return new PoolTotals(range, range.Times(rows), rows)
         {
