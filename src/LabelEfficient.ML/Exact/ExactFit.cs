@@ -22,6 +22,7 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
     private const string NoWeights = "The rows have no sampling weights that stand for a pool.";
 
     private HeldLabels? _held;
+    private Lazy<Differences?>? _differences;
 
     public CorrectedFit? Corrected { get; init; }
 
@@ -43,7 +44,11 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
 
     private Estimate[] Estimates => Corrected?.Estimates ?? [];
 
-    public long[] FindSuspects() => HasRows ? Suspects.Find(Held) : [];
+    private bool IsSample => weighting is not null && (solver.Fit.Labels.Sampled > 0 || weighting.Scale > 1);
+
+    private Differences? OwnDifferences => (_differences ??= new(() => IsSample ? Differences.Find(Held) : null)).Value;
+
+    public long[] FindSuspects() => HasRows ? Suspects.Find(Held, followRule: OwnDifferences is not null) : [];
 
     public double[] Score(Matrix rows) => rows.Times(Corrected?.Coefficients ?? solver.Fit.Coefficients);
 
@@ -51,9 +56,8 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
     {
         HeldOutRows? held = weighting is null ? null : new(solver.Basis.Layout.Width, solver.Fit.Labels.Used);
         PoolError? error = held is null ? PoolError.Exact(solver.Fit) : PoolError.Estimate(solver, weighting!.Scale, held);
-        bool isSample = weighting is not null && (solver.Fit.Labels.Sampled > 0 || weighting.Scale > 1);
-        Differences? own = isSample ? Differences.Find(Held) : null;
-        Differences? differences = isSample ? Differences.Fewest([own, .. Estimates.Select(estimate => estimate.FromLabels)]) : null;
+        Differences? own = OwnDifferences;
+        Differences? differences = IsSample ? Differences.Fewest([own, .. Estimates.Select(estimate => estimate.FromLabels)]) : null;
         bool sawTooFew = differences is { AreFew: true };
 
         // An estimate that is the label has a warning of its own, which says all this.
@@ -82,6 +86,9 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
                 Totals = Totals?.Of(totaller, review) ?? totaller.ByWeights(weighting.Scale, poolRows: null),
                 EstimateErrors = [.. Estimates.Select(estimate => (estimate.Name, estimate.Error()))],
             };
+            review.Warn(FitWarningKind.AssumedRange, sawTooFew || totaller.GroupsWithFewDifferences.Count == 0 ? null
+                : $"The ranges of the groups {Quoted([.. totaller.GroupsWithFewDifferences])} allow for differences that their labels "
+                    + "missed, of the size seen in the whole pool.");
         }
 
         outcome = isFair && !sawTooFew ? outcome : outcome with { Uncertainty = null, Excess = null };

@@ -19,7 +19,10 @@ internal sealed record Differences(string Rule, long[] Rows, double Largest)
     public bool AreFew => Rows.Length < Enough;
 
     /// <summary>How far off to suppose that a row is, if no label shows it. One or two differences may well be small ones.</summary>
-    public double Supposed => Largest * (1 + (3.0 / Math.Max(1, Rows.Length)));
+    public double Supposed => AreFew ? Largest * (1 + (3.0 / Math.Max(1, Rows.Length))) : Usual;
+
+    /// <summary>The root mean square of the differences.</summary>
+    private double Usual { get; init; }
 
     public static Differences? Fewest(params Differences?[] candidates) => candidates.MinBy(one => one?.Rows.Length);
 
@@ -40,7 +43,9 @@ internal sealed record Differences(string Rule, long[] Rows, double Largest)
     {
         var off = Array.FindAll(rows, row => Math.Abs(row.Gap) > rounding);
         long[] drawn = [.. off.Where(row => row.Weight != 1).Select(row => row.Row)];
-        return 2 * off.Length < rows.Length ? new(rule, drawn, off.Select(row => Math.Abs(row.Gap)).DefaultIfEmpty().Max()) : null;
+        double[] sizes = [.. off.Select(row => Math.Abs(row.Gap)).DefaultIfEmpty()];
+        double usual = Math.Sqrt(sizes.Average(size => size * size));
+        return 2 * off.Length < rows.Length ? new(rule, drawn, sizes.Max()) { Usual = usual } : null;
     }
 
     /// <param name="labels">How many there are.</param>

@@ -15,7 +15,9 @@ public sealed class Figure
     public double Upper { get; }
 
     /// <inheritdoc/>
-    public override string ToString() => Invariant($"{Value:G5} ({Lower:G5} to {Upper:G5})");
+    public override string ToString() => $"{Text(Value)} ({Text(Lower)} to {Text(Upper)})";
 
     internal Figure Times(double factor) => new(factor * Value, factor * Lower, factor * Upper);
+
+    private static string Text(double value) => Math.Abs(value) is >= 1e4 and < 1e15 ? Invariant($"{value:N0}") : Invariant($"{value:G5}");
 }

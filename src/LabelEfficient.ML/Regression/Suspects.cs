@@ -31,8 +31,10 @@ internal sealed class Suspects
         _rounding = 1e-5 * LabelCodes.Quantile(labels.Select(Math.Abs), 0.9);
     }
 
+    /// <param name="held">The rows.</param>
+    /// <param name="followRule">Whether most labels follow a rule exactly. The others are then findings, as in an audit.</param>
     /// <returns>Ascending positions among the solver's rows.</returns>
-    public static long[] Find(HeldLabels held)
+    public static long[] Find(HeldLabels held, bool followRule)
     {
         (Solver solver, List<HeldLabels.Row> rows) = (held.Solver, held.Rows);
         if (solver.Fit.Labels.Used < solver.Basis.Rank + 8)
@@ -41,7 +43,7 @@ internal sealed class Suspects
         }
 
         var suspects = new Suspects(held);
-        var (named, zerosAreCodes) = suspects.Judge();
+        var (named, zerosAreCodes) = suspects.Judge(followRule);
         bool IsCode(double label) => suspects._codes.IsCode(label) || (zerosAreCodes && label == 0);
         SortedSet<long> found = [.. named, .. rows.Where(row => IsCode(row.Label)).Select(row => row.Position)];
         if (!held.IsWhole && rows.Exists(row => IsCode(row.Label)))
@@ -72,10 +74,10 @@ internal sealed class Suspects
             + $"to be true. If they are blanks that were saved or read as 0, mark them as missing.");
     }
 
-    private (IEnumerable<long> Named, bool ZerosAreCodes) Judge()
+    private (IEnumerable<long> Named, bool ZerosAreCodes) Judge(bool followRule)
     {
         int[] all = [.. Enumerable.Range(0, _rows.Count)];
-        int[] zeros = _codes.HasStrayZeros ? Array.FindAll(all, i => _rows[i].Label == 0) : [];
+        int[] zeros = _codes.HasStrayZeros && !followRule ? Array.FindAll(all, i => _rows[i].Label == 0) : [];
         int[] odd = [.. all.Where(i => _codes.IsFar(_rows[i].Label) || _codes.IsCode(_rows[i].Label)).Union(zeros)];
         int[] aside = 2 * odd.Length < all.Length + zeros.Length ? odd : [];
         Verdict[] verdicts;
@@ -99,9 +101,9 @@ internal sealed class Suspects
         IEnumerable<double> sizes = all.Except(odd).Where(i => _rows[i].IsTypical).Select(i => Math.Abs(verdicts[i].Error));
         double wild = Math.Max(Wild * scale, BeyondTail * LabelCodes.Quantile(sizes.DefaultIfEmpty(), 0.97));
 
-        // Moving the fit is moving some prediction by more than its own standard error. Where most labels are the same, every other
+        // Moving the fit is moving some prediction by more than its own standard error. Where most labels follow a rule, every other
         // has a large error, and only its own size can tell.
-        bool IsWrong(int i) => verdicts[i].Freedom <= 0.01 || _codes.AreMostlyAlike
+        bool IsWrong(int i) => verdicts[i].Freedom <= 0.01 || _codes.AreMostlyAlike || followRule
             ? _codes.IsFar(_rows[i].Label)
             : Math.Abs(verdicts[i].Error) > Math.Max(wild, scale * Math.Sqrt(verdicts[i].Freedom / (1 - verdicts[i].Freedom)));
         bool zerosAreCodes = zeros.Length > 0 && _codes.ZerosAreBlanks(Math.Abs(zeros.Average(i => verdicts[i].Error)), scale);

@@ -1,7 +1,6 @@
 using LabelEfficient.ML.Regression;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
-using MathNet.Numerics.RootFinding;
 
 namespace LabelEfficient.ML.Totals;
 
@@ -58,11 +57,14 @@ internal sealed class Evidence
         if (isShare)
         {
             mean = Math.Clamp(mean, 0, 1);
-            double worth = error > 1e-9 && mean is > 0 and < 1 ? mean * (1 - mean) * Math.Pow(1.96 / reach / error, 2) : 1e12;
+
+            // How many random labels these are worth. Where they are all alike, their variance cannot say.
+            bool areMixed = _seen > 0 && _seen < Labels && error > 1e-9;
+            double worth = areMixed ? Math.Max(labels / 4, mean * (1 - mean) * Math.Pow(1.96 / reach / error, 2)) : 1e12;
             double Above(double count) => Binomial(mean, count, above: true) - mean;
             double Below(double count) => mean - Binomial(mean, count, above: false);
-            up = Math.Max(Math.Max(skew > 0 ? far : 0, Above(worth)), Math.Min(unseen, Above(labels)));
-            down = Math.Max(Math.Max(skew < 0 ? far : 0, Below(worth)), Math.Min(unseen, Below(labels)));
+            up = Math.Max(Math.Max(skew > 0 || mean < 0.5 ? up : 0, Above(worth)), Math.Min(unseen, Above(labels)));
+            down = Math.Max(Math.Max(skew < 0 || mean > 0.5 ? down : 0, Below(worth)), Math.Min(unseen, Below(labels)));
             (up, down) = _unlabelled > 0 ? (up, down) : (0, 0);
         }
         else if (largest is { } size)
@@ -88,10 +90,19 @@ internal sealed class Evidence
     private static double Binomial(double share, double count, bool above)
     {
         double events = (above ? share : 1 - share) * count, others = count - events;
-        double limit = others <= 0 ? 1
-            : count > 1e11 ? events / count
-            : Math.Min(events, others) > 1000 ? (events + (1.96 * Math.Sqrt(events * others / count))) / count
-            : Bisection.FindRoot(p => SpecialFunctions.BetaRegularized(events + 1, others, p) - (1 - Tail), 0, 1, 1e-7, 200);
+        double low = count > 0 ? events / count : 0, limit = 1;
+        if (count > 1e6)
+        {
+            limit = Math.Min(1, (events + (1.96 * Math.Sqrt((events + 1) * others / count)) + 2) / count);
+        }
+
+        // By halving, since a library's root finder gives up where the curve is all but a step.
+        for (int step = 0; step < 50 && others > 1e-9 && count <= 1e6; step++)
+        {
+            double middle = (low + limit) / 2;
+            (low, limit) = SpecialFunctions.BetaRegularized(events + 1, others, middle) < 1 - Tail ? (middle, limit) : (low, middle);
+        }
+
         return above ? limit : 1 - limit;
     }
 }

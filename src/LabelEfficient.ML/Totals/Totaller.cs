@@ -21,6 +21,9 @@ internal sealed class Totaller(Solver plain, double certain, Differences? differ
 
     private const string Step = "Adding up the labels";
 
+    /// <summary>The groups whose ranges rest on a guess at how far off a row may be.</summary>
+    public List<string> GroupsWithFewDifferences { get; } = [];
+
     /// <summary>For rows whose pool is known only through their weights, or a fit that has no intercept.</summary>
     /// <param name="scale">Times a row's weight, the number of pool rows that it stands for.</param>
     /// <param name="poolRows">Null if it is not known.</param>
@@ -78,6 +81,11 @@ internal sealed class Totaller(Solver plain, double certain, Differences? differ
             Figure? mean = evidence.Labels == rows ? new(known, known, known)
                 : evidence.Labels < FewestLabelsInGroup ? null
                 : evidence.Range((total / rows) + shift, rows, evidence.Labels - 1, isShare, largest);
+            if (largest is not null && !isShare && mean?.Lower < mean?.Upper)
+            {
+                GroupsWithFewDifferences.Add(group.Key);
+            }
+
             return new GroupTotal(group.Key, rows, evidence.Labels, mean);
         })];
     }

@@ -87,6 +87,21 @@ public class TotalTests
     }
 
     [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Groups_with_few_events_or_none_get_ranges_that_hold(bool isAmount)
+    {
+        var audit = new Audits(2000, 0.03);
+        double[] labels = isAmount ? audit.Audited : audit.Wrong;
+        var pool = new TestView([.. audit.Rows.Zip(audit.Book, (row, book) => new[] { row[0], book })], labels) { Weights = Groups };
+        LeastSquaresSolution[] fits = Measurements.OverSeeds(80, seed => Choose(pool, Budget(150, seed)).Solve("Label", new FitOptions { GroupColumnName = "Weight" }));
+
+        fits.SelectMany(fit => fit.Groups.Take(3).Select((group, k) => Audits.Holds(group.Mean, labels.Where((_, i) => Groups[i] == k).Average()))).Count(holds => holds).Should().BeGreaterThanOrEqualTo(222);
+        fits.Average(fit => Width(fit.Groups[0].Mean) / (isAmount ? fit.Mean.Value : 1)).Should().BeLessThan(isAmount ? 1 : 0.2);
+        fits.Sum(fit => fit.SuspectRows.Count).Should().BeLessThan(10, "an audit's findings are no typos");
+    }
+
+    [Theory]
     [InlineData(0, 0.0362)]
     [InlineData(2, 0.0704)]
     public void Few_events_reach_about_as_far_as_the_exact_binomial_limit(int events, double limit)
