@@ -59,6 +59,16 @@ public sealed class TotalTests : ToolTest
     }
 
     [Fact]
+    public void Blank_rows_come_before_new_ones_and_a_percentage_of_a_share_is_points()
+    {
+        Save("pool.csv", Invoices.With("price", (_, i) => i % 5 == 0 ? "1" : "0"));
+        Run("select ~pool.csv --label price --labels 600 --seed 1 --output ~sheet.csv").Succeeded();
+        Save("sheet.csv", Load("sheet.csv").With("price", (cell, i) => i < 100 ? cell : ""));
+
+        Run($"{Total} --margin 5%").Succeeded().Output.Should().Contain("within 5%. Fill in the sheet's 500 blank rows first.").And.NotContain("Next:");
+    }
+
+    [Fact]
     public void A_sheet_with_no_event_gives_no_bound_and_a_range_that_has_width()
     {
         Save("pool.csv", Invoices.With("price", (_, _) => "0"));

@@ -32,8 +32,8 @@ internal sealed class PlanCommand : PoolCommand
 
         if (pool.Layout.Features.Count == 0)
         {
-            work.Note("No column can serve as a feature, so labels can give a total, and no model. Start with about 100: "
-                + "labeleff total --margin then says how many more you need.");
+            work.Note("No column can serve as a feature, so labels can give a total, and no model. The table below is for models. "
+                + "Start with the recommended number, and labeleff total --margin will say how many more you need.");
         }
 
         SelectionMethod method = parsed.GetValue(_method) ?? SelectionMethod.Pivotal;

@@ -18,7 +18,8 @@ internal sealed class TotalCommand : SheetCommand
 
     private readonly Option<Margin?> _margin = new("--margin")
     {
-        Description = "Say how many labels would bring the mean's range within this of it: in the label's units, or as in 5%.",
+        Description = "Say how many labels would bring the mean's range within this of it: 2.5 in the label's units, or 5% of "
+            + "the mean. For a share, 5% is five points.",
         HelpName = "size",
         CustomParser = result =>
         {

@@ -91,7 +91,7 @@ internal sealed record FitVerdict(SheetFit Fit, double? AskedFor) : IVerdict
     private string? OnOtherFits => Fit switch
     {
         { ErrorIfNonlinear: double error } => $"A line does not suit these labels. With --nonlinear, the same ones would cut the error by "
-            + $"about {1 - (error / Solution.RootMeanSquaredError):0%}, to {Printable.Rounded(error)} or less.",
+            + $"about {1 - (error / Solution.RootMeanSquaredError):0%}, to about {Printable.Rounded(error)}.",
         { ExcessIfAssisted: double assisted, Excess.Estimate: double plain } =>
             $"With --assist, the same labels would cut the excess by about {1 - (assisted / plain):0%}, to {Printable.Percent(assisted)}.",
         _ => null,

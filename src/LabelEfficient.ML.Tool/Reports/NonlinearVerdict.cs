@@ -54,7 +54,7 @@ internal sealed class NonlinearVerdict(SheetLabels labels, NonlinearSolution sol
         {
             null => "Every row has been asked for.",
             long total when error < (1 - WorthDoubling) * half =>
-                $"It is still falling, so more would help: labeleff select --extend --labels {total} adds them.",
+                $"It is still falling, so more would help: run select again with --extend --labels {total}.",
             _ => "More would hardly help.",
         },
         _ => "Label more rows to learn the model's error.",
@@ -94,7 +94,7 @@ internal sealed class NonlinearVerdict(SheetLabels labels, NonlinearSolution sol
             Array.ForEach([.. Advice, .. Wording.Wrote(modelPath, reportPath)], printer.Line);
             if (modelPath is not null)
             {
-                printer.Line("It holds the labelled rows' features, and a program needs the LabelEfficient.ML package to load it.");
+                printer.Line("The model holds the labelled rows' features, and loading it takes the LabelEfficient.ML package.");
             }
         });
     }

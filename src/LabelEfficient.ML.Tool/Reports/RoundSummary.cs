@@ -69,9 +69,14 @@ internal sealed class RoundSummary(Round round, string sheet, string? sidecar, i
                 + "and the others help most with fit --assist.");
         }
 
-        if (!_isRidge)
+        if (!_isRidge && HasFeatures)
         {
             printer.Line($"Expected excess once all are labelled: {Expectation()}.");
+        }
+
+        if (HasFeatures && !_isRidge)
+        {
+            printer.Line("The same labels give a model with labeleff fit, and a total or a share with labeleff total.");
         }
 
         string keep = sidecar is null ? "" : $" Keep {sidecar} beside the sheet.";

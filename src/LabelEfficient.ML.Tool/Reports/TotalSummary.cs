@@ -4,7 +4,7 @@ using LabelEfficient.ML.Tool.Sheets;
 
 namespace LabelEfficient.ML.Tool.Reports;
 
-/// <summary>How near the mean both ends of its range should be: in the label's units, or in hundredths of the mean.</summary>
+/// <summary>How near the mean both ends of its range should be. A percentage is of the mean, and for a share it is points.</summary>
 internal sealed record Margin(double Size, bool IsPercent);
 
 /// <summary>What total prints.</summary>
@@ -19,14 +19,20 @@ internal sealed class TotalSummary(SheetFit fit, string? groupColumn, Margin? wa
     {
         get
         {
-            long? total = _mean is not null ? Needed + fit.LabelsMissing : fit.IsVoid ? null : fit.Selection.LabelsForCertificate;
+            // A few blanks are taken for labels that cannot be had, and many for work that is not yet done.
+            long? total = _mean is null ? fit.IsVoid ? null : fit.Selection.LabelsForCertificate
+                : Needed > _solution.LabelsUsed ? Needed + (HasManyBlanks ? 0 : fit.LabelsMissing)
+                : null;
             return total > fit.Selection.RowIndices.Count && !IsChosenForRidge ? Math.Min(total.Value, fit.Pool.RowCount) : null;
         }
     }
 
     private bool IsChosenForRidge => fit.Source.Method == SelectionMethod.Ridge;
 
-    private double? WantedMargin => wanted is { IsPercent: true } ? Math.Abs(_mean?.Value ?? 0) * wanted.Size / 100 : wanted?.Size;
+    private bool HasManyBlanks => fit.LabelsMissing > fit.Labels.Count / 10;
+
+    private double? WantedMargin =>
+        wanted is { IsPercent: true } ? (_isShare ? 1 : Math.Abs(_mean?.Value ?? 0)) * wanted.Size / 100 : wanted?.Size;
 
     private long? Needed => _mean is not null && WantedMargin is double margin and > 0 ? _solution.LabelsForMargin(margin) : null;
 
@@ -71,7 +77,8 @@ internal sealed class TotalSummary(SheetFit fit, string? groupColumn, Margin? wa
         string label = CellText.Quote(fit.LabelName);
         if (_mean is null)
         {
-            printer.Line($"These labels give no total of {label} with a range, because {Reason()}.");
+            printer.Line($"These labels give no total of {label} with a range, because {Reason()}."
+                + (HasManyBlanks ? $" Fill in the sheet's {fit.LabelsMissing:N0} blank rows." : ""));
             return;
         }
 
@@ -95,6 +102,7 @@ internal sealed class TotalSummary(SheetFit fit, string? groupColumn, Margin? wa
             ? $" A plain average would need about {random:N0} on random rows to be as sure."
             : ""));
         string[] assumed = [.. Assumptions.Where(_ => !sawNoEvent)], suspects = Wording.Suspects(_solution.SuspectRows.Count);
+        suspects = [.. suspects.Select(line => $"{line} Keep any that is right, or the total will be biased.")];
         Array.ForEach([.. assumed, .. Wording.EstimateErrors(fit), .. suspects, .. OnMargin()], printer.Line);
         PrintGroups(printer);
     }
@@ -104,7 +112,8 @@ internal sealed class TotalSummary(SheetFit fit, string? groupColumn, Margin? wa
         (null, _) => [],
         (_, null) => ["The mean is 0, so a percentage of it is no margin. Give --margin in the label's units."],
         (_, long needed) when needed > _solution.LabelsUsed =>
-            [$"About {needed - _solution.LabelsUsed:N0} more labels would bring the mean within {OfMean(WantedMargin!.Value)}."],
+            [$"About {needed - _solution.LabelsUsed:N0} more labels would bring the mean within {OfMean(WantedMargin!.Value)}."
+                + (HasManyBlanks ? $" Fill in the sheet's {fit.LabelsMissing:N0} blank rows first." : "")],
         _ => [$"The mean is already within {OfMean(WantedMargin!.Value)}."],
     };
 
