@@ -103,8 +103,8 @@ internal sealed class Suspects
 
         // Moving the fit is moving some prediction by more than its own standard error. Where most labels follow a rule, every other
         // has a large error, and only its own size can tell.
-        bool IsWrong(int i) => verdicts[i].Freedom <= 0.01 || _codes.AreMostlyAlike || followRule
-            ? _codes.IsFar(_rows[i].Label)
+        bool IsWrong(int i) => verdicts[i].Freedom <= 0.01 ? _codes.IsFar(_rows[i].Label)
+            : _codes.AreMostlyAlike || followRule ? _codes.IsFar(_rows[i].Label) && Math.Abs(verdicts[i].Error) > Wild * _rounding
             : Math.Abs(verdicts[i].Error) > Math.Max(wild, scale * Math.Sqrt(verdicts[i].Freedom / (1 - verdicts[i].Freedom)));
         bool zerosAreCodes = zeros.Length > 0 && _codes.ZerosAreBlanks(Math.Abs(zeros.Average(i => verdicts[i].Error)), scale);
         var ratios = new LabelRatios(_held, _codes);

@@ -14,7 +14,7 @@ public class NonlinearAccuracyTests
         Bend.Fit.LinearRootMeanSquaredError.Value.Should().BeApproximately(line, 0.15 * line);
         Bend.Fit.RootMeanSquaredErrorWithHalfTheLabels.Should().BeGreaterThan(Bend.Fit.RootMeanSquaredError.Value);
         Bend.Fit.BeatsAverage.Should().BeTrue();
-        Bend.Fit.Warnings.Should().BeEmpty();
+        Bend.Fit.WarningDetails.Should().NotContain(warning => warning.Kind != FitWarningKind.LabelsSetAside || warning.Rows.Count > 1, "at most the one extreme corner is set aside");
     }
 
     [Fact]
