@@ -48,8 +48,9 @@ internal sealed class Featurizer
     {
         string[] ours = [FeatureLayout.ColumnName, FeatureLayout.TextColumnName, NumbersName(_schema)];
         var steps = new StockSteps(_ml, [.. _schema.Select(column => column.Name), .. ours]);
-        string[] made = [.. _columns.SelectMany(column => column.Encoding?.AddTo(steps, column.Name)
-            ?? Cycles.AddTo(column.Cycles, steps, column.Name, column.Kind == ColumnKind.Date ? TimeUnit.Date : TimeUnit.Hours))];
+        string Ticks(Column time) => Cycles.AddTicks(steps, time.Name, time.Kind == ColumnKind.Date ? TimeUnit.Date : TimeUnit.Hours);
+        string[] Waves(Column time) => time.Cycles.Count == 0 ? [] : Cycles.AddTo(time.Cycles, steps, time.Name, Ticks(time));
+        string[] made = [.. _columns.SelectMany(column => column.Encoding?.AddTo(steps, column.Name) ?? Waves(column))];
         if (made.Length > 0)
         {
             Add(steps.Chain);

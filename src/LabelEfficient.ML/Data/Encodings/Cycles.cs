@@ -72,10 +72,9 @@ internal static class Cycles
             : (float)(IsSine(cycle) ? Math.Sin(angle) : Math.Cos(angle));
     }
 
-    /// <summary>Returns a column of Single for each cycle.</summary>
-    public static string[] AddTo(IReadOnlyList<Cycle> cycles, StockSteps steps, string column, TimeUnit unit)
+    /// <summary>Returns a column of Single for each cycle, given the one from <see cref="AddTicks"/>.</summary>
+    public static string[] AddTo(IReadOnlyList<Cycle> cycles, StockSteps steps, string column, string ticks)
     {
-        string ticks = cycles.Count > 0 ? AddTicks(steps, column, unit) : "";
         string Add(Cycle cycle) => steps.Expression(cycle.NameFor(column), $"t => isna(t) ? float(0) : float({Formula(cycle)})", ticks);
         return [.. cycles.Select(Add)];
     }

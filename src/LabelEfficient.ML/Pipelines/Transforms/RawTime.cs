@@ -16,7 +16,7 @@ internal sealed class RawTime(string name, bool isDate) : RawColumn(name)
         (string unit, long perUnit) = isDate ? ("days", TimeSpan.TicksPerDay) : ("hours", TimeSpan.TicksPerHour);
         string trend = Invariant($"t => float(((isna(t) ? double({_settled.Mean}) : t) - {_settled.Origin}) / {perUnit})");
         string ticks = Cycles.AddTicks(steps, Name, kind);
-        return [steps.Expression($"{Name} ({unit})", trend, ticks), .. Cycles.AddTo(_settled.Cycles, steps, Name, kind)];
+        return [steps.Expression($"{Name} ({unit})", trend, ticks), .. Cycles.AddTo(_settled.Cycles, steps, Name, ticks)];
     }
 
     protected override Action Reader(DataViewRow row)
