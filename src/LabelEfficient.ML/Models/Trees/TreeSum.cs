@@ -19,7 +19,7 @@ internal sealed record TreeSum(int Depth, Split[] Splits, float[] Leaves)
     /// <summary>The ceiling on a model's size, and on what a score costs.</summary>
     public const int MostDepth = 6, MostTrees = 400;
 
-    /// <summary>So many trees are walked at once, which hides the wait for each one's next node. The count is a multiple of it.</summary>
+    /// <summary>The count of trees is a multiple of this, so that they can be walked four at once, which hides each one's waits.</summary>
     public const int Abreast = 8;
 
     public static TreeSum Read(PayloadReader reader, int width)
