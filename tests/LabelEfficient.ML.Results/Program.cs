@@ -1,6 +1,12 @@
 using System.Text.RegularExpressions;
 using LabelEfficient.ML.Results;
 
+if (args is ["trials", var families, var jobs, var draws])
+{
+    ClaimResults.Print(families, jobs, int.Parse(draws, null));
+    return 0;
+}
+
 // Each part rewrites the section of its page that has its heading, and leaves the rest.
 Dictionary<string, (string Page, Func<string> Measure)> parts = new()
 {
