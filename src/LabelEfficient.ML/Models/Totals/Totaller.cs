@@ -3,163 +3,119 @@ using LabelEfficient.ML.Statistics;
 
 namespace LabelEfficient.ML.Models;
 
-/// <summary>
-/// Totals by the regression estimator: a fit's predictions summed over some rows of the pool, plus its weighted residuals on the
-/// labelled ones among them.
-/// </summary>
-/// <remarks>Särndal, Swensson and Wretman (1992), "Model Assisted Survey Sampling".</remarks>
-/// <param name="plain">The fit of the labels as they were given.</param>
-/// <param name="certain">The weight of a row that was sure to be labelled.</param>
-/// <param name="differences">Null unless most labels follow a rule.</param>
-internal sealed class Totaller(Solver plain, double certain, Differences? differences)
+/// <summary>From a total and the labels' parts in its error to a figure with a range, for the pool or a group.</summary>
+internal sealed class Totaller
 {
-    public const int FewestLabelsInGroup = 10;
+    /// <summary>Of the labels that were left to chance, for any range; and of all kinds, for a group's.</summary>
+    public const int FewestDrawn = 3, FewestInGroup = 10;
 
-    // A guess is tuned on the labels that it is then judged by, which flatters its residuals. Chosen by measurement.
-    private const double AllowanceForTuning = 1.2;
+    private readonly double[] _labels;
+    private readonly Standing[] _rows;
+    private readonly int[] _used;
+    private readonly Differences? _differences;
+    private readonly double _usualError;
+    private readonly bool _isShare, _vary;
 
-    private const string Step = "Adding up the labels";
+    /// <param name="labels">As they were given.</param>
+    /// <param name="rows">What each counts for.</param>
+    /// <param name="known">What else is known of them.</param>
+    public Totaller(double[] labels, Standing[] rows, LabelFacts known)
+    {
+        (_labels, _differences, _used) = (labels, known.Differences, [.. Enumerable.Range(0, rows.Length).Where(i => rows[i].Rows > 0)]);
+        _vary = _used.Any(i => labels[i] != labels[_used[0]]);
 
-    /// <summary>The groups whose ranges rest on a guess at how far off a row may be.</summary>
-    public List<string> GroupsWithFewDifferences { get; } = [];
+        // Rows that were chosen by size and are all 0 are an audit that found nothing. A share's errors do not grow with a size.
+        _isShare = _used.All(i => labels[i] is 0 or 1) && (_used.Any(i => labels[i] == 1) || _used.All(i => rows[i].Size == 1));
+        _rows = _isShare ? Array.ConvertAll(rows, row => row with { Size = 1 }) : rows;
+        _usualError = SumRange.UsualError(Array.ConvertAll(_used, i => labels[i]), Array.ConvertAll(_used, i => _rows[i]), known);
+    }
 
-    /// <summary>For rows whose pool is known only through their weights, or a fit that has no intercept.</summary>
-    /// <param name="scale">Times a row's weight, the number of pool rows that it stands for.</param>
+    /// <summary>What the ranges rest on, if the labels show next to nothing of how far off a row can be.</summary>
+    public string? Assumption =>
+        _used.All(i => _rows[i].Others == 0) || (_vary && (_isShare || _differences is not { AreFew: true })) ? null
+        : _isShare ? "The ranges of the mean and total take the label to be 0 or 1. If it is an amount, multiply them by the largest it "
+            + "can be, and allow for either sign."
+        : "The ranges of the mean and total assume that the rows not seen differ by no more than "
+            + (_used.All(i => _rows[i].Size == 1) ? "a usual label" : "their own size") + ", or the largest difference seen.";
+
+    public bool HasEnoughFor(double rows) => _used.Length == rows || _used.Count(i => !_rows[i].IsCertain) >= FewestDrawn;
+
+    /// <summary>For rows whose pool is known only through their weights, or a fit that has no intercept: the weighted mean.</summary>
     /// <param name="poolRows">Null if it is not known.</param>
-    public PoolTotals ByWeights(double scale, long? poolRows)
+    public PoolTotals ByWeights(long? poolRows)
     {
-        ResidualSums labels = plain.Fit.Labels;
-        double mean = labels.Sum / labels.Weight, rows = poolRows ?? (scale * labels.Weight), toPool = rows / labels.Weight;
-        Evidence ofMean = new();
-        Evidence? ofTotal = poolRows is null ? new() : null;
-        plain.Rows.ScanInOrder(Step, block => ForEachLabel(block, (i, label, weight) =>
-        {
-            double stake = toPool * Math.Sqrt(Math.Max(0, weight - certain) / weight), unlabelled = toPool * Math.Max(0, weight - certain);
-            ofMean.Add(stake * weight * (label - mean));
-            ofMean.Count(label, toPool * weight, unlabelled);
-            ofTotal?.Add(stake * ((weight * label) - (labels.Sum / labels.Used)));
-            ofTotal?.Count(label, toPool * weight, unlabelled);
-        }));
-        PoolTotals totals = Conclude(ofMean, mean, rows, labels.Used - 1);
-        if (ofTotal is null)
-        {
-            return totals;
-        }
+        double weight = _used.Sum(i => _rows[i].Rows), sum = _used.Sum(i => _rows[i].Rows * _labels[i]), rows = poolRows ?? weight;
+        SumRange About(Func<int, double> expected) =>
+            SumRange.Of(_used.Select(i => rows / weight * _rows[i].Stake * (_labels[i] - expected(i))));
+        PoolTotals totals = Whole(sum / weight * rows, About(_ => sum / weight), rows, coefficients: 1);
 
-        // The sum of the weights is itself an estimate.
-        Figure own = totals.Total, other = ofTotal.Range(mean, rows, labels.Used - 1, isShare: false, largest: null).Times(rows);
-        return totals with { Total = new(own.Value, Math.Min(own.Lower, other.Lower), Math.Max(own.Upper, other.Upper)) };
+        // The sum of the weights is itself an estimate, so a total varies as each label's weighted share of it does.
+        return poolRows is not null ? totals
+            : totals with { Total = Whole(sum, About(i => sum / _used.Length / _rows[i].Rows), rows, coefficients: 1).Total };
     }
 
-    /// <summary>For a fit with an intercept, whose basis is the pool's.</summary>
-    public PoolTotals ByFit(CorrectedFit fit, long rows, bool usesGuess)
+    public PoolTotals Whole(double total, SumRange range, double rows, int coefficients)
     {
-        var pool = new Group(fit.Solver.Basis.Layout.Width) { Rows = rows };
-        Vectors.AddScaled(pool.Features.AsSpan(0, fit.Solver.Basis.Layout.Width), rows, fit.Solver.Basis.Scales.Means);
-        pool.Features[0] = rows;
-        var (total, evidence) = Sum(fit, [pool], _ => 0)[0];
-        evidence.Variance *= usesGuess ? AllowanceForTuning : 1;
-        return Conclude(evidence, total / rows, rows, evidence.Labels - fit.Solver.Basis.Rank);
+        Figure mean = MeanOf(_used, total, range, rows, coefficients);
+        double spread = ErrorFigures.MeanSquare([.. _used.Select(i => _labels[i] - mean.Value)], [.. _used.Select(i => _rows[i].Rows)]);
+        bool sawError = _vary && range.Variance > 0 && _differences is not { AreFew: true };
+        return new PoolTotals(mean, mean.Times(rows), rows)
+        {
+            RandomLabels = sawError ? (long)Math.Round(rows / ((range.Variance / rows / spread) + 1)) : null,
+            LabelsVary = _vary,
+        };
     }
 
-    /// <param name="fit">Without a guess, whose sums by group are not known.</param>
+    /// <param name="sums">The way to total them.</param>
     /// <param name="groups">By name.</param>
     /// <param name="whole">The groups' totals add up to it: each takes its share of any difference.</param>
-    public GroupTotal[] ByGroup(CorrectedFit fit, SortedDictionary<string, Group> groups, PoolTotals whole)
+    public GroupTotal[] ByGroup(PoolSums sums, SortedDictionary<string, Group> groups, PoolTotals whole)
     {
         Group[] all = [.. groups.Values];
-        var groupOf = new int[fit.Sample.Labels.Length];
+        var groupOf = new int[_labels.Length];
         for (int k = 0; k < all.Length; k++)
         {
             all[k].Chosen.ForEach(slot => groupOf[slot] = k);
         }
 
-        var differing = new int[all.Length];
-        foreach (long slot in differences?.Rows ?? [])
-        {
-            differing[groupOf[slot]]++;
-        }
-
-        (double Total, Evidence Evidence)[] sums = Sum(fit, all, slot => groupOf[slot]);
-        double shift = (whole.Total.Value - sums.Sum(sum => sum.Total)) / whole.Rows;
-        bool isShare = sums.All(sum => sum.Evidence.AreFlags);
+        (double Total, SumRange Range)[] found = sums.Sum(all, groupOf);
+        double shift = (whole.Total.Value - found.Sum(sum => sum.Total)) / whole.Rows;
         return [.. groups.Select((group, k) =>
         {
-            (double total, Evidence evidence, long rows) = (sums[k].Total, sums[k].Evidence, group.Value.Rows);
-            double? largest = differing[k] < Differences.Enough ? differences?.Supposed : null;
-            double known = group.Value.Chosen.Sum(slot => fit.Sample.Weights[slot] > 0 ? fit.Given[slot] : 0) / rows;
-            Figure? mean = evidence.Labels == rows ? new(known, known, known)
-                : evidence.Labels < FewestLabelsInGroup ? null
-                : evidence.Range((total / rows) + shift, rows, evidence.Labels - 1, isShare, largest);
-            if (largest is not null && !isShare && mean?.Lower < mean?.Upper)
-            {
-                GroupsWithFewDifferences.Add(group.Key);
-            }
+            (int[] own, long rows) = ([.. all[k].Chosen.Select(slot => (int)slot).Where(i => _rows[i].Rows > 0)], all[k].Rows);
+            bool isKnown = own.Length == rows || (own.Length >= FewestInGroup && own.Count(i => !_rows[i].IsCertain) >= FewestDrawn);
+            Figure? mean = isKnown ? MeanOf(own, found[k].Total + (shift * rows), found[k].Range, rows, sums.Coefficients) : null;
 
-            return new GroupTotal(group.Key, rows, evidence.Labels, mean);
+            // A count in one group cannot be more than the pool's, and so neither can either end of its range.
+            return new GroupTotal(group.Key, rows, own.Length, mean is null || !_isShare || own.Length == rows ? mean : new(
+                mean.Value, Math.Min(mean.Lower, whole.Total.Lower / rows), Math.Clamp(whole.Total.Upper / rows, mean.Value, mean.Upper)));
         })];
     }
 
-    private PoolTotals Conclude(Evidence evidence, double mean, double rows, double freedom)
+    private Figure MeanOf(int[] own, double total, SumRange range, double rows, int coefficients)
     {
-        bool sawFew = differences is { AreFew: true };
-        Figure range = evidence.Range(mean, rows, freedom, evidence.AreFlags, sawFew ? differences!.Supposed : null);
-        double spread = plain.Fit.Labels.Variance, variance = evidence.Variance / rows / rows;
-        return new PoolTotals(range, range.Times(rows), rows)
+        double seen = own.Sum(i => _labels[i]), others = own.Sum(i => _rows[i].Others);
+        if (own.Length == rows || others == 0)
         {
-            RandomLabels = variance > 0 && spread > 0 && !sawFew ? (long)Math.Round(1 / ((variance / spread) + (1 / rows))) : null,
-            RestsOnLabels = !sawFew || (evidence.AreFlags && spread > 0),
-        };
-    }
-
-    private (double Total, Evidence Evidence)[] Sum(CorrectedFit fit, Group[] groups, Func<long, int> groupOf)
-    {
-        Solver solver = fit.Solver;
-        double[] coefficients = fit.Coefficients;
-        double[] totals = Array.ConvertAll(groups, group => Vectors.Dot(group.Features, coefficients) + group.Estimated);
-        double[][] missed = Array.ConvertAll(groups, group => group.Features.ToArray());
-        Evidence[] evidence = Array.ConvertAll(groups, _ => new Evidence());
-        solver.Rows.ScanInOrder(Step, block => ForEachLabel(block, (i, label, weight) =>
-        {
-            int k = groupOf(block.First + i);
-            totals[k] += weight * solver.Residual(block, i);
-            block.AddRowTo(missed[k], i, -weight);
-            evidence[k].Count(label, weight, Math.Max(0, weight - certain));
-        }));
-
-        // A label counts for its own group through its residual, and for every group through the coefficients.
-        int[] judged = [.. Enumerable.Range(0, groups.Length).Where(k => evidence[k].Labels >= FewestLabelsInGroup)];
-        double[][] directions = Array.ConvertAll(judged, k => solver.InverseRoot.Matrix.Combine(missed[k]));
-        solver.ScanWhitened(Step, (block, i, whitened) =>
-        {
-            double influence = Certificate.Influence(solver, certain, block, i, whitened);
-            for (int j = 0; influence != 0 && j < judged.Length; j++)
-            {
-                double own = groupOf(block.First + i) == judged[j] ? 1 : 0;
-                evidence[judged[j]].Add(influence * (own + Vectors.Dot(whitened, directions[j])));
-            }
-        });
-        if (fit.OffsetError?.Copy() is { } further && solver.Fit.Labels.Sampled > 0)
-        {
-            further.MirrorUpper();
-            foreach (int k in judged)
-            {
-                double[] whitened = solver.Basis.Whitener.Matrix.Combine(groups[k].Features);
-                evidence[k].Variance += Math.Max(0, Vectors.Dot(whitened, further.Combine(whitened.AsSpan(0, further.Rows))));
-            }
+            return new(seen / rows, seen / rows, seen / rows);
         }
 
-        return [.. totals.Zip(evidence)];
-    }
+        // A fit that follows other rows leaves every label a residual, even where all are alike. Those are no evidence of error.
+        double[] drawn = [.. own.Where(i => !_rows[i].IsCertain).Select(i => _labels[i])];
+        double usual = Quantiles.Lower(drawn.DefaultIfEmpty(), 0.5);
+        double restsOn = Math.Min(range.RestsOn, Math.Min(drawn.Count(label => label != usual), _differences?.Count ?? int.MaxValue));
 
-    private void ForEachLabel(RowBlock block, Action<int, double, double> visit)
-    {
-        for (int i = 0; i < block.Count; i++)
-        {
-            if (plain.Rows.FitWeight(block, i) is var weight and > 0)
-            {
-                visit(i, plain.Rows.Labels(block)[i], weight);
-            }
-        }
+        // The supposed label stands for as much as one of these does on average, or is the largest row that was asked for in vain.
+        double standsFor = own.Sum(i => _rows[i].Others * _rows[i].Others * _rows[i].Size) / others;
+        double unanswered = _rows.Where(row => row is { Rows: 0, IsCertain: true, Size: not 1 }).Select(row => row.Size).Append(0).Max();
+        double further = SumRange.Faded(Math.Max(standsFor, unanswered) * _usualError, restsOn);
+        double freedom = own.Length * (1 - ((double)coefficients / _used.Length)), most = _isShare ? standsFor : double.PositiveInfinity;
+
+        // Only a share has limits that the labels in hand make certain. An amount may have either sign.
+        (double floor, double ceiling) = _isShare ? (seen, rows - own.Length + seen) : (double.MinValue, double.MaxValue);
+        double Limited(double value) => Math.Max(floor, Math.Min(value, ceiling)) / rows;
+        total = Math.Abs(total - seen) < 1e-10 * rows * _usualError * own.Min(i => _rows[i].Size) ? seen : total;
+        (double below, double above) = (range.Below(further, freedom, most), range.Above(further, freedom, most));
+        return new(Limited(total), Limited(total - below), Limited(total + above));
     }
 }

@@ -14,6 +14,9 @@ internal static class AnswerRates
     /// <summary>The round that asked for a row: none, as it was labelled beforehand; an earlier one; or the latest.</summary>
     public const int Given = 0, Earlier = 1, Latest = 2;
 
+    // Rows that were sure to be chosen are a class of their own, so a blank among the others leaves their weight at 1.
+    private const int Sure = 3;
+
     /// <summary>The inverse of each row's probability of being chosen and answered; 0 for a row that is left out.</summary>
     /// <param name="draw">The chosen rows.</param>
     /// <param name="rounds">The round that asked for each row.</param>
@@ -22,7 +25,9 @@ internal static class AnswerRates
     public static double[] Weights(Draw draw, int[] rounds, double[] labels, long[] leftOut)
     {
         bool[] counts = Array.ConvertAll(draw.Rows, row => Array.BinarySearch(leftOut, row) < 0);
-        double[] asked = new double[Latest + 1], answered = new double[Latest + 1];
+        double[] asked = new double[Sure + 1], answered = new double[Sure + 1];
+        bool leftAnyToChance = draw.Weights.Any(weight => weight != 1);
+        rounds = [.. rounds.Select((round, i) => round != Given && draw.Weights[i] == 1 && leftAnyToChance ? Sure : round)];
         for (int i = 0; i < labels.Length; i++)
         {
             asked[rounds[i]] += counts[i] ? 1 : 0;
@@ -37,7 +42,7 @@ internal static class AnswerRates
         double Weight(int i)
         {
             double weight = draw.Weights[i], earlier = Math.Min(1, (draw.Earlier?[i] ?? 0) * weight);
-            double rate = rounds[i] == Given ? rates[Given] : rates[Latest] + (earlier * (rates[Earlier] - rates[Latest]));
+            double rate = rounds[i] is Given or Sure ? rates[rounds[i]] : rates[Latest] + (earlier * (rates[Earlier] - rates[Latest]));
 
             // A rate of 0 is that of a row with no label, whose weight serves only to count it as missing.
             return rate > 0 ? weight / rate : weight;

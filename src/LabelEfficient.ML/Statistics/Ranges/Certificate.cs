@@ -14,9 +14,8 @@ namespace LabelEfficient.ML.Statistics;
 /// excess is our own, and is described in docs/method.md.
 /// </remarks>
 /// <param name="solver">Its rows' weights must be inverse probabilities.</param>
-/// <param name="design">How the rows were drawn.</param>
-/// <param name="answered">The share of the rows that have labels, if the weights do not allow for that already.</param>
-internal sealed class Certificate(Solver solver, SelectionMethod design, double answered = 1)
+/// <param name="weighting">How the rows stand for the pool.</param>
+internal sealed class Certificate(Solver solver, Weighting weighting)
 {
     private const int MostValuesOrdered = 1 << 21;
     private const double Confidence = 0.95;
@@ -24,8 +23,6 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
     // The part of CostOfHiddenOutlier that the bound must cover. Our own, by measurement: a half left the bound short on heavy-tailed
     // labels, and the whole was needlessly wide.
     private const double OutliersShare = 2.0 / 3;
-
-    private readonly double _certain = CertainWeight(design, answered);
 
     /// <summary>
     /// The denominator of the excess: the labels' own squared error. With control variates, the solver's loss is another.
@@ -52,28 +49,25 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
         return sum + (cubes / squares * (ChiSquared.InvCDF(freedom, probability) - freedom));
     }
 
-    /// <summary>The weight of a row that was sure to be labelled. Draws with replacement have none.</summary>
-    public static double CertainWeight(SelectionMethod design, double answered) => design == SelectionMethod.Leverage ? 0 : answered;
-
     /// <summary>The scalar that, times the whitened row, is the row's term in the linearized sampling error of the fit.</summary>
-    public static double Influence(Solver solver, double certain, RowBlock block, int row, ReadOnlySpan<double> whitened)
+    public static double Influence(Solver solver, Weighting weighting, RowBlock block, int row, ReadOnlySpan<double> whitened)
     {
         double weight = solver.Rows.FitWeight(block, row);
-        if (weight <= certain)
+        if (weight == 0)
         {
             return 0;
         }
 
         // HC2: a row of leverage h in the weighted fit has a squared residual of, on average, 1 - h times its squared error.
         double leverage = Math.Min(0.99, weight * Vectors.SquaredNorm(whitened));
-        return solver.Residual(block, row) * Math.Sqrt(weight * (weight - certain) / (1 - leverage));
+        return solver.Residual(block, row) * weighting.Of(block.First + row, weight).Stake / weighting.Scale / Math.Sqrt(1 - leverage);
     }
 
     public (Uncertainty? Uncertainty, ExcessLoss? Excess) Issue()
     {
         ResidualSums labels = solver.Fit.Labels;
         int rank = solver.Basis.Rank;
-        long sampled = _certain < 1 ? labels.Used : labels.Sampled;
+        long sampled = weighting is { Scale: > 1 } or { Design: SelectionMethod.Leverage } ? labels.Used : labels.Sampled;
         if (rank == 0 || (sampled > 0 && sampled < FewestLabels(rank)))
         {
             return (null, null);
@@ -100,7 +94,7 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
         return core;
     }
 
-    private double Influence(RowBlock block, int row, ReadOnlySpan<double> whitened) => Influence(solver, _certain, block, row, whitened);
+    private double Influence(RowBlock block, int row, ReadOnlySpan<double> whitened) => Influence(solver, weighting, block, row, whitened);
 
     private ExcessLoss Excess(Matrix core, long sampled)
     {
@@ -124,7 +118,7 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
 
         // Pivotal sampling has less variance than the independent draws that the sandwich assumes. Only the estimate is lowered for
         // that. The bound stays as it is, as a margin for rare, large errors that no bought label shows.
-        bool competed = design == SelectionMethod.Pivotal && solver.Fit.Labels.Missing == 0;
+        bool competed = weighting.Design == SelectionMethod.Pivotal && solver.Fit.Labels.Missing == 0;
         double designEffect = competed && sampled * Matrix.Pad(unit.Rows) <= MostValuesOrdered ? DesignEffect() : 1;
         return new ExcessLoss(mean * Math.Min(designEffect, reach), Math.Max(mean * reach, OutliersShare * CostOfHiddenOutlier()));
     }
@@ -160,7 +154,7 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
     private double CostOfHiddenOutlier()
     {
         ResidualSums labels = solver.Fit.Labels;
-        if (_certain == 0 || labels.Weight > 3 * _certain * labels.Used)
+        if (weighting.Design == SelectionMethod.Leverage || weighting.Scale * labels.Weight > 3 * labels.Used)
         {
             return 0;
         }
@@ -170,11 +164,10 @@ internal sealed class Certificate(Solver solver, SelectionMethod design, double 
         var unbought = new OddsHistogram();
         solver.ScanWhitened("Certifying the fit", (block, i, whitened) =>
         {
-            double others = (solver.Rows.FitWeight(block, i) / _certain) - 1;
-            double leverage = Math.Max(OddsHistogram.Lowest, _certain * Vectors.SquaredNorm(whitened));
-            unbought.Add(leverage, (long)(Math.Max(0, others) * Parts));
+            double others = weighting.Of(block.First + i, solver.Rows.FitWeight(block, i)).Others;
+            unbought.Add(Math.Max(OddsHistogram.Lowest, Vectors.SquaredNorm(whitened) / weighting.Scale), (long)(others * Parts));
         });
-        double above = (1 - Confidence) * labels.Weight / _certain * Parts;
+        double above = (1 - Confidence) * labels.Weight * weighting.Scale * Parts;
         foreach (var (_, count, sum) in unbought.Filled.Reverse())
         {
             if ((above -= count) < 0)

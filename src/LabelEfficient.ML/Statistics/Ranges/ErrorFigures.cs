@@ -7,9 +7,6 @@ namespace LabelEfficient.ML.Statistics;
 /// <param name="RSquared">Null if the labels are all the same.</param>
 internal sealed record ErrorFigures(Figure RootMeanSquare, Figure? RSquared)
 {
-    // Squared errors have a long tail, and a sample that missed it looks both too good and too sure. Chosen by measurement.
-    private const double Skew = 2.5;
-
     public static double MeanSquare(double[] errors, double[] weights) => errors.Zip(weights, (e, w) => w * e * e).Sum() / weights.Sum();
 
     /// <summary>The rows that weights are worth, if each counted once.</summary>
@@ -17,31 +14,40 @@ internal sealed record ErrorFigures(Figure RootMeanSquare, Figure? RSquared)
 
     /// <param name="errors">One for each row.</param>
     /// <param name="labels">The rows' own.</param>
-    /// <param name="weights">How many rows of the pool each stands for.</param>
-    /// <param name="ownErrorIsKnown">Whether the figures are for the pool alone, so that only the rows without labels are in doubt.</param>
-    public static ErrorFigures Of(double[] errors, double[] labels, double[] weights, bool ownErrorIsKnown = false)
+    /// <param name="rows">What each counts for.</param>
+    /// <param name="known">What else is known of the labels.</param>
+    public static ErrorFigures Of(double[] errors, double[] labels, Standing[] rows, LabelFacts known)
     {
-        double total = weights.Sum(), rows = EffectiveRows(weights), mean = Vectors.Dot(labels, weights) / total;
+        double[] weights = Array.ConvertAll(rows, row => row.Rows);
+        double total = weights.Sum(), count = EffectiveRows(weights), mean = Vectors.Dot(labels, weights) / total;
         double[] deviations = Array.ConvertAll(labels, label => label - mean);
-        double square = MeanSquare(errors, weights), spread = MeanSquare(deviations, weights);
-        (double Low, double High) Factors(Func<int, double> relative)
+        double square = MeanSquare(errors, weights), spread = MeanSquare(deviations, weights), others = rows.Sum(row => row.Others);
+
+        // Squares have a far longer tail than the errors. So the supposed label lies a usual error beyond the largest seen.
+        // Where most labels follow a rule exactly, it may instead be wrong by as much as a total's supposed label is.
+        double[] seen = [.. errors.Zip(rows, (error, row) => Math.Sqrt(row.Stake / total) * Math.Abs(error))];
+        double further = Math.Pow(seen.Max() + SumRange.UsualSize(seen), 2) - Math.Pow(seen.Max(), 2);
+        double usual = known.Differences is null || others == 0 ? 0 : SumRange.UsualError(labels, rows, known);
+        double whole = usual == 0 ? 0 : rows.Sum(row => Math.Pow(row.Others * row.Size * usual, 2)) / others / total;
+        (double Low, double High) Ends(Func<int, double> expected)
         {
-            double Doubt(double weight, int i) => weight * Math.Max(0, weight - (ownErrorIsKnown ? 1 : 0)) * Math.Pow(relative(i), 2);
-            double variation = square > 0 ? Math.Sqrt(weights.Select(Doubt).Sum()) / total : 0;
-            double reach = Uncertainty.Reach(0.95, Math.Max(1, rows - 1)) * variation;
-            return (Math.Exp(-reach), Math.Exp(reach) * (1 + (Skew * variation)));
+            var range = SumRange.Of(rows.Select((row, i) => row.Stake * ((errors[i] * errors[i]) - expected(i)) / total));
+
+            // Satterthwaite's degrees of freedom: the variance is only as sure as the labels that it rests on are many.
+            double above = range.Above(Math.Max(further, SumRange.Faded(whole, range.RestsOn)), range.RestsOn);
+            return (Math.Max(0, square - range.Below(0, count - 1)), square + above);
         }
 
-        var (low, high) = Factors(i => (errors[i] * errors[i] / square) - 1);
-        var error = new Figure(Math.Sqrt(square), Math.Sqrt(square * low), Math.Sqrt(square * high));
+        var (low, high) = Ends(_ => square);
+        var error = new Figure(Math.Sqrt(square), Math.Sqrt(low), Math.Sqrt(high));
         if (labels.Min() == labels.Max())
         {
             return new ErrorFigures(error, null);
         }
 
-        (low, high) = Factors(i => (errors[i] * errors[i] / square) - (deviations[i] * deviations[i] / spread));
-        double left = square / spread * (1 - (1 / Math.Max(2, rows)));
-        return new ErrorFigures(error, new Figure(1 - left, 1 - (left * high), 1 - (left * low)));
+        (low, high) = Ends(i => square * deviations[i] * deviations[i] / spread);
+        double variance = spread / (1 - (1 / Math.Max(2, count)));
+        return new ErrorFigures(error, new Figure(1 - (square / variance), 1 - (high / variance), 1 - (low / variance)));
     }
 
     /// <summary>These figures, with ranges that reach on the good side as far as those of a more hopeful estimate.</summary>

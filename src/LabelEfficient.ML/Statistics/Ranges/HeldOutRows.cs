@@ -10,6 +10,7 @@ internal sealed class HeldOutRows(int width, long count)
     private readonly double _share = (double)Math.Clamp(MostValues / width, 512, 8192) / count;
     private readonly SplitMix _random = new(0);
     private readonly List<double[]> _rows = [];
+    private readonly List<(double Label, Standing Row)> _labels = [];
 
     /// <summary>NaN where the row is alone in its direction, so that leaving it out shows nothing.</summary>
     public List<double> Errors { get; } = [];
@@ -17,26 +18,28 @@ internal sealed class HeldOutRows(int width, long count)
     /// <summary>How many rows of the pool each stands for.</summary>
     public List<double> Weights { get; } = [];
 
-    public void Offer(RowBlock block, int row, double error, double weight)
+    public void Offer(RowBlock block, int row, double error, double label, Standing standing)
     {
         if (_random.UniformAt(block.First + row) < _share)
         {
             _rows.Add(new double[Matrix.Pad(width)]);
             block.AddRowTo(_rows[^1], row, 1);
             Errors.Add(error);
-            Weights.Add(weight / Math.Min(1, _share));
+            Weights.Add(standing.Rows / Math.Min(1, _share));
+            _labels.Add((label, standing with { Rows = Weights[^1], Others = Math.Max(0, Weights[^1] - 1) }));
         }
     }
 
     /// <summary>Offers each row that entered a fit. The errors are for those rows, in order.</summary>
-    public HeldOutRows Of(Sample sample, double[] errors)
+    public HeldOutRows Of(Sample sample, double[] errors, Weighting weighting)
     {
         int[] answered = sample.Answered();
         sample.Rows.Subset(Array.ConvertAll(answered, i => (long)i)).ScanInOrder("Measuring the error", block =>
         {
             for (int i = 0; i < block.Count; i++)
             {
-                Offer(block, i, errors[block.First + i], sample.Weights[answered[block.First + i]]);
+                int slot = answered[block.First + i];
+                Offer(block, i, errors[block.First + i], sample.Labels[slot], weighting.Of(slot, sample.Weights[slot]));
             }
         });
         return this;
@@ -46,15 +49,16 @@ internal sealed class HeldOutRows(int width, long count)
     public HeldOutRows Of(Matrix rows, double[] weights)
     {
         var source = new MemoryRows(rows, new RowLayout(width, false, true), new double[width], Cores.One);
-        return Of(new Sample(source, [], new double[rows.Rows], weights), new double[rows.Rows]);
+        return Of(new Sample(source, [], new double[rows.Rows], weights), new double[rows.Rows], new(SelectionMethod.Uniform, 1));
     }
 
     /// <summary>A range about the error that was estimated from these rows.</summary>
-    public Figure? RangeAbout(double error)
+    public Figure? RangeAbout(double error, LabelFacts known)
     {
         int[] judged = [.. Enumerable.Range(0, Errors.Count).Where(i => double.IsFinite(Errors[i]))];
-        double[] errors = Array.ConvertAll(judged, i => Errors[i]), weights = Array.ConvertAll(judged, i => Weights[i]);
-        return judged.Length > 1 && ErrorFigures.Of(errors, errors, weights, ownErrorIsKnown: true).RootMeanSquare is { Value: > 0 } own
+        double[] errors = Array.ConvertAll(judged, i => Errors[i]), labels = Array.ConvertAll(judged, i => _labels[i].Label);
+        Standing[] rows = Array.ConvertAll(judged, i => _labels[i].Row);
+        return judged.Length > 1 && ErrorFigures.Of(errors, labels, rows, known).RootMeanSquare is { Value: > 0 } own
             ? new Figure(error, error * own.Lower / own.Value, error * own.Upper / own.Value)
             : null;
     }

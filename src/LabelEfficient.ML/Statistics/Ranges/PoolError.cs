@@ -26,11 +26,11 @@ internal readonly record struct PoolError(double MeanSquare, double LabelVarianc
     /// would have had if it had been left out. Null if the labels are too few to leave one out.
     /// </summary>
     /// <param name="solver">The fit.</param>
-    /// <param name="scale">Times a row's weight, the number of pool rows that it stands for.</param>
+    /// <param name="weighting">How its rows stand for the pool.</param>
     /// <param name="kept">Told of each row, with its error when left out.</param>
-    public static PoolError? Estimate(Solver solver, double scale, HeldOutRows kept)
+    public static PoolError? Estimate(Solver solver, Weighting weighting, HeldOutRows kept)
     {
-        double known = 0, leftOut = 0, others = 0, unjudged = 0;
+        double scale = weighting.Scale, known = 0, leftOut = 0, others = 0, unjudged = 0;
         solver.ScanWhitened("Measuring the error", (block, i, whitened) =>
         {
             double weight = solver.Rows.FitWeight(block, i);
@@ -40,7 +40,8 @@ internal readonly record struct PoolError(double MeanSquare, double LabelVarianc
                 double own = Math.Min(1, scale * weight), rest = (scale * weight) - own;
                 known += own * residual * residual;
                 leftOut += pull < Alone ? rest * Math.Pow(residual / (1 - pull), 2) : 0;
-                kept.Offer(block, i, pull < Alone ? residual / (1 - pull) : double.NaN, scale * weight);
+                double error = pull < Alone ? residual / (1 - pull) : double.NaN;
+                kept.Offer(block, i, error, solver.Rows.Labels(block)[i], weighting.Of(block.First + i, weight));
                 others += rest;
                 unjudged += pull < Alone ? 0 : rest;
             }
