@@ -26,9 +26,9 @@ internal sealed record EstimateRule(double[] Line, double Vouched, double[] Code
         }
 
         // A value that is far out is true if its label is far out too.
-        LabelCodes own = new(Array.ConvertAll(seen, i => atChosen[i])), labels = new(Array.ConvertAll(seen, i => sample.Labels[i]));
-        bool Failed(int i) => own.IsWild(atChosen[i], share: 0.5) && !own.AreMostlyAlike && !labels.IsFar(sample.Labels[i], share: 0.2);
-        double[] codes = [.. seen.Where(Failed).Select(i => atChosen[i]).Distinct()], line = [];
+        IEnumerable<int> failed = Suspects.FarByValue(Array.ConvertAll(seen, i => atChosen[i]), Suspects.Wild)
+            .Except(Suspects.FarByValue(Array.ConvertAll(seen, i => sample.Labels[i]), Suspects.Doubtful));
+        double[] codes = [.. failed.Select(k => atChosen[seen[k]]).Distinct()], line = [];
         int[] tame = Array.FindAll(seen, i => !codes.Contains(atChosen[i])), all = [.. Enumerable.Range(0, atChosen.Length)];
         double[] values = Array.ConvertAll(tame, i => atChosen[i]), fitted = new double[all.Length];
         Array.Fill(fitted, values.DefaultIfEmpty().Average());
@@ -61,7 +61,7 @@ internal sealed record EstimateRule(double[] Line, double Vouched, double[] Code
     /// <summary>The value less <see cref="Line"/> at its row; NaN if it counts as a blank.</summary>
     public double Gap(double value, RowBlock block, int row)
     {
-        double gap = value - block.Dot(row, Line), most = !LabelCodes.IsNines(value) ? Wild : value < 0 ? Beyond : NinesAreCodes;
+        double gap = value - block.Dot(row, Line), most = !Suspects.IsNines(value) ? Wild : value < 0 ? Beyond : NinesAreCodes;
         return Math.Abs(gap) <= (most * Vouched) + (1e-9 * Math.Abs(value)) && Array.IndexOf(Codes, value) < 0 ? gap : double.NaN;
     }
 }

@@ -9,7 +9,8 @@ internal static class FitPipeline
     /// <summary>The draw is null for rows that are their own pool, or that were chosen elsewhere.</summary>
     public static TSolution Review<TSolution>(this IFit<TSolution> fit, FitReview review, LabelledDraw? labels = null)
     {
-        review.NameSuspects(Array.ConvertAll(fit.FindSuspects(), index => labels?.Draw.Rows[index] ?? index));
+        review.NameSuspects(Array.ConvertAll(fit.Suspects.Named, index => labels?.Draw.Rows[index] ?? index));
+        review.NoteManyZeros(fit.Suspects.ShareOfZeros);
         return fit.Conclude(fit.Asked is not var (rows, line) || review.CheckBlanks(rows, line, labels?.Rounds));
     }
 }

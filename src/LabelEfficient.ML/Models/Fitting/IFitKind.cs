@@ -24,8 +24,8 @@ internal interface IFit<out TSolution>
     /// <summary>The rows that were asked for, and a line through them, for the test of missing labels. Null to skip that test.</summary>
     (ILabelledRows Rows, LinearFit Line)? Asked { get; }
 
-    /// <summary>The rows whose labels look wrong, as ascending indices among the fit's rows.</summary>
-    long[] FindSuspects();
+    /// <summary>The labels that look wrong.</summary>
+    Suspects Suspects { get; }
 
     /// <summary>The scores of shifted rows, with any raw texts. A replay needs no more.</summary>
     double[] Score(Matrix rows, string[][]? texts);

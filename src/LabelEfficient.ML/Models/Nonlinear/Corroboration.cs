@@ -12,15 +12,12 @@ internal static class Corroboration
     private const double Gap = 4;
     private const int MostGroups = 4;
 
-    // Of a group's squared error, the share that may be left once its labels have predicted each other.
-    private const double MostLeft = 0.5;
-
     /// <summary>Restores the targets of the labels that are borne out, and returns those rows.</summary>
     /// <param name="set">With its wild labels replaced.</param>
     /// <param name="suspects">Rows whose labels are far from a line.</param>
     /// <param name="recipe">Tuned without the wild labels.</param>
     /// <param name="cores">The threads.</param>
-    public static int[] Restore(TrainingSet set, int[] suspects, Lazy<Recipe> recipe, Cores cores)
+    public static int[] Restore(TrainingSet set, int[] suspects, Recipe recipe, Cores cores)
     {
         IEnumerable<int> all = Enumerable.Range(0, set.Count);
         int[] doubted = [.. all.Where(row => set.Targets[row] != set.Labels[row]).Union(suspects).Order().Take(Recipe.MostRowsTuned / 2)];
@@ -40,16 +37,12 @@ internal static class Corroboration
 
         bool TryRestoring(int[] group)
         {
-            (double Target, double ForLogs)[] before = Array.ConvertAll(group, row => (set.Targets[row], set.TargetsForLogs[row]));
-            foreach (int row in group)
-            {
-                (set.Targets[row], set.TargetsForLogs[row]) = (set.Labels[row], Math.Max(set.Labels[row], set.TargetsForLogs[row]));
-            }
-
+            double[] before = Array.ConvertAll(group, row => set.Targets[row]);
+            Array.ForEach(group, row => set.Targets[row] = set.Labels[row]);
             bool isBorneOut = AreForeseen(set, group, ordinary, expected, recipe, space, cores);
             for (int i = 0; i < group.Length && !isBorneOut; i++)
             {
-                (set.Targets[group[i]], set.TargetsForLogs[group[i]]) = before[i];
+                set.Targets[group[i]] = before[i];
             }
 
             return isBorneOut;
@@ -58,21 +51,21 @@ internal static class Corroboration
 
     // In size by any member; or by the member on logarithms in order of magnitude, as the top of a sharp peak is.
     private static bool AreForeseen(
-        TrainingSet set, int[] group, int[] ordinary, Dictionary<int, double> expected, Lazy<Recipe> recipe, Workspace space, Cores cores)
+        TrainingSet set, int[] group, int[] ordinary, Dictionary<int, double> expected, Recipe recipe, Workspace space, Cores cores)
     {
         int[] rows = [.. group, .. ordinary];
 
-        // A model that only raised every score by the group's share of the rows would leave this much.
+        // A model that only raised every score by the group's share of the rows would leave this much. Foreseeing leaves half of it.
         double byChance = Math.Pow(1 - ((double)group.Length / rows.Length), 2);
         bool Foresees(IEnumerable<double> heldOut, Func<double, double> scale)
         {
             double Loss(IEnumerable<double> scores) =>
                 group.Zip(scores, (row, score) => Math.Pow(scale(set.Labels[row]) - scale(score), 2)).Sum();
-            return Loss(heldOut) < MostLeft * byChance * Loss(group.Select(row => expected[row]));
+            return Loss(heldOut) < byChance * Loss(group.Select(row => expected[row])) / 2;
         }
 
         // Curves that were tuned without a peak are too stiff to follow it. Tuning could bring any two labels together.
-        Recipe tuned = group.Length > 2 ? new(set, [.. rows.Take(Recipe.ForATrial.RowsTogether)], Recipe.ForATrial, cores) : recipe.Value;
+        Recipe tuned = group.Length > 2 ? new(set, [.. rows.Take(Recipe.ForATrial.RowsTogether)], Recipe.ForATrial, cores) : recipe;
         var (members, smooth) = tuned.Fit(rows, rows.Length, space, cores);
         return Foresees(smooth.Select(scores => scores[1]), label => label)
             || Foresees(smooth.Select(scores => scores[2]), label => label)

@@ -27,12 +27,11 @@ internal sealed class Recipe
     {
         rows = [.. rows.Take(MostRowsTuned)];
         (_set, _tuned, _penalty) = (set, [.. rows], LineOn(set, rows, cores).Best().Penalty);
-        double[] forLogs = Array.ConvertAll(rows, row => set.TargetsForLogs[row]);
-        bool varies = forLogs.Min() < forLogs.Max() && rows.Any(row => set.Targets[row] != set.Targets[rows[0]]);
-        if (rows.Length >= FewestForCurves && set.Coordinates.Count > 0 && varies)
+        double[] labels = Array.ConvertAll(rows, row => set.Targets[row]);
+        if (rows.Length >= FewestForCurves && set.Coordinates.Count > 0 && labels.Min() < labels.Max())
         {
-            var scale = LogScale.Of(forLogs);
-            Func<int, double>[] targets = [row => set.Targets[row], row => scale.To(set.TargetsForLogs[row])];
+            var scale = LogScale.Of(labels);
+            Func<int, double>[] targets = [row => set.Targets[row], row => scale.To(set.Targets[row])];
             var tuned = new Tuned[targets.Length];
 
             // Small matrices share out badly, so each kernel gets a thread. Large ones would take twice the memory.

@@ -13,13 +13,14 @@ internal sealed class TrainingSet
 
     /// <param name="sample">The chosen rows.</param>
     /// <param name="texts">For each of them, if the pool has any.</param>
-    /// <param name="suspects">The positions in the pool of the labels that are far from a line.</param>
+    /// <param name="suspects">The review of the labels by a line.</param>
     /// <param name="random">For the order.</param>
-    public TrainingSet(Sample sample, string[][]? texts, long[] suspects, SplitMix random)
+    public TrainingSet(Sample sample, string[][]? texts, Suspects suspects, SplitMix random)
     {
         int[] answered = sample.Answered(), order = [.. Enumerable.Range(0, answered.Length)];
         random.Shuffle<int>(order);
         Rows = sample.Read(answered).Pick(order);
+        (AsGiven, Slots) = (Rows, Array.ConvertAll(order, k => answered[k]));
         Labels = Array.ConvertAll(order, k => sample.Labels[answered[k]]);
         Positions = Array.ConvertAll(order, k => sample.Positions[answered[k]]);
         Weights = Array.ConvertAll(order, k => sample.Weights[answered[k]]);
@@ -32,25 +33,27 @@ internal sealed class TrainingSet
         }
 
         Coordinates = Coordinates.ForLabel(Rows);
-        (Targets, TargetsForLogs) = ([.. Labels], [.. Labels]);
+        Targets = [.. Labels];
         _binned = new(() => new BinnedRows(Rows, [.. Coordinates.Axes.Select(axis => axis.Column)], sample.Rows.Cores));
-        int[] far = [.. Enumerable.Range(0, Count).Where(row => Array.BinarySearch(suspects, Positions[row]) >= 0)];
-        BorneOut = [.. LabelTaming.Tame(this, far, sample.Rows.Cores).Select(row => Positions[row])];
+        BorneOut = [.. LabelTaming.Tame(this, suspects, sample.Rows.Cores).Select(row => Positions[row])];
     }
 
     /// <summary>Shifted.</summary>
     public Matrix Rows { get; }
 
+    /// <summary>The same, with any wild value as the pool has it.</summary>
+    public Matrix AsGiven { get; private set; }
+
     public double[] Labels { get; }
+
+    /// <summary>Among the chosen rows.</summary>
+    public int[] Slots { get; }
 
     /// <summary>In the pool.</summary>
     public long[] Positions { get; }
 
     /// <summary>The labels, with any that is wildly out replaced.</summary>
     public double[] Targets { get; }
-
-    /// <summary>The same for the member on logarithms, to which a label near zero can be wild too.</summary>
-    public double[] TargetsForLogs { get; }
 
     /// <summary>How many rows of the pool each stands for. They weigh the errors, and the members themselves ignore them.</summary>
     public double[] Weights { get; }
@@ -91,10 +94,6 @@ internal sealed class TrainingSet
 
     public Token[] TokensOf(int row) => Tokens?.Rows[row] ?? [];
 
-    /// <summary>Whether the row is the only one of some category, so that no other label can speak against its own.</summary>
-    public bool IsAlone(int row) => Coordinates.Axes.Any(axis =>
-        axis.IsFlag && Enumerable.Range(0, Count).All(other => other == row || Rows[other, axis.Column] != Rows[row, axis.Column]));
-
     private void ReplaceWildValues(int column)
     {
         double[] sorted = Rows.Column(column);
@@ -115,6 +114,7 @@ internal sealed class TrainingSet
 
         foreach (int row in Enumerable.Range(0, Count).Where(i => Rows[i, column] < sorted[low] || Rows[i, column] > sorted[high]))
         {
+            AsGiven = WildRows.Count == 0 ? Rows.Copy() : AsGiven;
             Rows[row, column] = sorted[Count / 2];
             WildColumns.Add(column);
             WildRows.Add(Positions[row]);

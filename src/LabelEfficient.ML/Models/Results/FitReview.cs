@@ -51,8 +51,9 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
             string cause = names.Length > 0 ? Quoted(names) : "the rows' position in the pool";
             Warn(
                 FitWarningKind.BlanksNotByChance,
-                $"The missing labels are not missing by chance: they go with {cause}. The fit may be biased, so it has no certificate "
-                    + "and no intervals. Supply those labels, or take the rows that cannot be labelled out of the pool and choose again.",
+                $"The missing labels are not missing by chance: they go with {cause}. The fit may be biased, so it has no certificate, "
+                    + "stated error, total or intervals. Supply those labels, or take the rows that cannot be labelled out of the pool "
+                    + "and choose again.",
                 names);
         }
 
@@ -64,7 +65,7 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
     public bool CheckLabelsVary(bool areAllSame, long labels, long poolRows)
     {
         bool showNoError = areAllSame && labels < poolRows;
-        Warn(FitWarningKind.FewDifferences, showNoError ? new Differences("are the same", [], 0).Describe(labels) : null);
+        Warn(FitWarningKind.FewDifferences, showNoError ? new Differences("are the same", 0).Describe(labels) : null);
         return !showNoError;
     }
 
@@ -74,6 +75,10 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
             : $"The labels of these rows (counting from 0) are wildly out, and move the fit: {Listed(rows)}. They are still in it. "
                 + "Correct any typo; set a code such as -999, or a blank that was read as 0, to NaN (MissingRealsAsNaNs in TextLoader).",
         rows: rows);
+
+    public void NoteManyZeros(double? share) => Warn(FitWarningKind.ManyZeros, share is null ? null : Invariant(
+        $"{share:0%} of the labels are 0, on rows that look like the others. They are taken to be true. If they are blanks that were "
+        + $"saved or read as 0, mark them as missing."));
 
     /// <param name="fit">The fit.</param>
     /// <param name="explained">Slots that another warning has accounted for.</param>

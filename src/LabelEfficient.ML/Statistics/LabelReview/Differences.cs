@@ -7,82 +7,68 @@ namespace LabelEfficient.ML.Statistics;
 /// are few, the rows that were not labelled may hold any amount of it.
 /// </summary>
 /// <param name="Rule">Ends the sentence "The other labels …".</param>
-/// <param name="Rows">Positions among the fit's rows.</param>
-/// <param name="Largest">The largest difference.</param>
-internal sealed record Differences(string Rule, long[] Rows, double Largest)
+/// <param name="Count">Of the labels that were left to chance, those that break it.</param>
+internal sealed record Differences(string Rule, int Count)
 {
+    /// <summary>The fewest errors whose usual size is known well enough to bound an excess by, or to judge another error by.</summary>
     public const int Enough = 10;
 
-    private const int MostRounds = 6;
-
     // Of the labels' deviation. A price that is worked out and then rounded to cents still follows its rule.
-    private const double Rounding = 2e-5;
+    private const double Rounding = 1e-4;
 
-    public bool AreFew => Rows.Length < Enough;
+    public bool AreFew => Count < Enough;
 
-    /// <summary>How far off to suppose that a row is, if no label shows it. One or two differences may well be small ones.</summary>
-    public double Supposed => AreFew ? Largest * (1 + (3.0 / Math.Max(1, Rows.Length))) : Usual;
-
-    /// <summary>The root mean square of the differences.</summary>
-    private double Usual { get; init; }
-
-    public static Differences? Fewest(params Differences?[] candidates) => candidates.MinBy(one => one?.Rows.Length);
+    public static Differences? Fewest(params Differences?[] candidates) => candidates.MinBy(one => one?.Count);
 
     /// <summary>Null if the labels follow no rule.</summary>
     public static Differences? Find(HeldLabels held)
     {
-        double usual = Quantiles.Lower(held.Rows.Select(row => row.Label), 0.5);
-        Differences? Of(string rule, double[]? gaps, double rounding) =>
-            gaps is null ? null : Among(rule, [.. held.Rows.Select((row, i) => (row.Position, gaps[i], row.Weight))], rounding);
-        var (fromLine, rounding) = FromExactLine(held);
+        double usual = Quantiles.Lower(held.Rows.Where(row => !row.IsCertain).Select(row => row.Label).DefaultIfEmpty(), 0.5);
+        Differences? Of(string rule, IEnumerable<bool>? differ) =>
+            differ is null ? null : Among(rule, differ.Zip(held.Rows, (differs, row) => (differs, row.IsCertain)));
         return Fewest(
-            Of(Invariant($"are {usual}"), [.. held.Rows.Select(row => row.Label - usual)], 0),
-            Of("follow from the features exactly", fromLine, rounding));
+            Of(Invariant($"are {usual}"), held.Labels.Select(label => label != usual)),
+            Of("follow from the features exactly", OffExactLine(held)));
     }
 
-    /// <summary>Null unless most gaps are only rounding. A row that was sure to be labelled says nothing of the others.</summary>
-    public static Differences? Among(string rule, (long Row, double Gap, double Weight)[] rows, double rounding)
+    /// <summary>Null unless most rows follow the rule. One that was sure to be labelled says nothing of the others.</summary>
+    public static Differences? Among(string rule, IEnumerable<(bool Differs, bool IsCertain)> rows)
     {
-        var off = Array.FindAll(rows, row => Math.Abs(row.Gap) > rounding);
-        long[] drawn = [.. off.Where(row => row.Weight != 1).Select(row => row.Row)];
-        double[] sizes = [.. off.Select(row => Math.Abs(row.Gap)).DefaultIfEmpty()];
-        double usual = Math.Sqrt(sizes.Average(size => size * size));
-        return 2 * off.Length < rows.Length ? new(rule, drawn, sizes.Max()) { Usual = usual } : null;
+        bool[] drawn = [.. rows.Where(row => !row.IsCertain).Select(row => row.Differs)];
+        return drawn.Count(differs => differs) is var count && 2 * count < drawn.Length ? new(rule, count) : null;
     }
 
     /// <param name="labels">How many there are.</param>
-    public string Describe(long labels) => Rows.Length == 0
+    public string Describe(long labels) => Count == 0
         ? Invariant($"All {labels:N0} labels {Rule}. None differs, so up to about {Math.Min(1, 3.0 / labels):0.##%} of the other rows ")
             + "may, by any amount. So there is no bound."
-        : Invariant($"All but {Rows.Length} of the {labels:N0} labels {Rule}. So few say little of the rows without labels, and ")
+        : Invariant($"All but {Count} of the {labels:N0} labels {Rule}. So few say little of the rows without labels, and ")
             + Invariant($"there is no bound until {Enough} differ.");
 
-    // Sets the worst rows aside and fits the rest, for as long as that leaves far less error.
-    private static (double[]? Gaps, double Rounding) FromExactLine(HeldLabels held)
+    // Sets the worst quarter aside and fits the rest, for as long as that leaves under a quarter of the error.
+    private static IEnumerable<bool>? OffExactLine(HeldLabels held)
     {
-        int count = held.Rows.Count, spare = ((count - held.Solver.Basis.Rank) / 2) - 1;
-        double[] residuals = [.. held.Rows.Select(row => row.Residual)], gaps = residuals;
-        double before = gaps.Sum(gap => gap * gap);
-        for (int round = 0; spare >= 0 && round < MostRounds; round++)
+        int count = held.Labels.Length, spare = Math.Min(((count - held.Rank) / 2) - 1, Math.Max(Enough - 1, count / 4));
+        int[] aside = [];
+        for (double before = double.NaN; spare >= 0;)
         {
-            int aside = Math.Min(spare, Math.Max(Enough - 1, count / 4));
-            int[] kept = [.. Enumerable.Range(0, count).OrderBy(i => Math.Abs(gaps[i])).SkipLast(aside)];
-            double[] labels = Array.ConvertAll(kept, i => held.Rows[i].Label);
-            double mean = labels.Average(), left = kept.Sum(i => gaps[i] * gaps[i]);
-            double rounding = (Rounding * Math.Sqrt(labels.Average(label => Math.Pow(label - mean, 2)))) + (1e-12 * Math.Abs(mean));
-            if (left <= kept.Length * rounding * rounding)
+            double[] gaps = Array.ConvertAll(held.Without(aside), row => Math.Abs(row.Error ?? 0));
+            int[] order = [.. Enumerable.Range(0, count).OrderByDescending(i => gaps[i])], kept = order[spare..];
+            double mean = kept.Average(i => held.Labels[i]), left = kept.Sum(i => gaps[i] * gaps[i]);
+            double rounding = (Rounding * Math.Sqrt(kept.Average(i => Math.Pow(held.Labels[i] - mean, 2)))) + (1e-12 * Math.Abs(mean));
+            if (Math.Sqrt(left / kept.Length) * Suspects.Wild <= rounding)
             {
-                return (gaps, 5 * rounding);
+                return gaps.Select(gap => gap > rounding);
             }
 
-            if (left > before / (round == 0 ? 5 : 2))
+            if (!(4 * left < (double.IsNaN(before) ? Vectors.SquaredNorm(gaps) : 2 * before)))
             {
                 break;
             }
 
-            (before, gaps) = (left, held.Unexplained(residuals, kept));
+            (before, aside) = (left, order[..spare]);
         }
 
-        return (null, 0);
+        return null;
     }
 }

@@ -2,103 +2,119 @@ using LabelEfficient.ML.Numerics;
 
 namespace LabelEfficient.ML.Statistics;
 
-/// <summary>Enough of a fit's rows, in memory, to check its labels by.</summary>
+/// <summary>Enough of a fit's rows, in memory, to predict each one's label from the others by a line.</summary>
 internal sealed class HeldLabels
 {
-    private const int MostValues = 1 << 20;
-    private const int MostRows = 1 << 13;
+    private const int MostValues = 1 << 20, MostRows = 1 << 13;
 
-    private HeldLabels(Solver solver, List<Row> rows, bool isWhole)
+    // A row that is set aside keeps this weight, which moves nothing, so that the solver still gives its error and leverage.
+    private const double AsideWeight = 1e-9;
+
+    private readonly List<Row> _rows = [];
+    private readonly Lazy<HeldOut[]> _ofAll;
+    private readonly Matrix _features;
+    private readonly double? _penalty;
+    private readonly bool _hasIntercept;
+    private readonly Cores _cores;
+
+    // Every row if they are few; otherwise a fair sample, and after it those of the largest residuals.
+    private HeldLabels(ILabelledRows source, LinearFit fit, Weighting? weighting, LinearMap? whitener, double? penalty)
     {
-        (Solver, Rows, IsWhole) = (solver, rows, isWhole);
-        var features = new Matrix(rows.Count, solver.Basis.Layout.Width);
-        for (int i = 0; i < rows.Count; i++)
+        int width = fit.Basis.Layout.Width, most = Math.Clamp(MostValues / width, RowBlock.CapacityFor(int.MaxValue / 2), MostRows);
+        var (random, largest) = (new SplitMix(0), new PriorityQueue<Row, double>());
+        source.Scan("Checking the labels", capacity => new double[capacity], FindSizes, (block, sizes) =>
         {
-            rows[i].Features.CopyTo(features.PaddedRow(i));
+            for (int i = 0; i < block.Count; i++)
+            {
+                bool isTypical = random.UniformAt(block.First + i) * fit.Labels.Used < most;
+                bool isLarge = largest.Count < most / 8 || (largest.TryPeek(out _, out double least) && sizes[i] > least);
+                if (source.FitWeight(block, i) is var weight and > 0 && (isTypical || isLarge))
+                {
+                    // Without a draw, a weight says how precise a label is.
+                    var row = new Row(block.First + i, new double[Matrix.Pad(width)], source.Labels(block)[i], weighting is null ? weight : 1)
+                    {
+                        IsCertain = weighting?.Of(block.First + i, weight).IsCertain == true,
+                    };
+                    block.AddRowTo(row.Features, i, 1);
+                    _rows.AddRange(isTypical ? [row] : []);
+                    largest.EnqueueRange(isTypical ? [] : [row], sizes[i]);
+                    _ = largest.Count > most / 8 && largest.TryDequeue(out _, out _);
+                }
+            }
+        });
+        (Typical, IsWhole, Rank) = (_rows.Count, fit.Labels.Used <= most, penalty is null ? fit.Basis.Rank : 1);
+        LabelsPerCoefficient = (double)fit.Labels.Used / fit.Basis.Rank;
+        _rows.AddRange(largest.UnorderedItems.Select(item => item.Element));
+        _features = new Matrix(_rows.Count, width);
+        for (int i = 0; i < _rows.Count; i++)
+        {
+            _rows[i].Features.CopyTo(_features.PaddedRow(i));
         }
 
-        Whitened = solver.InverseRoot.After(features, solver.Rows.Cores);
+        (_features, _penalty, _cores) = (whitener?.After(_features, source.Cores) ?? _features, penalty, source.Cores);
+        (_hasIntercept, Labels) = (fit.Basis.Layout.HasIntercept, [.. _rows.Select(row => row.Label)]);
+        _ofAll = new(() => Predict(Labels, []));
+
+        void FindSizes(RowBlock block, double[] sizes)
+        {
+            for (int i = 0; i < block.Count; i++)
+            {
+                sizes[i] = Math.Abs(source.Labels(block)[i] - block.Dot(i, fit.Coefficients));
+            }
+        }
     }
 
-    public Solver Solver { get; }
+    public IReadOnlyList<Row> Rows => _rows;
 
-    public List<Row> Rows { get; }
+    public double[] Labels { get; }
 
-    public Matrix Whitened { get; }
+    /// <summary>How many of the first rows are a fair sample of the fit's.</summary>
+    public int Typical { get; }
 
     /// <summary>Whether every row of the fit is here.</summary>
     public bool IsWhole { get; }
 
-    /// <summary>Every row if they are few; otherwise a fair sample, and those of the largest residuals.</summary>
-    /// <param name="solver">The fit.</param>
-    /// <param name="weighsNoise">Whether a weight says how precise a label is, and not how many rows it stands for.</param>
-    public static HeldLabels Of(Solver solver, bool weighsNoise)
+    /// <summary>The fewest rows that the line needs.</summary>
+    public int Rank { get; }
+
+    public double LabelsPerCoefficient { get; }
+
+    public static HeldLabels Of(Solver solver, Weighting? weighting) => new(solver.Rows, solver.Fit, weighting, solver.InverseRoot, null);
+
+    /// <summary>The penalty is on the scale of the pool, and here each label counts once.</summary>
+    public static HeldLabels OfRidge(ILabelledRows rows, LinearFit fit, double penalty, Weighting weighting) =>
+        new(rows, fit, weighting, null, penalty * fit.Labels.Used / fit.Labels.Weight);
+
+    /// <summary>Each label's prediction by a line through the others that are not set aside.</summary>
+    public HeldOut[] Without(IReadOnlyCollection<int> aside) => aside.Count == 0 ? _ofAll.Value : Predict(Labels, aside);
+
+    /// <summary>The same for any values.</summary>
+    public HeldOut[] Predict(double[] values, IReadOnlyCollection<int> aside)
     {
-        int most = Math.Clamp(MostValues / solver.Basis.Layout.Width, 256, MostRows);
-        double share = (double)most / solver.Fit.Labels.Used;
-        var random = new SplitMix(0);
-        var typical = new List<Row>();
-        var largest = new PriorityQueue<Row, double>();
-        solver.Rows.Scan("Checking the labels", capacity => new double[capacity], FindResiduals, (block, residuals) =>
+        double middle = _hasIntercept ? Quantiles.Lower(values, 0.5) : 0, precision = _rows.Average(row => row.Precision);
+        double[] targets = Array.ConvertAll(values, value => value - middle), weights = [.. _rows.Select(row => row.Precision / precision)];
+        double[] kept = [.. weights];
+        foreach (int i in aside)
         {
-            ReadOnlySpan<double> labels = solver.Rows.Labels(block), weights = solver.Rows.Weights(block);
-            for (int i = 0; i < block.Count; i++)
-            {
-                bool isTypical = random.UniformAt(block.First + i) < share;
-                double size = Math.Abs(residuals[i]);
-                bool isLarge = largest.Count < most / 8 || (largest.TryPeek(out _, out double least) && size > least);
-                if (weights[i] == 0 || double.IsNaN(size) || !(isTypical || isLarge))
-                {
-                    continue;
-                }
-
-                var row = new Row(block.First + i, new double[Matrix.Pad(block.Width)], labels[i], residuals[i], weights[i], isTypical)
-                {
-                    Precision = weighsNoise ? weights[i] : 1,
-                };
-                block.AddRowTo(row.Features, i, 1);
-                if (isTypical)
-                {
-                    typical.Add(row);
-                }
-                else if (largest.Count < most / 8)
-                {
-                    largest.Enqueue(row, size);
-                }
-                else
-                {
-                    largest.EnqueueDequeue(row, size);
-                }
-            }
-        });
-        return new(solver, [.. typical, .. largest.UnorderedItems.Select(item => item.Element)], share >= 1);
-
-        void FindResiduals(RowBlock block, double[] residuals)
-        {
-            for (int i = 0; i < block.Count; i++)
-            {
-                residuals[i] = solver.Residual(block, i);
-            }
-        }
-    }
-
-    /// <summary>What is left of a value for each row, by a line through those of some rows.</summary>
-    public double[] Unexplained(double[] values, int[] kept)
-    {
-        Matrix rows = Whitened.Pick(kept);
-        for (int k = 0; k < kept.Length; k++)
-        {
-            Vectors.Scale(rows.Row(k), Math.Sqrt(Rows[kept[k]].Weight));
+            (targets[i], kept[i]) = (0, AsideWeight * weights[i]);
         }
 
-        Matrix gram = Product.OfTransposed(rows, rows, Solver.Rows.Cores);
-        Matrix root = Cholesky.Factor(gram, floor: 1e-9 * gram.Trace() / Math.Max(1, gram.Rows), Solver.Rows.Cores).Whitener();
-        double[] sums = rows.Combine(Array.ConvertAll(kept, i => Math.Sqrt(Rows[i].Weight) * values[i]));
-        return [.. values.Zip(Whitened.Times(root.Times(root.Combine(sums))), (value, fitted) => value - fitted)];
+        var solver = new RidgeSolver(_features.Copy(), targets, kept, _hasIntercept && _penalty is not null, _cores);
+        RidgeSolver.Result fit = _penalty is { } penalty ? solver.At(penalty) : solver.AtShareOfLargest(1e-11);
+        return [.. values.Select((value, i) =>
+        {
+            // The variance of a held-out error is that of the label's own noise, and of the line at its row.
+            double score = middle + targets[i] - fit.Errors[i], ofLine = ((1 / fit.Freedoms[i]) - 1) / kept[i];
+            return new HeldOut(score, ofLine * weights[i] > 1 / Math.Sqrt(AsideWeight) ? null : (value - score) / Math.Sqrt((1 / weights[i]) + ofLine));
+        })];
     }
 
-    public sealed record Row(long Position, double[] Features, double Label, double Residual, double Weight, bool IsTypical)
+    /// <param name="Score">What the other rows predict.</param>
+    /// <param name="Error">Studentized. Null if the row is alone in its direction, so that the others say nothing of it.</param>
+    public readonly record struct HeldOut(double Score, double? Error);
+
+    public sealed record Row(long Position, double[] Features, double Label, double Precision)
     {
-        public double Precision { get; init; }
+        public bool IsCertain { get; init; }
     }
 }

@@ -3,149 +3,157 @@ using LabelEfficient.ML.Numerics;
 namespace LabelEfficient.ML.Statistics;
 
 /// <summary>
-/// Finds labels that are wildly out and move the fit. Several can hide each other, so those that stand out at all are set
-/// aside, and each is judged against the fit on the rest. That fit follows from theirs alone, with no further pass.
+/// The one review of labels. A label is wrong if it is wildly far from what the others predict for it, both as a difference and as a
+/// ratio. Wrong labels can hide each other, so those that stand out at all are set aside while the others predict.
 /// </summary>
-internal sealed class Suspects
+/// <remarks>Judging by deletion residuals from a clean subset is from Hadi and Simonoff (1993). The thresholds are our own.</remarks>
+/// <param name="Named">Ascending positions among the fit's rows.</param>
+/// <param name="Doubted">Those that were set aside as far from the line, with what it predicts for each.</param>
+internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
 {
-    private const int MostRounds = 4;
+    /// <summary>In multiples of the error that nine labels in ten are within: about 4 and 10 standard deviations.</summary>
+    public const double Doubtful = 2.5, Wild = 6;
 
-    // In robust standard deviations of the residuals.
-    private const double SetAside = 4;
-    private const double Wild = 10;
+    private const double Within = 0.9, Rare = 0.03, AnotherUnit = 10;
 
-    // In multiples of the residuals' 97th percentile.
-    private const double BeyondTail = 4;
+    // More zeros than this are more often true than blanks.
+    private const double MostStrayZeros = 0.15;
 
-    private readonly HeldLabels _held;
-    private readonly List<HeldLabels.Row> _rows;
-    private readonly Matrix _whitened;
-    private readonly LabelCodes _codes;
-    private readonly double _rounding;
+    public static Suspects None { get; } = new([], []);
 
-    private Suspects(HeldLabels held)
+    /// <summary>Null unless most labels follow a rule exactly.</summary>
+    public Differences? Differences { get; init; }
+
+    /// <summary>Of zeros that look like blanks, and are too many to name.</summary>
+    public double? ShareOfZeros { get; init; }
+
+    /// <param name="held">The rows to judge.</param>
+    /// <param name="source">All the fit's rows, which are read again for codes if only some are held.</param>
+    public static Suspects Find(HeldLabels held, ILabelledRows source)
     {
-        (_held, _rows, _whitened) = (held, held.Rows, held.Whitened);
-        double[] labels = [.. _rows.Where(row => row.IsTypical).Select(row => row.Label)];
-        _codes = new LabelCodes(labels);
-        _rounding = 1e-5 * Quantiles.Lower(labels.Select(Math.Abs), 0.9);
-    }
+        (double[] labels, Differences? differences) = (held.Labels, Differences.Find(held));
+        int[] all = [.. Enumerable.Range(0, labels.Length)];
+        Func<double, bool> isCode = CodeAmong(labels[..held.Typical]);
+        int[] codes = Array.FindAll(all, i => isCode(labels[i]));
+        int[] apart = differences is null ? Apart(held, [.. all[..held.Typical].Except(codes)]) : [];
+        bool areManyZeros = apart.All(i => labels[i] == 0) && apart.Length > MostStrayZeros * held.Typical;
+        int[] odd = [.. codes, .. areManyZeros ? [] : apart], fair = [.. all[..held.Typical].Except(odd)];
 
-    /// <param name="held">The rows.</param>
-    /// <param name="followRule">Whether most labels follow a rule exactly. The others are then findings, as in an audit.</param>
-    /// <returns>Ascending positions among the solver's rows.</returns>
-    public static long[] Find(HeldLabels held, bool followRule)
-    {
-        (Solver solver, List<HeldLabels.Row> rows) = (held.Solver, held.Rows);
-        if (solver.Fit.Labels.Used < solver.Basis.Rank + 8)
+        // Where most labels follow a rule, every other has a large error. Those are findings, and only their own size can tell.
+        double[] byValue = SizesByValue(labels, fair, out double[] scores), sizes = Array.ConvertAll(byValue, size => size / 2);
+        int[] aside = [.. odd.Union(all.Where(i => sizes[i] > Doubtful))], judged = [];
+        for (var tried = new List<int[]>(); differences is null && !tried.Exists(aside.SequenceEqual) && tried.Count < Differences.Enough;)
         {
-            return [];
+            tried.Add(aside);
+            HeldLabels.HeldOut[] found = held.Without(aside);
+            judged = fair.Except(aside).Count() < held.Rank + Differences.Enough ? [] : [.. all.Where(i => found[i].Error is not null)];
+            double usual = Usual(judged.Intersect(fair).Select(i => found[i].Error!.Value), labels);
+            Array.ForEach(judged, i => (scores[i], sizes[i]) = (found[i].Score, Math.Abs(found[i].Error!.Value) / usual));
+            aside = [.. odd.Union(all.Where(i => sizes[i] > Doubtful))];
         }
 
-        var suspects = new Suspects(held);
-        var (named, zerosAreCodes) = suspects.Judge(followRule);
-        bool IsCode(double label) => suspects._codes.IsCode(label) || (zerosAreCodes && label == 0);
-        SortedSet<long> found = [.. named, .. rows.Where(row => IsCode(row.Label)).Select(row => row.Position)];
-        if (!held.IsWhole && rows.Exists(row => IsCode(row.Label)))
+        // Large errors that are not rare are the labels' own tail. And a wrong label must move the fit by about its standard error.
+        double tail = Quantiles.Lower(fair.Where(i => byValue[i] <= Wild).Select(i => sizes[i]).DefaultIfEmpty(), 1 - Rare);
+        double limit = Math.Max(Math.Max(Wild, 4 * tail), Math.Sqrt(held.LabelsPerCoefficient) / 2);
+        SortedSet<long> named = [.. odd.Union(Beyond(limit, sizes, labels, scores, fair)).Select(i => held.Rows[i].Position)];
+        if (!held.IsWhole && codes.Length > 0)
         {
-            solver.Rows.ScanInOrder("Checking the labels", block => found.UnionWith(Enumerable.Range(0, block.Count)
-                .Where(i => solver.Rows.FitWeight(block, i) > 0 && IsCode(solver.Rows.Labels(block)[i]))
-                .Select(i => block.First + i)));
+            source.ScanInOrder("Checking the labels", block => named.UnionWith(Enumerable.Range(0, block.Count)
+                .Where(i => source.FitWeight(block, i) > 0 && isCode(source.Labels(block)[i])).Select(i => block.First + i)));
         }
 
-        return [.. found];
+        return new([.. named], aside.Intersect(judged).ToDictionary(i => held.Rows[i].Position, i => scores[i]))
+        {
+            Differences = differences,
+            ShareOfZeros = areManyZeros ? (double)apart.Length / held.Typical : null,
+        };
     }
 
-    /// <summary>Zeros that are too many to name, if they look like blanks. True zeros may look just the same.</summary>
-    public static string? DescribeManyZeros(HeldLabels held)
+    /// <summary>The same judgement by another model's held-out scores.</summary>
+    public static IEnumerable<int> WildBy(double[] labels, double[] scores)
     {
-        int[] others = [.. Enumerable.Range(0, held.Rows.Count).Where(i => held.Rows[i].Label != 0)];
-        double[] labels = [.. held.Rows.Select(row => row.Label)];
-        var codes = new LabelCodes(labels);
-        if (!codes.HasMoreThanStrayZeros || others.Length < 2 * (held.Solver.Basis.Rank + 4))
-        {
-            return null;
-        }
-
-        double[] errors = held.Unexplained(labels, others);
-        double predicted = Math.Abs(errors.Where((_, i) => labels[i] == 0).Average());
-        return !codes.ZerosAreBlanks(predicted / 2, LabelCodes.Scale(others.Select(i => errors[i]))) ? null : Invariant(
-            $"{1 - ((double)others.Length / labels.Length):0%} of the labels are 0, on rows that look like the others. They are taken "
-            + $"to be true. If they are blanks that were saved or read as 0, mark them as missing.");
+        double[] errors = [.. labels.Zip(scores, (label, score) => Math.Abs(label - score))];
+        double usual = Usual(errors, labels);
+        return Beyond(Wild, Array.ConvertAll(errors, error => error / usual), labels, scores, [.. Enumerable.Range(0, labels.Length)]);
     }
 
-    private (IEnumerable<long> Named, bool ZerosAreCodes) Judge(bool followRule)
+    /// <summary>The same with no model but the median: the codes, and the values past a limit.</summary>
+    public static IEnumerable<int> FarByValue(double[] values, double limit)
     {
-        int[] all = [.. Enumerable.Range(0, _rows.Count)];
-        int[] zeros = _codes.HasStrayZeros && !followRule ? Array.FindAll(all, i => _rows[i].Label == 0) : [];
-        int[] odd = [.. all.Where(i => _codes.IsFar(_rows[i].Label) || _codes.IsCode(_rows[i].Label)).Union(zeros)];
-        int[] aside = 2 * odd.Length < all.Length + zeros.Length ? odd : [];
-        Verdict[] verdicts;
-        double scale;
-        for (int round = 1; ; round++)
+        int[] all = [.. Enumerable.Range(0, values.Length)];
+        Func<double, bool> isCode = CodeAmong(values);
+        double[] sizes = SizesByValue(values, Array.FindAll(all, i => !isCode(values[i])), out double[] scores);
+        return all.Where(i => isCode(values[i])).Union(limit < Wild ? all.Where(i => sizes[i] > limit) : Beyond(limit, sizes, values, scores, all));
+    }
+
+    public static bool IsNines(double label) =>
+        Math.Abs(label) is >= 99 and < 1e15 and var size && Math.Log10(Math.Floor(size) + 1) is var digits && double.IsInteger(digits);
+
+    // Rounding is no error, however exact the other labels are.
+    private static double Usual(IEnumerable<double> errors, double[] labels) => Math.Max(
+        Quantiles.Lower(errors.Select(Math.Abs).DefaultIfEmpty(double.PositiveInfinity), Within),
+        1e-5 * Quantiles.Lower(labels.Select(Math.Abs), Within));
+
+    // A value that most labels share, as 0 is among claims, says nothing of the others' sizes.
+    private static double[] SizesByValue(double[] labels, int[] fair, out double[] scores)
+    {
+        double[] values = [.. fair.Select(i => labels[i]).DefaultIfEmpty()];
+        double median = Quantiles.Lower(values, 0.5);
+        double shared = 2 * values.Count(value => value == median) > values.Length ? median : double.NaN;
+        values = Array.FindAll(values, value => value != shared);
+        double middle = values.Length > 0 ? Quantiles.Lower(values, 0.5) : median;
+        double usual = Usual(values.Length < Differences.Enough ? [] : values.Select(value => value - middle), labels);
+        usual = double.IsNaN(shared) ? usual : Math.Max(usual, Math.Abs(middle - shared));
+        scores = Array.ConvertAll(labels, _ => middle);
+        return Array.ConvertAll(labels, label => label == shared ? 0 : Math.Abs(label - middle) / usual);
+    }
+
+    // In a long tail a large difference is an ordinary ratio. A line can predict an amount near 0, so scores have a floor.
+    private static IEnumerable<int> Beyond(double limit, double[] sizes, double[] labels, double[] scores, int[] fair)
+    {
+        int[] positive = Array.FindAll(fair, i => labels[i] > 0);
+        double floor = Quantiles.Lower(positive.Select(i => labels[i]).DefaultIfEmpty(), 1 - Within);
+        double Ratio(int i) => Math.Abs(Math.Log(labels[i] / Math.Max(floor, scores[i])));
+        double ordinary = Doubtful * Quantiles.Lower(positive.Select(Ratio).DefaultIfEmpty(), Within);
+        return Enumerable.Range(0, labels.Length).Where(i => sizes[i] > limit && !(Ratio(i) < ordinary));
+    }
+
+    // A run of nines that lies well outside all the other values, as -999 does, stands for "none".
+    private static Func<double, bool> CodeAmong(double[] labels)
+    {
+        double[] plain = [.. labels.Where(label => !IsNines(label)).DefaultIfEmpty(double.NaN)];
+        (double lowest, double highest) = (plain.Min(), plain.Max());
+        return label => IsNines(label) && Math.Max(lowest - label, label - highest) > Math.Abs(label) / Doubtful;
+    }
+
+    /// <summary>
+    /// Labels in another unit, or blanks that were read as 0, may be too many to stand out. They are the fewer of two groups that lie a
+    /// factor of ten apart, where the features do not foresee which rows are in which.
+    /// </summary>
+    private static int[] Apart(HeldLabels held, int[] rows)
+    {
+        int sign = Quantiles.Lower(held.Labels, 0.5) < 0 ? -1 : 1;
+        rows = [.. rows.OrderBy(i => sign * held.Labels[i])];
+        double[] sorted = Array.ConvertAll(rows, i => sign * held.Labels[i]);
+
+        // Any number is ten times 0. So zeros must also be many, and not the first of some counts, whose next is as common.
+        bool AreCounts(int zeros, double next) =>
+            2 * sorted.Count(label => label == next) >= zeros && !sorted.Any(label => label > next && label < 2 * next);
+        bool IsGap(int cut) => (sorted[cut - 1], sorted[cut]) is var (low, high) && high > 0 && high >= AnotherUnit * low
+            && high - low > low - sorted[0] && (low > 0 || (cut > Rare * rows.Length && !AreCounts(cut, high)));
+        foreach (int cut in Enumerable.Range(0, rows.Length).Where(cut => Math.Min(cut, rows.Length - cut) > 2 && IsGap(cut)))
         {
-            verdicts = Without(aside);
-            IEnumerable<int> kept = all.Except(aside).Where(i => _rows[i].IsTypical && verdicts[i].Freedom > 0.01);
-            IEnumerable<double> errors = kept.Select(i => verdicts[i].Error).DefaultIfEmpty(double.PositiveInfinity);
-            scale = Math.Max(_rounding, LabelCodes.Scale(errors));
-            int[] next = [.. all.Where(i => Math.Abs(verdicts[i].Error) > SetAside * scale).Union(aside)];
-            if (next.Length == aside.Length || round == MostRounds)
+            int[] group = 2 * cut <= rows.Length ? rows[..cut] : rows[cut..];
+            var isIn = new double[held.Labels.Length];
+            Array.ForEach(group, i => isIn[i] = 1);
+            double[] errors = [.. held.Predict(isIn, []).Select(row => row.Error).OfType<double>()];
+            if (errors.Length >= held.Rank + Differences.Enough
+                && errors.Average(error => error * error) > Within * cut * (rows.Length - cut) / rows.Length / rows.Length)
             {
-                break;
+                return group;
             }
-
-            aside = next;
         }
 
-        // Where large errors are common they are the labels' own tail, and a wrong label must stand clear of that too.
-        IEnumerable<double> sizes = all.Except(odd).Where(i => _rows[i].IsTypical).Select(i => Math.Abs(verdicts[i].Error));
-        double wild = Math.Max(Wild * scale, BeyondTail * Quantiles.Lower(sizes.DefaultIfEmpty(), 0.97));
-
-        // Moving the fit is moving some prediction by more than its own standard error. Where most labels follow a rule, every other
-        // has a large error, and only its own size can tell.
-        bool IsWrong(int i) => verdicts[i].Freedom <= 0.01 ? _codes.IsFar(_rows[i].Label)
-            : _codes.AreMostlyAlike || followRule ? _codes.IsFar(_rows[i].Label) && Math.Abs(verdicts[i].Error) > Wild * _rounding
-            : Math.Abs(verdicts[i].Error) > Math.Max(wild, scale * Math.Sqrt(verdicts[i].Freedom / (1 - verdicts[i].Freedom)));
-        bool zerosAreCodes = zeros.Length > 0 && _codes.ZerosAreBlanks(Math.Abs(zeros.Average(i => verdicts[i].Error)), scale);
-        var ratios = new LabelRatios(_held, _codes);
-        int[] wrong = Array.FindAll(all, IsWrong), inAnotherUnit = ratios.InAnotherUnit();
-        IEnumerable<int> named = inAnotherUnit.Length > 0 ? inAnotherUnit.Union(wrong.Where(i => _rows[i].Label < 0))
-            : wrong.Except(ratios.InLongTail(wrong));
-        return (named.Select(i => _rows[i].Position), zerosAreCodes);
+        return [];
     }
-
-    /// <summary>Each row's residual in the fit without some, in units that are alike for rows in it and out of it.</summary>
-    private Verdict[] Without(int[] aside)
-    {
-        Cores cores = _held.Solver.Rows.Cores;
-        Matrix whitened = _whitened;
-        var move = new double[whitened.PaddedColumns];
-        bool[] isAside = new bool[_rows.Count];
-        if (aside.Length > 0)
-        {
-            Matrix removed = _whitened.Pick(aside), remaining = Matrix.Identity(whitened.Columns);
-            for (int k = 0; k < aside.Length; k++)
-            {
-                Vectors.Scale(removed.Row(k), Math.Sqrt(_rows[aside[k]].Weight));
-                isAside[aside[k]] = true;
-            }
-
-            new Product(removed, removed, remaining) { TransposeLeft = true, Sign = -1 }.Run(cores);
-            whitened = new LinearMap(Cholesky.Factor(remaining, floor: 1e-7, cores).Whitener()).After(_whitened, cores);
-            move = whitened.Pick(aside).Combine(Array.ConvertAll(aside, i => -_rows[i].Weight * _rows[i].Residual));
-        }
-
-        return [.. _rows.Select((row, i) =>
-        {
-            double pull = row.Weight * Vectors.SquaredNorm(whitened.PaddedRow(i));
-            double residual = (row.Residual - Vectors.Dot(whitened.PaddedRow(i), move)) * Math.Sqrt(row.Precision);
-            bool isAlone = row.Weight * Vectors.SquaredNorm(_whitened.PaddedRow(i)) > 1 - 1e-6;
-            double freedom = isAlone ? 0 : isAside[i] ? 1 / (1 + pull) : Math.Max(1e-6, 1 - pull);
-            return new Verdict(isAside[i] ? residual * Math.Sqrt(freedom) : isAlone ? 0 : residual / Math.Sqrt(freedom), freedom);
-        })];
-    }
-
-    /// <param name="Error">The studentized residual.</param>
-    /// <param name="Freedom">One less the row's pull on a fit that has it: 0 if that fit must pass through it.</param>
-    private readonly record struct Verdict(double Error, double Freedom);
 }

@@ -81,14 +81,15 @@ internal sealed class RidgeSolver
         double[] coefficients = _amongRows ? _rows.Combine(Solve(_labels)) : Solve(_rows.Combine(_labels));
         Matrix whitened = _amongRows ? root : new LinearMap(root).After(_rows, _cores);
         double[] fitted = _rows.Times(coefficients);
-        var errors = new double[_rows.Rows];
+        double[] errors = new double[_rows.Rows], freedoms = new double[_rows.Rows];
         double loss = 0, leftOutLoss = 0, poolLoss = 0;
         for (int i = 0; i < _rows.Rows; i++)
         {
             double norm = Vectors.SquaredNorm(whitened.PaddedRow(i)), level = _levelling[i] * _levelling[i];
             double freedom = _amongRows ? applied * (norm - (level / (_largest + applied))) : 1 - norm - level;
-            double squared = Math.Pow(_labels[i] - fitted[i], 2), leftOut = squared / Math.Pow(Math.Max(freedom, 1e-15), 2);
-            errors[i] = (_labels[i] - fitted[i]) / Math.Max(freedom, 1e-15) / Math.Sqrt(_weights[i]);
+            freedoms[i] = Math.Max(freedom, 1e-15);
+            double squared = Math.Pow(_labels[i] - fitted[i], 2), leftOut = squared / Math.Pow(freedoms[i], 2);
+            errors[i] = (_labels[i] - fitted[i]) / freedoms[i] / Math.Sqrt(_weights[i]);
             loss += squared;
             leftOutLoss += leftOut;
             poolLoss += leftOut + ((squared - leftOut) / Math.Max(1, _weights[i]));
@@ -99,7 +100,7 @@ internal sealed class RidgeSolver
             coefficients[0] = _meanLabel - Vectors.Dot(coefficients, _means);
         }
 
-        return new Result(penalty, coefficients, loss, leftOutLoss, poolLoss, errors);
+        return new Result(penalty, coefficients, loss, leftOutLoss, poolLoss, errors, freedoms);
     }
 
     /// <param name="Penalty">λ.</param>
@@ -110,5 +111,7 @@ internal sealed class RidgeSolver
     /// The pool's estimated squared error: a row counts at its residual, and the others that it stands for at its leave-one-out error.
     /// </param>
     /// <param name="Errors">Each row's leave-one-out error.</param>
-    public sealed record Result(double Penalty, double[] Coefficients, double Loss, double LeftOutLoss, double PoolLoss, double[] Errors);
+    /// <param name="Freedoms">One less each row's leverage: its residual over that error.</param>
+    public sealed record Result(
+        double Penalty, double[] Coefficients, double Loss, double LeftOutLoss, double PoolLoss, double[] Errors, double[] Freedoms);
 }
