@@ -1,3 +1,4 @@
+using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
 namespace LabelEfficient.ML.TestFramework;
@@ -71,7 +72,7 @@ public static class ClaimTrials
         {
             Assisted = job.Assisted,
             EstimateColumnNames = world.Estimates is not null && mayCorrect ? ["Estimate"] : [],
-            GroupColumnName = mayCorrect ? "Weight" : null,
+            GroupColumnName = "Weight",
         });
         double error = RootMeanSquare(world, Synthetic.Linear(world.Rows, [.. fit.Weights], fit.Bias));
         Dictionary<Claim, Outcome> outcomes = Shared(world, fit.Total, fit.Groups, fit.RootMeanSquaredErrorRange, error, fit.ToPredictor());
@@ -82,7 +83,7 @@ public static class ClaimTrials
 
         if (fit.ExcessLoss is { UpperBound: var bound })
         {
-            outcomes[Claim.Certificate] = new((error * error * world.Rows.Length / new Oracle(world.Rows).BestLoss(world.Labels)) - 1 <= bound ? 1 : 0, bound);
+            outcomes[Claim.Certificate] = new((error * error / LeastMeanSquare(world)) - 1 <= bound ? 1 : 0, bound);
         }
 
         return outcomes;
@@ -92,7 +93,7 @@ public static class ClaimTrials
     {
         Predictor predictor = fit.ToPredictor();
         double error = RootMeanSquare(world, [.. world.Rows.Select(row => predictor.Score(row))]);
-        return Shared(world, null, [], fit.RootMeanSquaredErrorRange, error, predictor);
+        return Shared(world, fit.Total, fit.TotalsBy("Weight"), fit.RootMeanSquaredErrorRange, error, predictor);
     }
 
     private static Dictionary<Claim, Outcome> Shared(World world, Figure total, IReadOnlyList<GroupTotal> groups, Figure stated, double error, Predictor predictor)
@@ -109,6 +110,27 @@ public static class ClaimTrials
                 intervals.Zip(world.Labels, (range, label) => range.Lower <= label && label <= range.Upper ? 1.0 : 0).Average(),
                 intervals.Average(range => range.Upper - range.Lower).Value / error),
         };
+    }
+
+    // By the normal equations, which is quick, and exact enough for these well-scaled features.
+    private static double LeastMeanSquare(World world)
+    {
+        int width = world.Rows[0].Length + 1;
+        var (gram, sums) = (new double[width, width], new double[width]);
+        foreach (var (row, label) in world.Rows.Zip(world.Labels, (features, label) => ((double[])[1, .. features], label)))
+        {
+            for (int j = 0; j < width; j++)
+            {
+                sums[j] += row[j] * label;
+                for (int k = 0; k < width && row[j] != 0; k++)
+                {
+                    gram[j, k] += row[j] * row[k];
+                }
+            }
+        }
+
+        Vector<double> line = CreateMatrix.DenseOfArray(gram).PseudoInverse() * CreateVector.Dense(sums);
+        return Math.Pow(RootMeanSquare(world, Synthetic.Linear(world.Rows, [.. line.Skip(1)], line[0])), 2);
     }
 
     private static double RootMeanSquare(World world, double[] scores) => Math.Sqrt(world.Labels.Zip(scores, (label, score) => Math.Pow(label - score, 2)).Average());

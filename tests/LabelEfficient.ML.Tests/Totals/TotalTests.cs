@@ -127,16 +127,30 @@ public class TotalTests
     }
 
     [Fact]
-    public void There_is_no_mean_without_a_certificate_and_the_reason_is_given()
+    public void Labels_that_earn_no_certificate_still_give_a_total_if_they_were_drawn_by_chance()
     {
         (LeastSquaresSolution Fit, string Reason)[] cases =
         [
             (Choose(Pool, Budget(20)).Solve("Label"), "It takes 26 labels*"),
             (Choose(Pool, Budget(100)).Solve("Label", l2Regularization: 5), "A ridge penalty*"),
-            (Ml.Regression.Trainers.LeastSquares().Solve(Pool), "*no sampling weights*"),
+            (Choose(Pool, Budget(100, method: SelectionMethod.Ridge)).Solve("Label"), "A ridge penalty*"),
+            (Choose(Pool, Budget(110) with { LabelledRows = [.. Enumerable.Range(0, 100).Select(row => (long)row)] }).Solve("Label"), "*labelled beforehand*"),
         ];
-        cases.Should().OnlyContain(one => one.Fit.Mean == null && one.Fit.Total == null && one.Fit.LabelsForMargin(1) == null);
+        cases.Should().OnlyContain(one => Audits.Holds(one.Fit.Total, Labels.Sum()) && one.Fit.LabelsForMargin(0.01) > one.Fit.LabelsUsed);
         Array.ForEach(cases, one => one.Fit.WhyNoCertificate.Should().Match(one.Reason));
+    }
+
+    [Fact]
+    public void There_is_no_mean_from_labels_whose_chances_are_unknown_or_that_are_too_few()
+    {
+        LeastSquaresSolution[] fits =
+        [
+            Ml.Regression.Trainers.LeastSquares().Solve(Pool),
+            Choose(Pool, Budget(100, method: SelectionMethod.Volume)).Solve("Label"),
+            Choose(Pool, Budget(102) with { LabelledRows = [.. Enumerable.Range(0, 100).Select(row => (long)row)] }).Solve("Label"),
+        ];
+        fits.Should().OnlyContain(fit => fit.Mean == null && fit.Total == null && fit.LabelsForMargin(1) == null);
+        fits[..2].Should().OnlyContain(fit => fit.WhyNoCertificate.Contains("no sampling weights"));
     }
 
     [Fact]

@@ -13,18 +13,24 @@ internal static class EstimateColumns
         return [.. names.Select(name => NumberColumn.Find(schema, name, NumberColumn.Estimate))];
     }
 
-    /// <summary>The pool's rows, read from the source, with the estimates and then any group as their extras.</summary>
-    public static IRowSource Beside(DataViewRows pool, IReadOnlyList<string> names, GroupColumn? groups = null)
+    /// <summary>The pool's rows, read from the source, with the estimates, any texts and then any group as their extras.</summary>
+    public static IRowSource Beside(DataViewRows pool, IReadOnlyList<string> names, GroupColumn? groups = null, TextTickets? texts = null)
     {
         NumberColumn[] estimates = Find(pool.View.Schema, names);
         DataViewSchema.Column[] grouping = groups is null ? [] : [groups.Find(pool.View.Schema)];
-        DataViewSchema.Column[] columns = [.. estimates.Select(estimate => estimate.Column), .. grouping];
+        DataViewSchema.Column[] words = texts is null ? [] : [TextColumn.Beside(pool.View.Schema, pool.Column.Name)!.Value];
+        DataViewSchema.Column[] columns = [.. estimates.Select(estimate => estimate.Column), .. words, .. grouping];
         var extras = new ExtraColumns(columns, columns.Length, Bind, Check);
         return columns.Length == 0 ? pool : pool with { Spool = null, Extras = extras };
 
         Action<double[][], int> Bind(DataViewRow row)
         {
-            Func<double>[] readers = [.. estimates.Select(one => one.Reader(row)), .. grouping.Select(one => groups!.Reader(row, one))];
+            Func<double>[] readers =
+            [
+                .. estimates.Select(one => one.Reader(row)),
+                .. words.Select(one => texts!.Reader(row, one)),
+                .. grouping.Select(one => groups!.Reader(row, one)),
+            ];
             return (extras, i) =>
             {
                 for (int k = 0; k < readers.Length; k++)

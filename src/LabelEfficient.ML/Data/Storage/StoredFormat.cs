@@ -28,7 +28,7 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
 
     public static StoredFormat ShardResult { get; } = new("SR", "shard result", 1);
 
-    public static StoredFormat ShardRequest { get; } = new("SQ", "shard request", 2);
+    public static StoredFormat ShardRequest { get; } = new("SQ", "shard request", 3);
 
     public static StoredFormat DistributedSelection { get; } = new("DS", "distributed selection", 1);
 

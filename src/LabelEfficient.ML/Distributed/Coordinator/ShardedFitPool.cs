@@ -11,6 +11,8 @@ internal sealed class ShardedFitPool(ShardDriver driver, ChosenRows chosen) : IF
     public IEnumerable<PayloadReader> Run(PoolPass pass) =>
         driver.Run(new PassWork(chosen.Shape, pass), pass.Step, chosen.Shape.Shards.Rows);
 
+    public IFitPool With(CancellationToken token) => new ShardedFitPool(driver with { Token = token }, chosen);
+
     public double[][] ReadChosen(IReadOnlyList<string> columnNames)
     {
         if (!columnNames.SequenceEqual(_lastRead.Names))

@@ -14,7 +14,10 @@ internal sealed record PassWork(PoolShape Shape, PoolPass Pass) : ShardWork(Work
         (typeof(EstimatePass), EstimatePass.Read),
         (typeof(GuessPass), (reader, _) => GuessPass.Read(reader)),
         (typeof(GroupPass), GroupPass.Read),
+        (typeof(ScorePass), (reader, _) => ScorePass.Read(reader)),
     ];
+
+    public override int FormatVersion => Pass.FormatVersion;
 
     public static PassWork ReadBody(PayloadReader reader)
     {
@@ -23,8 +26,8 @@ internal sealed record PassWork(PoolShape Shape, PoolPass Pass) : ShardWork(Work
         return new PassWork(shape, Passes[index].Read(reader, names.Length) with { ColumnNames = names });
     }
 
-    public override void Process(ShardInput shard, PayloadWriter part) => Pass.Process(
-        EstimateColumns.Beside(Shape.Open(shard), Pass.ColumnNames, Pass.Groups), Shape.Shards.Find(shard.Number).Offset, part);
+    public override void Process(ShardInput shard, PayloadWriter part) =>
+        Pass.Process(Pass.Beside(Shape.Open(shard)), Shape.Shards.Find(shard.Number).Offset, part);
 
     protected override void WriteBody(PayloadWriter writer)
     {

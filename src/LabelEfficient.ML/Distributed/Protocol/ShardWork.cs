@@ -20,7 +20,7 @@ internal enum WorkKind
 internal abstract record ShardWork(WorkKind Kind)
 {
     /// <summary>The oldest version of the format that has this kind, so that an older shard serves whatever it can.</summary>
-    public int FormatVersion => Kind <= WorkKind.LeastSquares ? 1 : 2;
+    public virtual int FormatVersion => Kind <= WorkKind.LeastSquares ? 1 : 2;
 
     public static ShardWork Read(PayloadReader reader) => reader.ReadEnum<WorkKind>() switch
     {

@@ -85,5 +85,5 @@ public sealed record LabellingOptions
 
     internal bool AreMetBy(LeastSquaresSolution? solution) => HasTarget
         && (TargetExcessLoss is null || solution?.ExcessLoss?.UpperBound <= TargetExcessLoss)
-        && (TargetMargin is null || (solution?.Totals is { RestsOnLabels: true } totals && totals.Margin <= TargetMargin));
+        && (TargetMargin is null || (solution?.Totals is { LabelsVary: true } totals && totals.Margin <= TargetMargin));
 }

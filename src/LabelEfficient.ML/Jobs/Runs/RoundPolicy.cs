@@ -80,7 +80,7 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
             long? forExcess = options.TargetExcessLoss is not { } target ? 0
                 : solution is null ? null : selection.LabelsNeededFor(solution, target);
             long? forMargin = options.TargetMargin is not { } margin ? 0
-                : solution?.Totals is { RestsOnLabels: true } totals ? totals.LabelsFor(margin, chosen) : null;
+                : solution?.Totals is { LabelsVary: true } totals ? totals.LabelsFor(margin, chosen) : null;
 
             // Small steps would give a noisy bound many chances to dip under the target, and large ones would overshoot.
             long needed = Math.Max(forExcess ?? long.MaxValue, forMargin ?? long.MaxValue);

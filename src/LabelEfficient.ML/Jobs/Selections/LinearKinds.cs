@@ -19,9 +19,9 @@ internal static class LinearKinds
                 + "Unset them, or use Pivotal or Guaranteed with FitKind.Exact and no L2Regularization.");
         }
 
-        if (options.GroupColumnName is not null && (isRidge || options.L2Regularization > 0 || !Designs.Weighs(method)))
+        if (options.GroupColumnName is not null && !Designs.Weighs(method))
         {
-            throw new ArgumentException("Totals by GroupColumnName need a certificate. Use Pivotal, with no ridge penalty or ridge fit.");
+            throw new ArgumentException($"Totals by GroupColumnName need each row's chance, which {method} does not have. Use Pivotal.");
         }
 
         bool mayChoose = options is { Kind: FitKind.Automatic, L2Regularization: 0 } && method == SelectionMethod.Pivotal;

@@ -192,7 +192,9 @@ public sealed partial class RowSelection
     {
         private readonly DataViewRows _rows = selection._pool.On(cores).Rows;
 
-        public IEnumerable<PayloadReader> Run(PoolPass pass) => [pass.RunOn(EstimateColumns.Beside(_rows, pass.ColumnNames, pass.Groups))];
+        public IEnumerable<PayloadReader> Run(PoolPass pass) => [pass.RunOn(pass.Beside(_rows))];
+
+        public IFitPool With(CancellationToken token) => new LocalPool(selection, selection.CoresFor(token));
 
         public double[][] ReadChosen(IReadOnlyList<string> columnNames) =>
             selection.Pinned(cores).Read(EstimateColumns.Find(_rows.View.Schema, columnNames), cores);

@@ -33,6 +33,9 @@ internal sealed record CorrectedFit(Sample Sample, Solver Solver, double[] Offse
 
     public double[] BetasOfEstimates { get; private init; } = [];
 
+    /// <summary>Over the pool, of what the estimates say of the label and the features do not.</summary>
+    public double VarianceOfEstimates => Estimates.Zip(BetasOfEstimates, (estimate, beta) => beta * beta * estimate.Variance).Sum();
+
     public double[] Coefficients => [.. Solver.Fit.Coefficients.Zip(Offset, (own, offset) => own + offset)];
 
     public static CorrectedFit Plain(Sample sample, Solver solver) => new(sample, solver, new double[solver.Fit.Coefficients.Length], null);

@@ -16,7 +16,6 @@ internal sealed class Estimate
 
     private readonly Sample _sample;
     private readonly int[] _seen;
-    private readonly double _variance;
 
     private Estimate(string name, EstimateRule rule, EstimatePass.Tally tally, CorrectedFit fit, double[] atChosen)
     {
@@ -47,7 +46,7 @@ internal sealed class Estimate
 
         // An estimate that is a combination of the features has residuals of the size of rounding.
         AddsNothing = Vectors.SquaredNorm(residuals) <= 1e-13 * Values.Where(double.IsFinite).Sum(value => value * value);
-        _variance = AddsNothing ? 0 : Math.Max(0, tally.Squares - Vectors.SquaredNorm(explained)) / tally.Used;
+        Variance = AddsNothing ? 0 : Math.Max(0, tally.Squares - Vectors.SquaredNorm(explained)) / tally.Used;
         Control = new Control(AddsNothing ? new double[residuals.Length] : residuals, new double[tally.BlankRows.Length])
         {
             PoolFitError = blanks.Trace() > 0 ? ErrorOfBlanks(blanks, tally.BlankRows) : null,
@@ -71,22 +70,12 @@ internal sealed class Estimate
 
     public bool AddsNothing { get; }
 
+    /// <summary>Over the pool, of what the features leave of it.</summary>
+    public double Variance { get; }
+
     /// <summary>Whether it has the label's own value, up to its units, wherever a chosen row has both.</summary>
     public bool IsTheLabel => _seen.Length >= 5
         && Math.Abs(Correlation.Pearson(_seen.Select(i => _sample.Labels[i]), _seen.Select(i => Values[i]))) > 1 - 1e-8;
-
-    /// <summary>Null unless it equals the label on most rows.</summary>
-    public Differences? FromLabels
-    {
-        get
-        {
-            string rule = $"equal the estimate '{Name}'";
-            double Gap(int i) => _sample.Labels[i] - Values[i] is var gap && Math.Abs(gap) > 2e-7 * Math.Abs(Values[i]) ? gap : 0;
-            return AddsNothing ? null
-                : IsTheLabel ? new(rule, [], 0)
-                : Differences.Among(rule, Array.ConvertAll(_seen, i => ((long)i, Gap(i), _sample.Weights[i])), 0);
-        }
-    }
 
     /// <summary>A model that was trained on the chosen rows has their noise in it, so it varies more there than over the pool.</summary>
     public bool SawLabels
@@ -96,18 +85,25 @@ internal sealed class Estimate
             double[] weights = _sample.Weights, squares = Array.ConvertAll(Control.AtChosen, value => value * value);
             double total = _seen.Sum(i => weights[i]), mean = _seen.Sum(i => weights[i] * squares[i]) / total;
             double error = Math.Sqrt(_seen.Sum(i => weights[i] * weights[i] * Math.Pow(squares[i] - mean, 2))) / total;
-            return _seen.Length >= 20 && mean > Math.Max(LeastExcess * _variance, _variance + (Suspicious * error));
+            return _seen.Length >= 20 && mean > Math.Max(LeastExcess * Variance, Variance + (Suspicious * error));
         }
     }
 
-    /// <summary>Over the rows of the pool that have a value. Null if too few labels show an error.</summary>
-    public ErrorFigures? Error()
+    /// <summary>Null unless it equals the label on most rows.</summary>
+    public Differences? FromLabels(Weighting weighting)
     {
-        double[] labels = Array.ConvertAll(_seen, i => _sample.Labels[i]), weights = Array.ConvertAll(_seen, i => _sample.Weights[i]);
-        double[] errors = Array.ConvertAll(_seen, i => _sample.Labels[i] - Values[i]);
-        bool isKnown = errors.Where((error, k) => Math.Abs(error) > 2e-7 * Math.Abs(labels[k])).Count() >= Differences.Enough;
-        return isKnown && !SawLabels ? ErrorFigures.Of(errors, labels, weights, ownErrorIsKnown: true) : null;
+        string rule = $"equal the estimate '{Name}'";
+        return AddsNothing ? null
+            : IsTheLabel ? new(rule, 0)
+            : Differences.Among(rule, _seen.Select(i => (ErrorAt(i) != 0, weighting.Of(i, _sample.Weights[i]).IsCertain)));
     }
+
+    /// <summary>Over the rows of the pool that have a value. Null if it is the label itself, or too few labels have it.</summary>
+    public ErrorFigures? Error(Weighting weighting) => _seen.Length < Differences.Enough || IsTheLabel ? null : ErrorFigures.Of(
+        Array.ConvertAll(_seen, ErrorAt),
+        Array.ConvertAll(_seen, i => _sample.Labels[i]),
+        Array.ConvertAll(_seen, i => weighting.Of(i, _sample.Weights[i])),
+        new(FromLabels(weighting), weighting.Sizes is null ? Variance : 0));
 
     public static Estimate[] Read(IFitPool pool, CorrectedFit fit, IReadOnlyList<string> names)
     {
@@ -129,12 +125,15 @@ internal sealed class Estimate
     private static IEnumerable<double> RepeatedIn(List<double> beyond) =>
         beyond.GroupBy(value => value).Where(same => same.Count() >= Math.Max(3, beyond.Count / 5)).Select(same => same.Key);
 
+    // A difference within Single's rounding is none.
+    private double ErrorAt(int i) => _sample.Labels[i] - Values[i] is var gap && Math.Abs(gap) > 2e-7 * Math.Abs(Values[i]) ? gap : 0;
+
     // The estimate corrects no error on its blank rows, and those may all err one way. This is our own allowance for that. It shrinks
     // as more blank rows have labels, whose residuals then show the error.
     private Matrix ErrorOfBlanks(Matrix gram, double[] sum)
     {
         Matrix error = gram.Copy();
-        double scale = _variance / Math.Pow(1 + _sample.Answered().Length - _seen.Length, 2);
+        double scale = Variance / Math.Pow(1 + _sample.Answered().Length - _seen.Length, 2);
         for (int j = 0; j < error.Rows; j++)
         {
             Vectors.AddScaled(error.Row(j)[j..], sum[j], sum.AsSpan(j..error.Rows));

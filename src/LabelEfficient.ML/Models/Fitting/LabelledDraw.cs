@@ -26,6 +26,12 @@ internal sealed record LabelledDraw(
     /// <summary>False if every label was had beforehand, and other rows of the pool have none.</summary>
     public bool DrawnAny => Labels.Length == Basis.Count || DrawnLabels(Weighed([])) > 0;
 
+    /// <summary>For the weights of <see cref="Weighed"/>. Where every row was chosen, only the blanks are left to chance.</summary>
+    public Weighting Weighting => new(Design, 1)
+    {
+        Chances = Labels.Length == Basis.Count ? null : Array.ConvertAll(Draw.Weights, weight => Designs.Weighs(Design) ? 1 / weight : 0),
+    };
+
     public int Missing => Labels.Count(double.IsNaN);
 
     /// <summary>The rows, weighted for the chance of being chosen and answered. Those left out, and those alone, weigh nothing.</summary>
@@ -41,6 +47,21 @@ internal sealed record LabelledDraw(
         return sample with { Weights = Array.ConvertAll(sample.Weights, weight => scale * weight) };
     }
 
+    /// <summary>The rows that were appended since the first round; null if there are none. Old rows' labels say nothing of them.</summary>
+    public NewRows? NewRows(Sample sample)
+    {
+        long first = Draw.Stages.Select(stage => stage.PoolSize).Where(size => size < Basis.Count).DefaultIfEmpty(-1).Max();
+        int[] asked = [.. Enumerable.Range(0, Labels.Length).Where(i => Draw.Rows[i] >= first && sample.Weights[i] > 0)];
+        return first < 0 ? null : new(Basis.Count - first, asked.Length, asked.Count(i => !double.IsNaN(Labels[i])));
+    }
+
     /// <summary>How many of the sample's labels were not had beforehand.</summary>
     public int DrawnLabels(Sample sample) => sample.Answered().Count(i => Rounds[i] != AnswerRates.Given);
+}
+
+/// <summary>How many rows were appended to a pool, and of those how many were asked for, and have labels.</summary>
+internal sealed record NewRows(long Count, int Asked, int Answered)
+{
+    /// <summary>Whether half or more of those that were asked for have labels.</summary>
+    public bool IsReached => 2 * Answered >= Asked;
 }

@@ -1,5 +1,4 @@
 using LabelEfficient.ML.Numerics;
-using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Statistics;
 
 namespace LabelEfficient.ML.Models;
@@ -32,25 +31,19 @@ internal static class DrawChecks
         return NewRowsAreCovered(labels, sample, review) && drawnAreEnough;
     }
 
-    // Labels from the old part of a pool say nothing of the new part's errors.
     private static bool NewRowsAreCovered(LabelledDraw labels, Sample sample, FitReview review)
     {
-        (Draw draw, Basis basis) = (labels.Draw, labels.Basis);
-        long oldRows = draw.Stages.Select(stage => stage.PoolSize).Where(size => size < basis.Count).DefaultIfEmpty(-1).Max();
-        if (oldRows < 0)
+        if (labels.NewRows(sample) is not { } added)
         {
             return true;
         }
 
-        long fewest = Certificate.FewestLabels(basis.Rank);
-        int[] asked = [.. Enumerable.Range(0, draw.Rows.Length).Where(i => draw.Rows[i] >= oldRows && sample.Weights[i] > 0)];
-        int answered = asked.Count(i => !double.IsNaN(sample.Labels[i]));
-
         // The labels that the whole pool would get at the new rows' rate.
-        double atThatRate = labels.Method == SelectionMethod.Uniform ? basis.Count / (1 + draw.Epsilon) : basis.Rank / draw.Epsilon;
-        bool isCovered = atThatRate >= fewest && (2 * answered >= asked.Length || answered >= fewest);
+        (double epsilon, Basis basis, long fewest) = (labels.Draw.Epsilon, labels.Basis, Certificate.FewestLabels(labels.Basis.Rank));
+        double atThatRate = labels.Method == SelectionMethod.Uniform ? basis.Count / (1 + epsilon) : basis.Rank / epsilon;
+        bool isCovered = atThatRate >= fewest && (added.IsReached || added.Answered >= fewest);
         review.Warn(FitWarningKind.NewRowsUnlabelled, isCovered ? null : Invariant(
-            $"Only {answered:N0} of the {basis.Count - oldRows:N0} rows added to the pool have labels, too few for a certificate. "
+            $"Only {added.Answered:N0} of the {added.Count:N0} rows added to the pool have labels, too few for a certificate. "
             + $"Label those that were chosen, or extend the selection further."));
         return isCovered;
     }

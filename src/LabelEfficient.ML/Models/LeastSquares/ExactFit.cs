@@ -4,11 +4,6 @@ using LabelEfficient.ML.Statistics;
 
 namespace LabelEfficient.ML.Models;
 
-/// <summary>How some rows stand for a larger pool.</summary>
-/// <param name="Design">How they were drawn.</param>
-/// <param name="Scale">Times a row's weight, the number of pool rows that it stands for.</param>
-internal sealed record Weighting(SelectionMethod Design, double Scale);
-
 /// <summary>A least-squares fit, and what can be claimed of it.</summary>
 /// <param name="solver">The fit, before any correction.</param>
 /// <param name="review">Its warnings.</param>
@@ -17,13 +12,12 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
 {
     private const string NoWeights = "The rows have no sampling weights that stand for a pool.";
 
-    private HeldLabels? _held;
-    private Lazy<Differences?>? _differences;
+    private Suspects? _suspects;
 
     public CorrectedFit? Corrected { get; init; }
 
     /// <summary>Null if the rows' pool is known only through their weights.</summary>
-    public DrawTotals? Totals { get; init; }
+    public Func<LabelFacts, PoolTotals?>? Totals { get; init; }
 
     public bool SpeaksForPool { get; init; } = true;
 
@@ -36,78 +30,69 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
 
     public (ILabelledRows Rows, LinearFit Line)? Asked => weighting is null ? null : (solver.Rows, solver.Fit);
 
-    private HeldLabels Held => _held ??= HeldLabels.Of(solver, weighsNoise: weighting is null);
+    public Suspects Suspects => _suspects ??= HasRows ? Suspects.Find(HeldLabels.Of(solver, weighting), solver.Rows) : Suspects.None;
 
     private Estimate[] Estimates => Corrected?.Estimates ?? [];
 
     private bool IsSample => weighting is not null && (solver.Fit.Labels.Sampled > 0 || weighting.Scale > 1);
-
-    private Differences? OwnDifferences => (_differences ??= new(() => IsSample ? Differences.Find(Held) : null)).Value;
-
-    public long[] FindSuspects() => HasRows ? Suspects.Find(Held, followRule: OwnDifferences is not null) : [];
 
     public double[] Score(Matrix rows, string[][]? texts) => rows.Times(Corrected?.Coefficients ?? solver.Fit.Coefficients);
 
     public LeastSquaresSolution Conclude(bool blanksAreByChance)
     {
         HeldOutRows? held = weighting is null ? null : new(solver.Basis.Layout.Width, solver.Fit.Labels.Used);
-        PoolError? error = held is null ? PoolError.Exact(solver.Fit) : PoolError.Estimate(solver, weighting!.Scale, held);
-        Differences? own = OwnDifferences;
-        Differences? differences = IsSample ? Differences.Fewest([own, .. Estimates.Select(estimate => estimate.FromLabels)]) : null;
+        PoolError? error = held is null ? PoolError.Exact(solver.Fit) : PoolError.Estimate(solver, weighting!, held);
+        Differences? own = IsSample ? Suspects.Differences : null;
+        Differences? differences = IsSample ? Differences.Fewest([own, .. Estimates.Select(one => one.FromLabels(weighting!))]) : null;
         bool sawTooFew = differences is { AreFew: true };
 
         // An estimate that is the label has a warning of its own, which says all this.
         bool mustSay = sawTooFew && !Estimates.Any(estimate => estimate.IsTheLabel);
         review.Warn(FitWarningKind.FewDifferences, mustSay ? differences!.Describe(solver.Fit.Labels.Used) : null);
-        review.Warn(FitWarningKind.ManyZeros, HasRows ? Suspects.DescribeManyZeros(Held) : null);
         var outcome = new FitOutcome(solver.Fit)
         {
             Penalty = solver.Penalty,
             LabelsMissing = LabelsMissing,
-            Error = KnowsError && own is not { Rows: [] } ? error : null,
+            Error = KnowsError && blanksAreByChance && own is not { Count: 0 } ? error : null,
+            Known = new(differences, weighting?.Sizes is null ? Corrected?.VarianceOfEstimates ?? 0 : 0),
             HeldOut = held,
         };
 
         // The sandwich needs weights that are inverse probabilities.
-        outcome = weighting is not null && Designs.Weighs(weighting.Design)
-            ? Certify(outcome, weighting)
-            : outcome with { Uncertainty = Uncertainty.Classical(solver) };
-        bool isFair = blanksAreByChance && SpeaksForPool && !Estimates.Any(estimate => estimate.SawLabels && !estimate.IsTheLabel);
-        if (isFair && outcome.Excess is not null)
+        bool weighs = weighting is not null && Designs.Weighs(weighting.Design);
+        outcome = weighs ? Certify(outcome, weighting!) : outcome with { Uncertainty = Uncertainty.Classical(solver), Reason = NoWeights };
+        bool isFair = blanksAreByChance && !Estimates.Any(estimate => estimate.SawLabels && !estimate.IsTheLabel);
+        PoolTotals? totals = !weighs || !isFair ? null : Totals is not null ? Totals(outcome.Known) : ByWeights(outcome.Known);
+        outcome = outcome with
         {
-            var totaller = new Totaller(solver, Certificate.CertainWeight(weighting!.Design, 1 / weighting.Scale), differences);
-            review.Warn(FitWarningKind.AssumedRange, mustSay ? Assumption() : null);
-            outcome = outcome with
-            {
-                Totals = Totals?.Of(totaller, review) ?? totaller.ByWeights(weighting.Scale, poolRows: null),
-                EstimateErrors = [.. Estimates.Select(estimate => (estimate.Name, estimate.Error()))],
-            };
-            review.Warn(FitWarningKind.AssumedRange, sawTooFew || totaller.GroupsWithFewDifferences.Count == 0 ? null
-                : $"The ranges of the groups {Quoted([.. totaller.GroupsWithFewDifferences])} allow for differences that their labels "
-                    + "missed, of the size seen in the whole pool.");
-        }
-
-        outcome = isFair && !sawTooFew ? outcome : outcome with { Uncertainty = null, Excess = null };
-        outcome = outcome with { Reason = weighting is null || !Designs.Weighs(weighting.Design) ? NoWeights : null };
+            Totals = totals,
+            EstimateErrors = totals is null ? [] : [.. Estimates.Select(estimate => (estimate.Name, estimate.Error(weighting!)))],
+        };
+        outcome = isFair && SpeaksForPool && !sawTooFew ? outcome : outcome with { Uncertainty = null, Excess = null };
         return new LeastSquaresSolution(outcome, review, solver.Rows.Cores);
     }
 
-    private string? Assumption() =>
-        !Held.Rows.TrueForAll(row => row.Label is 0 or 1)
-            ? "The ranges of the mean and total assume that the rows not seen differ by no more than a usual label, "
-                + "or a few times the largest difference seen."
-        : solver.Fit.Labels.Variance > 0 ? null
-        : "The ranges of the mean and total take the label to be 0 or 1. If it is an amount, multiply them by the largest it can be.";
+    private PoolTotals? ByWeights(LabelFacts known)
+    {
+        var rows = new List<(double Label, Standing Row)>();
+        solver.Rows.ScanInOrder("Adding up the labels", block => rows.AddRange(Enumerable.Range(0, block.Count)
+            .Where(i => solver.Rows.FitWeight(block, i) > 0)
+            .Select(i => (solver.Rows.Labels(block)[i], weighting!.Of(block.First + i, solver.Rows.FitWeight(block, i))))));
+        var totaller = new Totaller([.. rows.Select(row => row.Label)], [.. rows.Select(row => row.Row)], known);
+        bool isKnown = SpeaksForPool && totaller.HasEnoughFor(weighting!.Scale * solver.Fit.Labels.Weight);
+        review.Warn(FitWarningKind.AssumedRange, isKnown ? totaller.Assumption : null);
+        return isKnown ? totaller.ByWeights(poolRows: null) : null;
+    }
 
     private FitOutcome Certify(FitOutcome plain, Weighting sampling)
     {
-        var (uncertainty, excess) = new Certificate(solver, sampling.Design, 1 / sampling.Scale).Issue();
+        var (uncertainty, excess) = new Certificate(solver, sampling).Issue();
         if (Corrected is not { } fit)
         {
             return plain with { Uncertainty = uncertainty, Excess = excess };
         }
 
-        var certificate = new Certificate(fit.Solver, sampling.Design) { Loss = plain.Fit.Loss, FurtherError = fit.OffsetError };
+        var certificate = new Certificate(fit.Solver, sampling) { Loss = plain.Fit.Loss, FurtherError = fit.OffsetError };
         (uncertainty, ExcessLoss? corrected) = certificate.Issue();
 
         // Both fits add their excess to the same least error.

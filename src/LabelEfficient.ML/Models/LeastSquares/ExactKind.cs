@@ -54,10 +54,13 @@ internal class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolution>
         CorrectedFit estimated = countsAlike ? plain : WithEstimates(plain, labels.Pool, review);
         var learner = countsAlike ? null : RegressorGuess.LearnerFor(options.Assisted, options.GuessTrainer);
         CorrectedFit corrected = estimated.WithGuess(learner, labels.Pool, labels.Random);
-        return new ExactFit(solver, review, new Weighting(labels.Design, scale))
+        DrawTotals? TotalsWith(LabelFacts known) => countsAlike
+            ? DrawTotals.Of(labels, HeldOutSums.OfLine(labels, plain.LeftOut, solver.Fit, solver.LeaveOneOut()), review, known)
+            : DrawTotals.Of(labels, RegressionSums.Of(estimated, labels.Weighting), review, known, corrected);
+        return new ExactFit(solver, review, labels.Weighting with { Scale = scale })
         {
             Corrected = options.IsCorrected && !countsAlike ? corrected : null,
-            Totals = new(corrected, estimated, labels.Pool, labels.Basis.Count - plain.LeftOut.Length, GroupColumnName),
+            Totals = known => TotalsWith(known)?.All(labels.Pool, GroupColumnName, review),
             SpeaksForPool = !countsAlike && DrawChecks.SpeaksForPool(labels, sample, review),
             KnowsError = !countsAlike,
             LabelsMissing = labels.Missing,

@@ -30,7 +30,8 @@ internal sealed class NonlinearKind(IProgress<PassProgress>? progress, string? n
     public IFit<NonlinearSolution> Fit(LabelledDraw labels, FitReview review)
     {
         review.Warn(FitWarningKind.Other, note);
-        Sample sample = labels.StandingForPool(labels.LeaveOutUnanswered(review));
+        long[] leftOut = labels.LeaveOutUnanswered(review);
+        Sample sample = labels.StandingForPool(leftOut);
         int answered = sample.Answered().Length;
         CheckSize(answered, labels.Basis.Layout);
         if (answered < FewestLabels)
@@ -40,31 +41,29 @@ internal sealed class NonlinearKind(IProgress<PassProgress>? progress, string? n
         }
 
         IFit<LeastSquaresSolution> line = LineThrough(labels, review.Features);
-        long[] suspects = line.FindSuspects();
-        long[] positions = Array.ConvertAll(suspects, index => labels.Draw.Rows[index]);
-        var set = new TrainingSet(sample, labels.Pool.ReadChosenTexts(), positions, labels.Random);
+        var set = new TrainingSet(sample, labels.Pool.ReadChosenTexts(), line.Suspects, labels.Random);
         var training = new Training(set, (done, all) => progress?.Report(new("Fitting the nonlinear model", done, all)), labels.Cores);
 
         // Where a cell is wild, that is the fault, and has a warning of its own.
-        long[] doubted = [.. suspects.Where((_, k) => !set.BorneOut.Contains(positions[k]) && !set.WildRows.Contains(positions[k]))];
-        return new NonlinearFit(labels, set, training, review) { Asked = line.Asked, Suspects = doubted };
+        bool Stands(long slot) => !set.BorneOut.Contains(labels.Draw.Rows[slot]) && !set.WildRows.Contains(labels.Draw.Rows[slot]);
+        Suspects doubted = line.Suspects with { Named = Array.FindAll(line.Suspects.Named, Stands) };
+        return new NonlinearFit(labels, set, training, review) { Asked = line.Asked, Suspects = doubted, LeftOut = leftOut };
     }
 
     // The labels are reviewed as they are for a line, so that both models start from the same suspects and blanks.
     private static IFit<LeastSquaresSolution> LineThrough(LabelledDraw labels, FeatureColumn features)
     {
         var quiet = new FitReview(ContextLink.Silent, features);
-        bool isDetermined = ExactKind.Determines(labels) && labels.Labels.Length - labels.Missing >= labels.Basis.Rank + 8;
-        return isDetermined ? new ExactKind(new()).Fit(labels, quiet) : new RidgeKind(new()).Fit(labels, quiet);
+        return ExactKind.Determines(labels) ? new ExactKind(new()).Fit(labels, quiet) : new RidgeKind(new()).Fit(labels, quiet);
     }
 
     private sealed class NonlinearFit(LabelledDraw labels, TrainingSet set, Training training, FitReview review) : IFit<NonlinearSolution>
     {
         public required (ILabelledRows Rows, LinearFit Line)? Asked { get; init; }
 
-        public required long[] Suspects { get; init; }
+        public required Suspects Suspects { get; init; }
 
-        public long[] FindSuspects() => Suspects;
+        public required long[] LeftOut { get; init; }
 
         public double[] Score(Matrix rows, string[][]? texts) => [.. Enumerable.Range(0, rows.Rows)
             .Select(i => training.Model.Score(rows.PaddedRow(i), set.Vocabulary.TokensOf(texts?[i] ?? [])))];
@@ -89,18 +88,44 @@ internal sealed class NonlinearKind(IProgress<PassProgress>? progress, string? n
             bool isKnown = training.CanJudge && ErrorFigures.EffectiveRows(weights) >= FewestEffectiveRows && labels.DrawnAny;
             review.Warn(FitWarningKind.FewNewLabels, isKnown ? null
                 : "Too few labels were drawn to say how good the model is over the pool, so it has no stated error. Raise the budget.");
-            isKnown = isKnown && review.CheckLabelsVary(areAllSame: set.Labels.Min() == set.Labels.Max(), set.Count, labels.Basis.Count);
+            isKnown = isKnown && review.CheckLabelsVary(areAllSame: set.Labels.Min() == set.Labels.Max(), set.Count, labels.Basis.Count)
+                && blanksAreByChance;
+            review.Warn(FitWarningKind.UnseenCategories, isKnown ? UnseenCategories.Describe(set) : null);
+            DrawTotals? totals = blanksAreByChance ? DrawTotals.Of(labels, Sums(scores), review, new(Suspects.Differences)) : null;
             var scorer = new NonlinearScorer(training.Model, isKnown ? NoiseModel.Fit(training.Model, set, scores, labels.Cores) : null);
 
+            // The error is for rows like the pool's, so even a labelled row's own is in doubt.
+            Weighting weighting = labels.Weighting;
+            Standing[] rows = [.. training.Judged.Select(i => weighting.Of(set.Slots[i], set.Weights[i]) with { Others = set.Weights[i] })];
+            ErrorFigures FiguresOf(double[] predicted) => ErrorFigures.Of(ErrorsOf(Judged(predicted)), truth, rows, new(Suspects.Differences));
+
             // The folds tune on fewer labels than the model does, and so overstate its error. Its own tuning understates it.
-            ErrorFigures FiguresOf(double[] predicted) => ErrorFigures.Of(ErrorsOf(Judged(predicted)), truth, weights);
             return new NonlinearSolution(scorer, set, labels, review)
             {
                 HeldOutScores = set.Positions.Zip(scores).ToDictionary().AsReadOnly(),
                 Error = isKnown ? FiguresOf(scores).AtBest(FiguresOf(training.FlatteredScores())) : null,
-                LineError = isKnown ? ErrorFigures.Of(training.ErrorsOfLine(), truth, weights) : null,
+                LineError = isKnown ? ErrorFigures.Of(training.ErrorsOfLine(), truth, rows, new(Suspects.Differences)) : null,
+                Totals = totals is null ? null : new(totals, labels.Pool),
                 HalfError = isKnown ? Math.Sqrt(ErrorFigures.MeanSquare(ErrorsOf(training.ScoresFromHalf()), weights)) : null,
             };
         }
+
+        // Where only the first rows have held-out scores, their errors stand for the others' too.
+        private HeldOutSums Sums(double[] heldOut)
+        {
+            Sample sample = labels.Weighed(LeftOut);
+            double[] residuals = new double[sample.Labels.Length], errors = new double[residuals.Length];
+            labels.Cores.For(set.Count, i => residuals[set.Slots[i]] = set.Labels[i] - ScoreOf(i));
+            heldOut = heldOut.Length > 0 ? heldOut : [.. set.Labels.Select(label => (set.Labels.Sum() - label) / (set.Count - 1))];
+            for (int i = 0; i < heldOut.Length; i++)
+            {
+                errors[set.Slots[i]] = (set.Labels[i] - heldOut[i]) * set.Count / heldOut.Length;
+            }
+
+            var pass = new ScorePass(training.Model, new(null, labels.Basis.Layout.Width, [], sample.Positions, LeftOut));
+            return new(pass, labels.Weighting.Of(sample), residuals, errors) { ScoresOf = group => group.Estimated };
+        }
+
+        private double ScoreOf(int row) => training.Model.Score(set.AsGiven.PaddedRow(row), set.TokensOf(row));
     }
 }

@@ -62,6 +62,16 @@ public sealed class NonlinearSolution : ITabular
     /// <summary>The error that half the labels would have left. If it is hardly larger, more labels will hardly help.</summary>
     public double? RootMeanSquaredErrorWithHalfTheLabels => HalfError;
 
+    /// <summary>The label's mean over the whole pool, with a 95% range, as <see cref="LeastSquaresSolution.Mean"/> is.</summary>
+    /// <remarks>The first use of this or <see cref="Total"/> scores every row of the pool, which must still be as it was.</remarks>
+    public Figure? Mean => Totals?.Whole.Mean;
+
+    /// <summary>The label's sum over the whole pool, with a 95% range. Null when <see cref="Mean"/> is.</summary>
+    public Figure? Total => Totals?.Whole.Total;
+
+    /// <inheritdoc cref="LeastSquaresSolution.RandomLabelsForMean"/>
+    public long? RandomLabelsForMean => Totals?.Whole.RandomLabels;
+
     /// <inheritdoc cref="LeastSquaresSolution.LabelsUsed"/>
     public long LabelsUsed { get; }
 
@@ -88,6 +98,19 @@ public sealed class NonlinearSolution : ITabular
     internal ErrorFigures? LineError { get; init; }
 
     internal double? HalfError { get; init; }
+
+    internal LazyTotals? Totals { get; init; }
+
+    /// <inheritdoc cref="LeastSquaresSolution.LabelsForMargin"/>
+    public long? LabelsForMargin(double margin) =>
+        Check.Positive(margin, nameof(margin)) is var wanted && Totals is { } totals ? totals.Whole.LabelsFor(wanted, LabelsUsed) : null;
+
+    /// <summary>Scores every row of the pool, for the mean and total of each value of a column. Empty when there is no mean.</summary>
+    /// <param name="columnName">As <see cref="FitOptions.GroupColumnName"/>. Never the label, which would be read for every row.</param>
+    /// <param name="cancellationToken">Stops the operation.</param>
+    /// <exception cref="ArgumentException">The column is missing, is of the wrong type, or has over 1,000 values.</exception>
+    public IReadOnlyList<GroupTotal> TotalsBy(string columnName, CancellationToken cancellationToken = default) =>
+        Array.AsReadOnly(Totals?.ByGroup(Check.ColumnName(columnName, nameof(columnName)), cancellationToken) ?? []);
 
     /// <summary>
     /// A model that adds a Score column to rows with Single features. Saved, it loads in any process that references this

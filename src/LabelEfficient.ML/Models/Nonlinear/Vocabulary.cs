@@ -100,6 +100,8 @@ internal sealed class Vocabulary
         return [.. tokens];
     }
 
+    public bool HoldsCategories(int column) => Array.Exists(_groups, group => group.Column == column && group.Reading == Reading.Whole);
+
     /// <summary>Whether a column holds categories, and no labelled row had this one.</summary>
     public bool IsNew(int column, string text) =>
         Array.Find(_groups, group => group.Column == column && group.Reading == Reading.Whole) is { } whole

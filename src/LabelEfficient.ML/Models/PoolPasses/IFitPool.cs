@@ -14,6 +14,9 @@ internal interface IFitPool
 
     /// <summary>The raw texts of each chosen row; null if the pool has none, or lies on shards, which send their features alone.</summary>
     string[][]? ReadChosenTexts() => null;
+
+    /// <summary>The same pool, for work that goes on after the fit and its token.</summary>
+    IFitPool With(CancellationToken token) => this;
 }
 
 /// <summary>Work on every row of the pool, in a form that can be sent to where the rows lie.</summary>
@@ -26,6 +29,15 @@ internal abstract record PoolPass(string Step, long[] LeftOut)
 
     /// <summary>A column of categories to read as one more extra.</summary>
     public virtual GroupColumn? Groups => null;
+
+    /// <summary>Any raw texts to read, as the extra before that.</summary>
+    public virtual TextTickets? Texts => null;
+
+    /// <summary>The oldest version of a shard request that can carry it.</summary>
+    public virtual int FormatVersion => 2;
+
+    /// <summary>Some rows, with the extras that this pass reads.</summary>
+    public virtual IRowSource Beside(DataViewRows rows) => EstimateColumns.Beside(rows, ColumnNames, Groups, Texts);
 
     /// <param name="part">Some consecutive rows of the pool.</param>
     /// <param name="offset">The position in the pool of the first.</param>

@@ -14,6 +14,8 @@ internal sealed record FitOutcome(LinearFit Fit)
     /// <summary>Null for rows that are their own pool.</summary>
     public HeldOutRows? HeldOut { get; init; }
 
+    public LabelFacts Known { get; init; }
+
     public PoolTotals? Totals { get; init; }
 
     public (string Name, ErrorFigures? Error)[] EstimateErrors { get; init; } = [];

@@ -68,6 +68,9 @@ public enum FitWarningKind
 
     /// <summary>The nonlinear model did not learn from the labels of the rows named, because no other is like them.</summary>
     LabelsSetAside = 21,
+
+    /// <summary>Many rows are of categories that have no label, and the stated error cannot speak for them.</summary>
+    UnseenCategories = 22,
 }
 
 /// <summary>One of a solution's warnings, in a form that a program can act on.</summary>

@@ -26,7 +26,7 @@ public sealed class LeastSquaresSolution : ITabular
         (_featureColumnName, _fit, _uncertainty) = (review.Features.Name, outcome.Fit, outcome.Uncertainty);
         (ExcessLoss, LabelsMissing, L2Regularization) = (outcome.Excess, outcome.LabelsMissing, outcome.Penalty);
         RootMeanSquaredError = outcome.Error is { } error ? Math.Sqrt(error.MeanSquare) : null;
-        RootMeanSquaredErrorRange = RootMeanSquaredError is { } stated ? outcome.HeldOut?.RangeAbout(stated) : null;
+        RootMeanSquaredErrorRange = RootMeanSquaredError is { } stated ? outcome.HeldOut?.RangeAbout(stated, outcome.Known) : null;
         (RSquared, BeatsAverage) = (outcome.Error?.RSquared, outcome.Error?.BeatsAverage);
         _predictor = new(() => new Predictor(
             _fit.Basis.Layout,

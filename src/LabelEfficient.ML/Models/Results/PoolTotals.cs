@@ -1,5 +1,3 @@
-using LabelEfficient.ML.Sampling;
-
 namespace LabelEfficient.ML.Models;
 
 /// <summary>What the labels say of their mean and total over the pool.</summary>
@@ -11,8 +9,8 @@ internal sealed record PoolTotals(Figure Mean, Figure Total, double Rows)
     /// <summary>How many random labels a plain average needs to be as sure. Null if no sampling error was seen.</summary>
     public long? RandomLabels { get; init; }
 
-    /// <summary>False if the range rests on a guess at how large the differences are that no label shows.</summary>
-    public bool RestsOnLabels { get; init; }
+    /// <summary>False if the labels are all the same, and so say nothing of the size of any that is not.</summary>
+    public bool LabelsVary { get; init; }
 
     public GroupTotal[] Groups { get; init; } = [];
 

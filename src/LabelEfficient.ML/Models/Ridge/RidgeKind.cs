@@ -12,6 +12,8 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
 
     public IReadOnlyList<string> EstimateColumnNames => [];
 
+    public string? GroupColumnName => options.GroupColumnName;
+
     public void CheckSize(long rows, RowLayout layout)
     {
         if (rows * layout.Width > MostValues)
@@ -52,7 +54,8 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
 
     public IFit<LeastSquaresSolution> Fit(LabelledDraw labels, FitReview review)
     {
-        Sample sample = labels.StandingForPool(options.AllowPartialFit ? labels.LeaveOutUnanswered(review) : []);
+        long[] leftOut = options.AllowPartialFit ? labels.LeaveOutUnanswered(review) : [];
+        Sample sample = labels.StandingForPool(leftOut);
         int[] answered = sample.Answered();
         if (answered.Length < FewestLabels)
         {
@@ -66,7 +69,11 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         var zero = new double[result.Coefficients.Length];
         var line = LinearFit.Create(labels.Basis, result.Coefficients, zero, ResidualSums.Of(sample.Labelled, zero), result.Loss);
         WarnOfScales(labels.Basis, review);
-        return new RidgeFit(sample, line, result, labels.Missing, review);
+        var sums = HeldOutSums.OfLine(labels, leftOut, line, [.. result.Errors.Zip(result.Freedoms, (error, kept) => (error * kept, error))]);
+        return new RidgeFit(labels, sample, line, result, review)
+        {
+            Totals = known => DrawTotals.Of(labels, sums, review, known)?.All(labels.Pool, GroupColumnName, review),
+        };
     }
 
     private static RidgeSolver SolverOf(Sample sample, LabelledDraw labels)
@@ -89,18 +96,17 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         }
     }
 
-    private sealed record RidgeFit(Sample Sample, LinearFit Line, RidgeSolver.Result Result, int Missing, FitReview Review)
+    private sealed record RidgeFit(LabelledDraw Draw, Sample Sample, LinearFit Line, RidgeSolver.Result Result, FitReview Review)
         : IFit<LeastSquaresSolution>
     {
+        private Suspects? _suspects;
+
+        public required Func<LabelFacts, PoolTotals?> Totals { get; init; }
+
         public (ILabelledRows Rows, LinearFit Line)? Asked => (Sample.Labelled, Line);
 
-        // With fewer labels than features a fit can follow any one of them, so only the labels' own values can tell.
-        public long[] FindSuspects()
-        {
-            int[] answered = Sample.Answered();
-            var codes = new LabelCodes(Array.ConvertAll(answered, i => Sample.Labels[i]));
-            return [.. answered.Where(i => codes.IsWild(Sample.Labels[i])).Select(i => (long)i)];
-        }
+        public Suspects Suspects =>
+            _suspects ??= Suspects.Find(HeldLabels.OfRidge(Sample.Labelled, Line, Result.Penalty, Draw.Weighting), Sample.Labelled);
 
         public double[] Score(Matrix rows, string[][]? texts) => rows.Times(Line.Coefficients);
 
@@ -108,14 +114,16 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         {
             ResidualSums labels = Line.Labels;
             var error = new PoolError(Result.PoolLoss / labels.Weight, labels.Variance * labels.Used / (labels.Used - 1));
-            HeldOutRows held = new HeldOutRows(Line.Basis.Layout.Width, labels.Used).Of(Sample, Result.Errors);
+            HeldOutRows held = new HeldOutRows(Line.Basis.Layout.Width, labels.Used).Of(Sample, Result.Errors, Draw.Weighting);
             bool isErrorKnown = Review.CheckLabelsVary(areAllSame: labels.Variance == 0, labels.Used, Line.Basis.Count);
             var outcome = new FitOutcome(Line)
             {
                 Penalty = Result.Penalty,
-                Error = isErrorKnown ? error : null,
+                Error = isErrorKnown && blanksAreByChance ? error : null,
                 HeldOut = held,
-                LabelsMissing = Missing,
+                LabelsMissing = Draw.Missing,
+                Known = new(Suspects.Differences),
+                Totals = blanksAreByChance ? Totals(new(Suspects.Differences)) : null,
             };
             return new LeastSquaresSolution(outcome, Review, Sample.Rows.Cores);
         }

@@ -117,6 +117,21 @@ internal sealed class Solver
             }
         });
 
+    /// <summary>
+    /// For each row that entered the fit, its residual, and its error in the fit on the others. That is NaN for a row that is alone in
+    /// its direction, of which the others say nothing.
+    /// </summary>
+    public (double Residual, double Error)[] LeaveOneOut()
+    {
+        var rows = new List<(double, double)>();
+        ScanWhitened("Measuring the error", (block, i, whitened) =>
+        {
+            double freedom = 1 - (Rows.FitWeight(block, i) * Vectors.SquaredNorm(whitened)), residual = Residual(block, i);
+            rows.AddRange(Rows.FitWeight(block, i) > 0 ? [(residual, freedom > 1e-9 ? residual / freedom : double.NaN)] : []);
+        });
+        return [.. rows];
+    }
+
     private static UndeterminedFitException Undetermined(long used, long missing, int rank, int needed) => new(Invariant(
         $"The labels cannot determine the fit: {missing:N0} are missing (NaN), and the {used:N0} that remain cover only {rank} of the "
         + $"features' {needed} directions. Supply the missing labels, or choose more rows."));
