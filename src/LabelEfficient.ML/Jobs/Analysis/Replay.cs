@@ -78,7 +78,8 @@ internal sealed class Replay
             SplitMix draws = random.Fork(1 + repetition);
             Draw draw = sampler(draws);
             SpanningDraw? spanning = spans || isExact ? SpanGuard.Ensure(pool, draw, HeldRows.None, draws) : null;
-            outcomes[repetition] = isExact && !_options.Fit.IsCorrected
+            bool mayBeRidge = kind is AutomaticKind && AutomaticKind.HasChoice(draw.Rows.Length, _best.Basis);
+            outcomes[repetition] = isExact && !_options.Fit.IsCorrected && !mayBeRidge
                 ? Measure(spanning!)
                 : Measure(kind, method, spanning?.Draw ?? draw, raw, draws.Fork(0));
         });

@@ -1,3 +1,4 @@
+using LabelEfficient.ML.Data;
 using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Sampling;
 using LabelEfficient.ML.Statistics;
@@ -65,6 +66,15 @@ internal class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolution>
             KnowsError = !countsAlike,
             LabelsMissing = labels.Missing,
         };
+    }
+
+    /// <summary>For each row that has a label, the error of the line, corrected by any estimates, that the others give.</summary>
+    protected double[] HeldOutErrors(LabelledDraw labels, FitReview review)
+    {
+        Sample sample = labels.Weighed([]);
+        var plain = CorrectedFit.Plain(sample, Solver.OnPoolBasis(sample.Labelled, labels.Basis, 0));
+        CorrectedFit fit = WithEstimates(plain, labels.Pool, new FitReview(ContextLink.Silent, review.Features));
+        return [.. sample.Answered().Zip(fit.Solver.LeaveOneOut(), (i, row) => row.Error + fit.Given[i] - fit.Sample.Labels[i])];
     }
 
     private static void Review(Estimate estimate, FitReview review)

@@ -6,9 +6,9 @@ namespace LabelEfficient.ML.Models;
 /// <summary>Ridge regression on a draw. Its estimated error stands in for a certificate.</summary>
 internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolution>
 {
+    public const int FewestLabels = 3;
+
     private const long MostValues = 1 << 27;
-    private const int FewestLabels = 3, WideRank = 30;
-    private const double MuchWorse = 1.3;
 
     public IReadOnlyList<string> EstimateColumnNames => [];
 
@@ -22,34 +22,6 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
                 $"Ridge holds its chosen rows in memory, and {rows:N0} rows of {layout.Features:N0} features are past the limit of "
                 + $"{MostValues:N0} values. So many labels determine a fit: use Pivotal, with FitKind.Exact."));
         }
-    }
-
-    /// <summary>Whether least squares, with no penalty, would follow these labels' noise so far as to be much worse.</summary>
-    public static bool IsMuchBetter(LabelledDraw labels)
-    {
-        Sample sample = labels.StandingForPool([]);
-        if (sample.Answered().Length is var answered && (answered < FewestLabels || (long)answered * labels.Basis.Layout.Width > 1 << 21))
-        {
-            return false;
-        }
-
-        // Labels without noise must keep their exact fit. With none to spare nothing shows that, and only a wide fit is given up.
-        if (answered == labels.Basis.Rank)
-        {
-            return answered >= WideRank;
-        }
-
-        LinearFit line = Solver.OnPoolBasis(sample.Labelled, labels.Basis, 0).Fit;
-        bool hasNoise = line.Loss > 1e-9 * line.Labels.Variance * line.Labels.Weight;
-        if (!hasNoise)
-        {
-            return false;
-        }
-
-        // On features of very different scales even the least penalty bites, and ridge is no stand-in for least squares.
-        RidgeSolver solver = SolverOf(sample, labels);
-        RidgeSolver.Result exact = solver.AtShareOfLargest(0);
-        return exact.Loss < 2 * line.Loss && exact.LeftOutLoss > MuchWorse * solver.Best().LeftOutLoss;
     }
 
     public IFit<LeastSquaresSolution> Fit(LabelledDraw labels, FitReview review)
@@ -76,7 +48,7 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         };
     }
 
-    private static RidgeSolver SolverOf(Sample sample, LabelledDraw labels)
+    public static RidgeSolver SolverOf(Sample sample, LabelledDraw labels)
     {
         int[] answered = sample.Answered();
         double[] Answered(double[] values) => Array.ConvertAll(answered, i => values[i]);
