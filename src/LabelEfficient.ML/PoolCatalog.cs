@@ -65,7 +65,7 @@ public static class PoolCatalog
         CancellationToken cancellationToken = default)
     {
         var context = ContextLink.Of(catalog);
-        SelectionState state = StoredFormat.Selection.Read(stream, SelectionState.Read);
+        SelectionState state = StoredFormat.Selection.Read(stream, SelectionState.ReadWhole);
 
         // Nothing here could say where a temporary file may go, so there is none.
         state = state with { Options = state.Options with { Progress = progress, SpoolLimits = SpoolLimits.MemoryOnly } };
@@ -97,7 +97,7 @@ public static class PoolCatalog
         this DataOperationsCatalog catalog, IDataView pool, Stream stream, LabelBudget budget, PoolOptions? options = null)
     {
         var context = ContextLink.Of(catalog);
-        SelectionState state = StoredFormat.Selection.Read(stream, SelectionState.Read);
+        SelectionState state = StoredFormat.Selection.Read(stream, SelectionState.ReadWhole);
         SelectionOptions extended = state.Options.ReadingAs(options ?? new()) with { Budget = budget };
         return RowSelection.Extend(context, state.Open(pool, extended), state, extended);
     }

@@ -10,7 +10,7 @@ internal static class ClaimResults
     {
         foreach (var (name, job) in Job.All.Where(job => Regex.IsMatch(job.Key, jobs)))
         {
-            foreach (string family in Families.All.Keys.Where(family => Regex.IsMatch(family, families)))
+            foreach (string family in Families.All.Keys.Where(family => Regex.IsMatch(family, families) && job.Suits(family)))
             {
                 Console.WriteLine(Line(name, family, ClaimTrials.Run(family, job, draws)));
             }

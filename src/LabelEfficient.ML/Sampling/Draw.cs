@@ -15,6 +15,9 @@ internal sealed record Draw(long[] Rows, double[] Weights, double ExpectedExcess
     /// <summary>Each row's inclusion probability before the latest round. Null after a first round.</summary>
     public double[]? Earlier { get; init; }
 
+    /// <summary>Null unless the rows were chosen by size.</summary>
+    public Sizes? Sizes { get; init; }
+
     public static Draw Everything(long count) => Unweighted(Except(count, []), 0);
 
     public static Draw Unweighted(long[] rows, double expectedExcess)

@@ -11,6 +11,9 @@ internal sealed record HeldRows(long[] Rows, long[] Given, double Epsilon)
     /// <inheritdoc cref="Draw.Stages"/>
     public Stage[] Stages { get; init; } = [];
 
+    /// <inheritdoc cref="Draw.Sizes"/>
+    public Sizes? Sizes { get; init; }
+
     public bool AnyDrawn => Rows.Length > Given.Length;
 
     public static HeldRows FromGiven(long[] rows) => new(rows, rows, double.PositiveInfinity);
@@ -32,6 +35,10 @@ internal sealed record HeldRows(long[] Rows, long[] Given, double Epsilon)
                 + $"those too. To add k labels, use LabelBudget.Rows({Rows.Length} + k)."))
             : Draw.CheckSize(total) - Rows.Length;
     }
+
+    public LabelBudgetException NoneLeftForNewRows() => new(
+        Invariant($"The budget is spent on the {Rows.Length:N0} rows already chosen, and leaves none for the pool's new rows. ")
+        + Invariant($"To add k labels, use LabelBudget.Rows({Rows.Length} + k)."));
 
     private int IndexFrom(long row)
     {

@@ -79,14 +79,14 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
             : rows;
     }
 
-    /// <summary>The number of rows for <see cref="SelectionMethod.Ridge"/>, which may be below the rank.</summary>
-    internal long RowsBelowRankIn(long poolSize)
+    /// <summary>The number of rows for <see cref="SelectionMethod.Ridge"/> or a choice by size, which may be below the rank.</summary>
+    internal long RowsBelowRankIn(long poolSize, string method = nameof(SelectionMethod.Ridge))
     {
         const int Fewest = 3;
         long rows = RowsIn(poolSize, rank: 0) ?? throw new BudgetOutOfReachException(
-            $"Ridge has no bound on its excess loss, so it cannot honour {this}. Set the Budget to LabelBudget.Rows or Fraction.");
+            $"{method} has no bound on its excess loss, so it cannot honour {this}. Set the Budget to LabelBudget.Rows or Fraction.");
         return rows >= Fewest ? rows : throw new BudgetOutOfReachException(Invariant(
-            $"The budget {this} buys {rows} labels, and Ridge needs {Fewest} to choose its penalty. Raise the budget."));
+            $"The budget {this} buys {rows} labels, and {method} needs {Fewest} to hold one out. Raise the budget."));
     }
 
     internal double TargetIn(long poolSize, int rank) => Kind == BudgetKind.Tight ? (double)rank / poolSize : Value;

@@ -54,9 +54,7 @@ internal sealed class LayeredDesign
         return draws => design.Draw(tree, draws);
     }
 
-    private double Unchanged() => _held.Stages[^1].PoolSize == _pool.Count ? _held.Stages[^1].Epsilon : throw new LabelBudgetException(
-        Invariant($"The budget is spent on the {_held.Rows.Length:N0} rows already chosen, and leaves none for the pool's new rows. ")
-        + Invariant($"To add k labels, use LabelBudget.Rows({_held.Rows.Length} + k)."));
+    private double Unchanged() => _held.Stages[^1].PoolSize == _pool.Count ? _held.Stages[^1].Epsilon : throw _held.NoneLeftForNewRows();
 
     private double[] Odds(WhitenedPool pool)
     {

@@ -21,6 +21,9 @@ public sealed record Job(int Labels)
         ["blanks"] = new(150) { Blanks = 0.2 },
         ["carried and blanks"] = new(120) { Carried = 30, Blanks = 0.05 },
         ["nonlinear"] = new(60) { Nonlinear = true },
+        ["60 by size"] = new(60) { BySize = true },
+        ["300 by size"] = new(300) { BySize = true },
+        ["by size, with all mishaps"] = new(120) { BySize = true, Carried = 10, FirstRound = 60, Blanks = 0.1 },
     };
 
     public SelectionMethod Method { get; init; }
@@ -37,6 +40,11 @@ public sealed record Job(int Labels)
 
     public bool Nonlinear { get; init; }
 
+    /// <summary>Only for the families whose estimate is a book value.</summary>
+    public bool BySize { get; init; }
+
+    public bool Suits(string family) => !BySize || Families.All[family](new Random(0)) is { Estimates: not null, IsShare: false };
+
     public (RowSelection Selection, Dictionary<long, double> Labels) Buy(World world, Random random)
     {
         var options = new SelectionOptions
@@ -45,6 +53,7 @@ public sealed record Job(int Labels)
             Method = Method,
             Seed = random.Next(),
             Spool = false,
+            SizeColumnName = BySize ? "Estimate" : null,
             LabelledRows = [.. Enumerable.Range(0, world.Rows.Length).OrderByDescending(row => world.Labels[row]).Take(Carried)],
         };
         var pool = new TestView(world.Rows) { Estimates = world.Estimates, Weights = world.Groups };

@@ -18,13 +18,15 @@ internal static class ColumnErrors
     private static string List(IEnumerable<string> columns) =>
         string.Join(", ", columns.Take(MostNamesListed + 1).Select((name, i) => i < MostNamesListed ? name : "…"));
 
-    /// <summary>Estimates and groups are read for every row, so a label among them would be bought for every row.</summary>
-    public static void CheckLabelIsNotAmong(string? labelName, IReadOnlyList<string>? estimates = null, string? group = null)
+    /// <summary>Estimates, groups and sizes are read for every row, so a label among them would be bought for every row.</summary>
+    public static void CheckLabelIsNotAmong(
+        string? labelName, IReadOnlyList<string>? estimates = null, string? group = null, string? size = null)
     {
         string? role = labelName is null ? null
             : estimates?.Contains(labelName) == true ? "an estimate too: an estimate is read for every row. "
                 + "Take it out of EstimateColumnNames. If you have every label, use LeastSquares."
             : group == labelName ? "GroupColumnName too: that is read for every row."
+            : size == labelName ? "SizeColumnName too: that is read for every row."
             : null;
         if (role is not null)
         {

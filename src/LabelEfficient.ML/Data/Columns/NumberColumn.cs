@@ -10,6 +10,7 @@ internal sealed record NumberColumn(DataViewSchema.Column Column, string Role)
     public const string Label = "label";
     public const string Weight = "weight";
     public const string Estimate = "estimate";
+    public const string Size = "size";
 
     public static NumberColumn Find(DataViewSchema schema, string name, string role)
     {
@@ -69,6 +70,7 @@ internal sealed record NumberColumn(DataViewSchema.Column Column, string Role)
         {
             Label => "Set the label column's name.",
             Estimate => "Name a column of the pool in EstimateColumnNames.",
+            Size => "Name a column of the pool in SizeColumnName.",
             _ => "If SelectRowsToLabel should have added it, fit that step and the trainer as one chain, or use OnSelectedRows.",
         });
 

@@ -7,16 +7,19 @@ namespace LabelEfficient.ML.Data;
 /// <summary>The columns of a pool that hold the user's own estimates of the label.</summary>
 internal static class EstimateColumns
 {
+    private const string Role = NumberColumn.Estimate;
+
     public static NumberColumn[] Find(DataViewSchema schema, IReadOnlyList<string> names, string? labelName = null)
     {
         ColumnErrors.CheckLabelIsNotAmong(labelName, estimates: names);
-        return [.. names.Select(name => NumberColumn.Find(schema, name, NumberColumn.Estimate))];
+        return [.. names.Select(name => NumberColumn.Find(schema, name, Role))];
     }
 
     /// <summary>The pool's rows, read from the source, with the estimates, any texts and then any group as their extras.</summary>
-    public static IRowSource Beside(DataViewRows pool, IReadOnlyList<string> names, GroupColumn? groups = null, TextTickets? texts = null)
+    public static IRowSource Beside(
+        DataViewRows pool, IReadOnlyList<string> names, GroupColumn? groups = null, TextTickets? texts = null, string role = Role)
     {
-        NumberColumn[] estimates = Find(pool.View.Schema, names);
+        NumberColumn[] estimates = [.. names.Select(name => NumberColumn.Find(pool.View.Schema, name, role))];
         DataViewSchema.Column[] grouping = groups is null ? [] : [groups.Find(pool.View.Schema)];
         DataViewSchema.Column[] words = texts is null ? [] : [TextColumn.Beside(pool.View.Schema, pool.Column.Name)!.Value];
         DataViewSchema.Column[] columns = [.. estimates.Select(estimate => estimate.Column), .. words, .. grouping];

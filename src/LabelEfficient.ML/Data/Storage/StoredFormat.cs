@@ -16,9 +16,9 @@ internal sealed record StoredFormat(string Tag, string Name, int Version)
 
     public static StoredFormat Leverage { get; } = new("LV", "leverage model", 1);
 
-    public static StoredFormat Selection { get; } = new("RS", "row selection", 2);
+    public static StoredFormat Selection { get; } = new("RS", "row selection", 3);
 
-    public static StoredFormat Run { get; } = new("LR", "labelling run", 3);
+    public static StoredFormat Run { get; } = new("LR", "labelling run", 4);
 
     public static StoredFormat Batch { get; } = new("LB", "batch of labels", 1);
 

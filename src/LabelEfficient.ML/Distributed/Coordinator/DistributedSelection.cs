@@ -145,7 +145,17 @@ public sealed class DistributedSelection
     {
         ShardedPool sharded = pool.With(options) with { Earlier = earlier };
         long[] held = sharded.Held.Rows;
-        FeaturesWork.CheckSize(options.Budget.RowsIn(pool.Shards.Rows, sharded.Rank) ?? 0, sharded.Layout);
+        FeaturesWork.CheckSize(options.RowsIn(pool.Basis) ?? 0, sharded.Layout);
+        SelectionState StateOf(Draw draw) => new(
+            options, sharded.Layout, new(pool.Shards.Rows, 0), draw, Array.FindAll(draw.Rows, row => Array.BinarySearch(held, row) < 0));
+        if (options.SizeColumnName is not null)
+        {
+            IEnumerable<PayloadReader> Run(PoolPass pass) => driver.Run(new PassWork(pool.Shape, pass), pass.Step, pool.Shards.Rows);
+            Draw bySize = SizeDraw.Run(options, pool.Basis, sharded.Held, Run);
+            var (rows, values) = new FeaturesWork(pool.Shape, bySize.Rows).Run(driver);
+            return new DistributedSelection(context, driver, pool, StateOf(bySize), rows, values);
+        }
+
         var contest = (ContestRound)new RoundWork(sharded, new ProfileRound()).Run(driver, "Measuring leverage");
         FeaturesWork.CheckSize(held.Length + contest.Design.NewRows, sharded.Layout);
         while (true)
@@ -156,9 +166,7 @@ public sealed class DistributedSelection
             Matrix gram = WhitenedGram.Of(features, sharded.Whitener, "Checking the rows", (block, i, _) => draw.Weights[block.First + i]);
             if (check.Judge(sharded, gram, chosen.Hashes) is not ContestRound again)
             {
-                long[] newRows = Array.FindAll(draw.Rows, row => Array.BinarySearch(held, row) < 0);
-                var state = new SelectionState(options, sharded.Layout, new Fingerprint(pool.Shards.Rows, 0), draw, newRows);
-                return new DistributedSelection(context, driver, pool, state, chosen, features);
+                return new DistributedSelection(context, driver, pool, StateOf(draw), chosen, features);
             }
 
             contest = again;
@@ -180,7 +188,7 @@ public sealed class DistributedSelection
     private Task<TSolution> SolveAsync<TSolution>(IFitKind<TSolution> kind, string labelColumnName, CancellationToken token)
     {
         Check.ColumnName(labelColumnName, nameof(labelColumnName));
-        ColumnErrors.CheckLabelIsNotAmong(labelColumnName, kind.EstimateColumnNames, kind.GroupColumnName);
+        ColumnErrors.CheckLabelIsNotAmong(labelColumnName, kind.EstimateColumnNames, kind.GroupColumnName, _state.Options.SizeColumnName);
         kind.CheckSize(RowIndices.Count, _state.Layout);
         return DriverFor(token).Start(driver =>
         {

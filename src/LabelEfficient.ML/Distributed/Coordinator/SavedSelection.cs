@@ -18,7 +18,7 @@ internal sealed record SavedSelection(ShardList Shards, SelectionState State)
         }
 
         using var inner = new PayloadReader(reader.BaseStream, StoredFormat.DistributedSelection, version);
-        var state = SelectionState.Read(inner);
+        var state = SelectionState.ReadWhole(inner);
         reader.Require(state.Fingerprint.Count == shards.Rows && state.Options.Method == SelectionMethod.Pivotal);
         return new SavedSelection(shards, state);
     });
@@ -26,8 +26,8 @@ internal sealed record SavedSelection(ShardList Shards, SelectionState State)
     public void Save(Stream stream) => StoredFormat.DistributedSelection.Write(stream, writer =>
     {
         Shards.Write(writer);
-        writer.Write(StoredFormat.Selection.Version);
-        State.Write(writer);
+        writer.Write(State.Format.Version);
+        State.WriteWhole(writer);
     });
 
     /// <summary>Reads the pool, and refuses it unless it is this selection's.</summary>

@@ -1,4 +1,5 @@
 using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Jobs;
 using LabelEfficient.ML.Models;
 
 namespace LabelEfficient.ML.Distributed;
@@ -15,6 +16,8 @@ internal sealed record PassWork(PoolShape Shape, PoolPass Pass) : ShardWork(Work
         (typeof(GuessPass), (reader, _) => GuessPass.Read(reader)),
         (typeof(GroupPass), GroupPass.Read),
         (typeof(ScorePass), (reader, _) => ScorePass.Read(reader)),
+        (typeof(SizeDraw.SumPass), (_, _) => new SizeDraw.SumPass()),
+        (typeof(SizeDraw.PriorityPass), (reader, _) => SizeDraw.PriorityPass.Read(reader)),
     ];
 
     public override int FormatVersion => Pass.FormatVersion;

@@ -25,6 +25,7 @@ public sealed class ShardedSelection
         : this(new ShardedPool(summary.Layout, summary.Shards, summary.Basis.Shift, summary.Basis.Whitener, options), new ProfileRound())
     {
         string? problem = options.Method != SelectionMethod.Pivotal ? $"Only Pivotal runs shard by shard, not {options.Method}."
+            : options.SizeColumnName is not null ? "Rows are chosen by size through a DistributedPool, and not round by round."
             : options.FitIntercept != summary.Layout.HasIntercept
                 ? "FitIntercept differs from that of the summary. Use one set of options for both."
             : summary.PoolSize == 0 ? "The shards have no rows: the pool is empty. Check the source."

@@ -34,9 +34,9 @@ public sealed class LabellingRun
         if (options.HasTarget)
         {
             Designs.CheckBuildsOnHeldRows(options.Selection.Method);
-            if (_kind is not ExactKind || options.Fit.L2Regularization > 0)
+            if (options.TargetExcessLoss is not null && (_kind is not ExactKind || options.Fit.L2Regularization > 0))
             {
-                string message = "A ridge fit has no certificate to stop on. Leave TargetExcessLoss and TargetMargin unset.";
+                string message = "A ridge fit has no certificate to stop on. Leave TargetExcessLoss unset.";
                 throw new ArgumentException(message, nameof(options));
             }
         }

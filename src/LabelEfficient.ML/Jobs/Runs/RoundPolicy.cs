@@ -31,7 +31,7 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
         FactoredPool pool = selection.Factor(view);
         HeldRows given = selection.GivenRows(pool.Basis.Count);
         var plan = new LabelPlan(pool, given);
-        _mostLabels = plan.LabelsIn(Budget);
+        _mostLabels = selection.RowsIn(pool.Basis) ?? plan.LabelsIn(Budget);
 
         // The 95% bound seldom meets the target with under 3/4 of the planned labels, which is about the plan without its margin. A fit
         // with a guess or estimates may need far fewer, so it starts from 1/4.
@@ -97,5 +97,5 @@ internal sealed class RoundPolicy(ContextLink context, LabellingOptions options)
         : MostLabels(selection.Pool.On(selection.CoresFor(token)), selection.State);
 
     private long MostLabels(FactoredPool pool, SelectionState state) => _mostLabels ??=
-        Budget.RowsIn(pool.Basis, state.Options.Method) ?? new LabelPlan(pool, state.Options.GivenRows(pool.Basis.Count)).LabelsIn(Budget);
+        options.Selection.RowsIn(pool.Basis) ?? new LabelPlan(pool, state.Options.GivenRows(pool.Basis.Count)).LabelsIn(Budget);
 }

@@ -15,6 +15,9 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
     /// <summary>Whether the run had a GuessTrainer, which is code and cannot be saved.</summary>
     public bool HadGuessTrainer { get; init; }
 
+    // Only a run by size needs version 4.
+    private StoredFormat Format => StoredFormat.Run with { Version = Options.Selection.SizeColumnName is null ? 3 : 4 };
+
     public static SavedRun Read(string path)
     {
         // A run may be appending to it.
@@ -49,6 +52,7 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
             (nameof(own.Seed), own.Seed, asked.Seed ?? own.Seed),
             (nameof(own.FeatureColumnName), own.FeatureColumnName, asked.FeatureColumnName),
             (nameof(own.WeightColumnName), own.WeightColumnName, asked.WeightColumnName),
+            (nameof(own.SizeColumnName), own.SizeColumnName ?? "unset", asked.SizeColumnName ?? "unset"),
             (nameof(own.FitIntercept), own.FitIntercept, asked.FitIntercept),
         ];
         string[] others =
@@ -56,7 +60,7 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
         return others.Length == 0 ? null : $"The saved run began with {string.Join("; ", others)}, and its rows were chosen that way.";
     }
 
-    public void Write(Stream stream) => StoredFormat.Run.Write(stream, writer =>
+    public void Write(Stream stream) => Format.Write(stream, writer =>
     {
         long[] rows = [.. Answers.Labels.Keys.Order()];
         writer.Write(rows);
@@ -77,9 +81,14 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
         writer.Write(HadGuessTrainer);
         writer.Write(Options.TargetMargin ?? 0);
         writer.Write(Options.Fit.GroupColumnName ?? "");
+        if (Options.Selection.SizeColumnName is { } size)
+        {
+            writer.Write(size);
+            Selection?.WriteSizes(writer);
+        }
     });
 
-    // Version 1 ends after the selection, and version 2 before the kind of fit.
+    // Version 1 ends after the selection, version 2 before the kind of fit, and version 3 before the sizes.
     private static SavedRun ReadPayload(PayloadReader reader)
     {
         var (rows, labels) = ReadLabels(reader);
@@ -104,6 +113,12 @@ internal sealed record SavedRun(Answers Answers, LabellingOptions Options, Selec
         var (margin, groups) = reader.Version < 3 ? (0, "") : (reader.ReadFinite(), reader.ReadString());
         fit = fit with { Kind = kind, GroupColumnName = groups.Length > 0 ? groups : null };
         options = options with { Fit = fit, TargetMargin = margin == 0 ? null : margin };
+        if (reader.Version > 3)
+        {
+            options = options with { Selection = options.Selection with { SizeColumnName = reader.ReadString() } };
+            selection = selection?.WithSizes(reader);
+        }
+
         return new SavedRun(answers, options, selection, isCheckpoint) { HadGuessTrainer = hadGuessTrainer };
     }
 

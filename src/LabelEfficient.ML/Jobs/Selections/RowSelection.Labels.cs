@@ -153,7 +153,7 @@ public sealed partial class RowSelection
     {
         var features = FeatureColumn.Find(pool.Schema, selection.FeatureColumnName);
         NumberColumn[] estimates = EstimateColumns.Find(pool.Schema, kind.EstimateColumnNames, label?.Column.Name);
-        ColumnErrors.CheckLabelIsNotAmong(label?.Column.Name, group: kind.GroupColumnName);
+        ColumnErrors.CheckLabelIsNotAmong(label?.Column.Name, group: kind.GroupColumnName, size: selection.SizeColumnName);
         DataViewSchema.Column[] groups = kind.GroupColumnName is { } name ? [new GroupColumn(name).Find(pool.Schema)] : [];
         var review = new FitReview(context, features);
         if (label is not null)

@@ -97,7 +97,7 @@ public sealed partial class RowSelection : ITabular
     /// <summary>Writes the selection, without the pool's data, for <c>ml.Data.LoadRowSelection</c>.</summary>
     /// <param name="stream">Left open.</param>
     /// <exception cref="IOException">It cannot be written.</exception>
-    public void Save(Stream stream) => StoredFormat.Selection.Write(stream, State.Write);
+    public void Save(Stream stream) => State.Format.Write(stream, State.WriteWhole);
 
     /// <summary>Writes the selection to a file, whole or not at all.</summary>
     /// <param name="path">Replaced if it exists.</param>
@@ -131,10 +131,11 @@ public sealed partial class RowSelection : ITabular
 
     internal static RowSelection Restore(ContextLink context, IDataView pool, IEnumerable<long> rowIndices, SelectionOptions options)
     {
-        if (options.Method != SelectionMethod.Pivotal)
+        if (options is not { Method: SelectionMethod.Pivotal, SizeColumnName: null })
         {
+            string other = options.SizeColumnName is null ? $"{options.Method}'s" : "those by size";
             throw new ArgumentException(
-                $"Only Pivotal's weights follow from its rows alone, not {options.Method}'s. Save the selection and load it instead.",
+                $"Only Pivotal's weights follow from its rows alone, not {other}. Save the selection and load it instead.",
                 nameof(options));
         }
 
@@ -149,6 +150,12 @@ public sealed partial class RowSelection : ITabular
 
     internal static RowSelection Draw(ContextLink context, FactoredPool pool, SelectionOptions options, HeldRows held)
     {
+        if (options.SizeColumnName is not null)
+        {
+            Draw bySize = SizeDraw.Run(options, pool.Basis, held, pass => [pass.RunOn(pass.Beside(pool.Rows))]);
+            return Create(context, pool, options, held, bySize, null);
+        }
+
         // Each round's random stream is keyed by the number of rows held, so a reloaded selection extends as the original would.
         SplitMix random = new SplitMix((ulong)options.Seed!.Value).Fork(held.Rows.Length);
         if (!Designs.Determines(options.Method))
@@ -188,7 +195,7 @@ public sealed partial class RowSelection : ITabular
     }
 
     TextTable ITabular.Table() => TextTable.OfFacts(
-        ("Method", State.Options.Method),
+        ("Method", State.Options.SizeColumnName is { } size ? $"By the size of {size}" : State.Options.Method),
         ("Pool rows", PoolSize),
         ("Rank", Rank),
         ("Chosen rows", State.Draw.Rows.Length),

@@ -1,6 +1,7 @@
 using System.Collections.ObjectModel;
 using LabelEfficient.ML.Common;
 using LabelEfficient.ML.Data;
+using LabelEfficient.ML.Numerics;
 using LabelEfficient.ML.Sampling;
 using Microsoft.ML;
 
@@ -14,6 +15,7 @@ public sealed record SelectionOptions : PoolOptions
     private readonly LabelBudget _budget = LabelBudget.Tight;
     private readonly SelectionMethod _method;
     private readonly string _weightColumnName = DefaultWeightColumnName;
+    private readonly string? _sizeColumnName;
     private readonly ReadOnlyCollection<long> _labelledRows = ReadOnlyCollection<long>.Empty;
 
     /// <summary>The default is <see cref="LabelBudget.Tight"/>.</summary>
@@ -30,6 +32,20 @@ public sealed record SelectionOptions : PoolOptions
     {
         get => _weightColumnName;
         init => _weightColumnName = Check.ColumnName(value, nameof(WeightColumnName));
+    }
+
+    /// <summary>
+    /// For audits: a Single or Double column of amounts, such as book values, that the label's errors grow with. Rows are then chosen
+    /// in proportion to their size, and the largest for sure. It takes a budget of rows or a fraction, and the default method.
+    /// </summary>
+    /// <remarks>
+    /// A negative amount counts by its size, a blank (NaN) as an average row, and 0 keeps a small chance. Totals rest on this column in
+    /// place of the features. A plan takes no notice of it.
+    /// </remarks>
+    public string? SizeColumnName
+    {
+        get => _sizeColumnName;
+        init => _sizeColumnName = value is null ? null : Check.ColumnName(value, nameof(SizeColumnName));
     }
 
     /// <summary>
@@ -72,6 +88,11 @@ public sealed record SelectionOptions : PoolOptions
         CheckWeightColumnIsFree(ColumnErrors.Names(pool.Schema));
         return FactoredPool.Of(DataViewRows.Spooled(pool, this) with { Identity = identity ?? new() });
     }
+
+    /// <summary>The rows that the budget buys, or null if it is a target.</summary>
+    internal long? RowsIn(Basis pool) => SizeColumnName is null ? Budget.RowsIn(pool, Method)
+        : Method == SelectionMethod.Pivotal ? Budget.RowsBelowRankIn(pool.Count, "Choosing by size")
+        : throw new ArgumentException($"SizeColumnName chooses rows in a way of its own, and not by {Method}. Leave Method unset.");
 
     internal HeldRows GivenRows(long poolSize) => HeldRows.FromGiven(CheckRows([.. _labelledRows], poolSize, nameof(LabelledRows)));
 

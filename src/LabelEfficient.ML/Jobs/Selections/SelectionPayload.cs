@@ -37,6 +37,20 @@ internal static class SelectionPayload
         writer.Write(draw.Epsilon);
     }
 
+    public static void Write(this PayloadWriter writer, SizeDesign design)
+    {
+        writer.Write(design.Mean);
+        writer.Write(design.SureFrom);
+        writer.Write(design.SureRows);
+    }
+
+    public static SizeDesign ReadSizeDesign(this PayloadReader reader)
+    {
+        var design = new SizeDesign(reader.ReadFinite(), reader.ReadFinite(), reader.ReadInt64());
+        reader.Require(design is { Mean: > 0, SureFrom: > 0 });
+        return design;
+    }
+
     public static Draw ReadDraw(this PayloadReader reader, long poolSize)
     {
         long[] rows = reader.ReadRows(poolSize);

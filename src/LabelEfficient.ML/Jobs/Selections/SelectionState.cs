@@ -15,6 +15,12 @@ namespace LabelEfficient.ML.Jobs;
 /// <param name="NewRows">Those that the latest round added.</param>
 internal sealed record SelectionState(SelectionOptions Options, RowLayout Layout, Fingerprint Fingerprint, Draw Draw, long[] NewRows)
 {
+    /// <summary>The oldest version that holds it, so that an older release opens whatever it can.</summary>
+    public StoredFormat Format => StoredFormat.Selection with { Version = Draw.Sizes is null ? 2 : 3 };
+
+    /// <summary>Version 3 ends with the sizes.</summary>
+    public static SelectionState ReadWhole(PayloadReader reader) => reader.Version < 3 ? Read(reader) : Read(reader).WithSizes(reader);
+
     /// <summary>Version 2 adds the draw's stages, and the probabilities before its latest round.</summary>
     public static SelectionState Read(PayloadReader reader)
     {
@@ -52,6 +58,30 @@ internal sealed record SelectionState(SelectionOptions Options, RowLayout Layout
         {
             writer.Write(Draw.Earlier);
         }
+    }
+
+    public void WriteWhole(PayloadWriter writer)
+    {
+        Write(writer);
+        WriteSizes(writer);
+    }
+
+    public void WriteSizes(PayloadWriter writer)
+    {
+        if (Draw.Sizes is { } sizes)
+        {
+            writer.Write(sizes.ColumnName);
+            writer.Write(sizes.Design);
+            writer.Write(sizes.Amounts);
+            writer.Write(sizes.Total);
+        }
+    }
+
+    public SelectionState WithSizes(PayloadReader reader)
+    {
+        var sizes = new Sizes(reader.ReadString(), reader.ReadSizeDesign(), reader.ReadList(reader.ReadDouble), reader.ReadFinite());
+        reader.Require(sizes.Amounts.Length == Draw.Rows.Length && !sizes.Amounts.Any(double.IsInfinity));
+        return this with { Options = Options with { SizeColumnName = sizes.ColumnName }, Draw = Draw with { Sizes = sizes } };
     }
 
     /// <summary>For each chosen row, the round that asked for it: one of the constants of <see cref="AnswerRates"/>.</summary>
@@ -97,7 +127,7 @@ internal sealed record SelectionState(SelectionOptions Options, RowLayout Layout
         // Uniform keeps a row with probability 1/(1 + ε).
         double epsilon = Options.Method == SelectionMethod.Uniform ? Draw.Weights.Max() - 1 : Draw.Epsilon;
         Stage[] stages = Draw.Stages.Length == 0 && poolSize > Fingerprint.Count ? [new(Fingerprint.Count, epsilon, 0)] : Draw.Stages;
-        return new HeldRows(Draw.Rows, [.. Options.LabelledRows], Draw.Epsilon) { Stages = stages };
+        return new HeldRows(Draw.Rows, [.. Options.LabelledRows], Draw.Epsilon) { Stages = stages, Sizes = Draw.Sizes };
     }
 
     /// <summary>Appended rows may be unlike the old, so they get twice their share, and enough to judge them by.</summary>

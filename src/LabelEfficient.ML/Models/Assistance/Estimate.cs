@@ -94,8 +94,8 @@ internal sealed class Estimate
     {
         string rule = $"equal the estimate '{Name}'";
         return AddsNothing ? null
-            : IsTheLabel ? new(rule, 0)
-            : Differences.Among(rule, _seen.Select(i => (ErrorAt(i) != 0, weighting.Of(i, _sample.Weights[i]).IsCertain)));
+            : IsTheLabel ? new(rule, [])
+            : Differences.Among(rule, _seen.Select(i => ((long)i, ErrorAt(i) != 0, weighting.Of(i, _sample.Weights[i]).IsCertain)));
     }
 
     /// <summary>Over the rows of the pool that have a value. Null if it is the label itself, or too few labels have it.</summary>

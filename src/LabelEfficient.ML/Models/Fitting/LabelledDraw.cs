@@ -20,8 +20,8 @@ internal sealed record LabelledDraw(
 
     public Cores Cores => Rows.Cores;
 
-    /// <summary>A draw with no excess to expect took every row that matters, whatever its method.</summary>
-    public SelectionMethod Design => Draw.ExpectedExcess == 0 ? SelectionMethod.Uniform : Method;
+    /// <summary>A draw with no excess to expect took every row that matters. In it, as in one by size, no rows competed.</summary>
+    public SelectionMethod Design => Draw.ExpectedExcess == 0 || Draw.Sizes is not null ? SelectionMethod.Uniform : Method;
 
     /// <summary>False if every label was had beforehand, and other rows of the pool have none.</summary>
     public bool DrawnAny => Labels.Length == Basis.Count || DrawnLabels(Weighed([])) > 0;
@@ -30,6 +30,7 @@ internal sealed record LabelledDraw(
     public Weighting Weighting => new(Design, 1)
     {
         Chances = Labels.Length == Basis.Count ? null : Array.ConvertAll(Draw.Weights, weight => Designs.Weighs(Design) ? 1 / weight : 0),
+        Sizes = Draw.Sizes is { } sizes ? Array.ConvertAll(sizes.Amounts, sizes.Design.SizeOf) : null,
     };
 
     public int Missing => Labels.Count(double.IsNaN);

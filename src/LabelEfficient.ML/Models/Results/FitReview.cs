@@ -65,7 +65,7 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
     public bool CheckLabelsVary(bool areAllSame, long labels, long poolRows)
     {
         bool showNoError = areAllSame && labels < poolRows;
-        Warn(FitWarningKind.FewDifferences, showNoError ? new Differences("are the same", 0).Describe(labels) : null);
+        Warn(FitWarningKind.FewDifferences, showNoError ? new Differences("are the same", []).Describe(labels) : null);
         return !showNoError;
     }
 

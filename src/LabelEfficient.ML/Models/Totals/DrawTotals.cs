@@ -18,12 +18,17 @@ internal sealed class DrawTotals
 
     /// <summary>Null, if the labels were not drawn by known chances, or too few were.</summary>
     /// <param name="labels">The draw.</param>
-    /// <param name="sums">The fit's own way to total it.</param>
+    /// <param name="sums">The fit's own way to total it. Rows that were chosen by size have a better one.</param>
     /// <param name="review">Told what the ranges assume.</param>
     /// <param name="known">What else is known of the labels.</param>
     /// <param name="corrected">An exact fit with every correction. A guess's sums are known for the whole pool alone.</param>
     public static DrawTotals? Of(LabelledDraw labels, PoolSums sums, FitReview review, LabelFacts known, CorrectedFit? corrected = null)
     {
+        if (labels.Draw.Sizes is not null)
+        {
+            (sums, known, corrected) = (SizeSums.Of(labels), SizeSums.FactsOf(labels, known), null);
+        }
+
         Sample sample = labels.Weighed(sums.Pass.LeftOut);
         Basis basis = corrected?.Solver.Basis ?? labels.Basis;
         long rows = labels.Basis.Count - sums.Pass.LeftOut.Length;
@@ -36,7 +41,7 @@ internal sealed class DrawTotals
         review.Warn(FitWarningKind.AssumedRange, totaller.Assumption);
 
         // Without an intercept the pool's basis does not have the sums of its features, and the labels' weighted mean serves.
-        PoolSums? ofWhole = !basis.Layout.HasIntercept ? null
+        PoolSums? ofWhole = !basis.Layout.HasIntercept && sums.Whole is null ? null
             : corrected is null ? sums
             : RegressionSums.Of(corrected, labels.Weighting) with { Whole = Group.Of(basis, rows) };
         return new(totaller, sums, ofWhole, rows);

@@ -103,7 +103,8 @@ internal sealed class Totaller
         // A fit that follows other rows leaves every label a residual, even where all are alike. Those are no evidence of error.
         double[] drawn = [.. own.Where(i => !_rows[i].IsCertain).Select(i => _labels[i])];
         double usual = Quantiles.Lower(drawn.DefaultIfEmpty(), 0.5);
-        double restsOn = Math.Min(range.RestsOn, Math.Min(drawn.Count(label => label != usual), _differences?.Count ?? int.MaxValue));
+        int? breakRule = own.Length == _used.Length ? _differences?.Count : _differences?.Rows.Intersect(own.Select(i => (long)i)).Count();
+        double restsOn = Math.Min(range.RestsOn, Math.Min(drawn.Count(label => label != usual), breakRule ?? int.MaxValue));
 
         // The supposed label stands for as much as one of these does on average, or is the largest row that was asked for in vain.
         double standsFor = own.Sum(i => _rows[i].Others * _rows[i].Others * _rows[i].Size) / others;

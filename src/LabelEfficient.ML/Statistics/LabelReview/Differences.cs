@@ -7,14 +7,16 @@ namespace LabelEfficient.ML.Statistics;
 /// are few, the rows that were not labelled may hold any amount of it.
 /// </summary>
 /// <param name="Rule">Ends the sentence "The other labels …".</param>
-/// <param name="Count">Of the labels that were left to chance, those that break it.</param>
-internal sealed record Differences(string Rule, int Count)
+/// <param name="Rows">Those that break it and were left to chance, by their positions among the fit's rows.</param>
+internal sealed record Differences(string Rule, long[] Rows)
 {
     /// <summary>The fewest errors whose usual size is known well enough to bound an excess by, or to judge another error by.</summary>
     public const int Enough = 10;
 
     // Of the labels' deviation. A price that is worked out and then rounded to cents still follows its rule.
     private const double Rounding = 1e-4;
+
+    public int Count => Rows.Length;
 
     public bool AreFew => Count < Enough;
 
@@ -25,17 +27,17 @@ internal sealed record Differences(string Rule, int Count)
     {
         double usual = Quantiles.Lower(held.Rows.Where(row => !row.IsCertain).Select(row => row.Label).DefaultIfEmpty(), 0.5);
         Differences? Of(string rule, IEnumerable<bool>? differ) =>
-            differ is null ? null : Among(rule, differ.Zip(held.Rows, (differs, row) => (differs, row.IsCertain)));
+            differ is null ? null : Among(rule, differ.Zip(held.Rows, (differs, row) => (row.Position, differs, row.IsCertain)));
         return Fewest(
             Of(Invariant($"are {usual}"), held.Labels.Select(label => label != usual)),
             Of("follow from the features exactly", OffExactLine(held)));
     }
 
     /// <summary>Null unless most rows follow the rule. One that was sure to be labelled says nothing of the others.</summary>
-    public static Differences? Among(string rule, IEnumerable<(bool Differs, bool IsCertain)> rows)
+    public static Differences? Among(string rule, IEnumerable<(long Position, bool Differs, bool IsCertain)> rows)
     {
-        bool[] drawn = [.. rows.Where(row => !row.IsCertain).Select(row => row.Differs)];
-        return drawn.Count(differs => differs) is var count && 2 * count < drawn.Length ? new(rule, count) : null;
+        ILookup<bool, long> drawn = rows.Where(row => !row.IsCertain).ToLookup(row => row.Differs, row => row.Position);
+        return drawn[true].Count() < drawn[false].Count() ? new(rule, [.. drawn[true]]) : null;
     }
 
     /// <param name="labels">How many there are.</param>
