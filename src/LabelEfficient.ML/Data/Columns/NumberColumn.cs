@@ -4,7 +4,10 @@ using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Data;
 
-/// <summary>A label, weight or estimate column that has been checked: one Single or Double a row.</summary>
+/// <summary>
+/// A label, weight, size or estimate column that has been checked: one Single or Double a row. A label or an estimate
+/// may be a Boolean instead, for 1 and 0.
+/// </summary>
 internal sealed record NumberColumn(DataViewSchema.Column Column, string Role)
 {
     public const string Label = "label";
@@ -15,7 +18,7 @@ internal sealed record NumberColumn(DataViewSchema.Column Column, string Role)
     public static NumberColumn Find(DataViewSchema schema, string name, string role)
     {
         DataViewSchema.Column column = schema.GetColumnOrNull(name) ?? throw Missing(role, name, ColumnErrors.Names(schema));
-        return IsNumber(column.Type)
+        return Suits(column.Type, role)
             ? new NumberColumn(column, role)
             : throw Mistyped(role, name, column.Type, column.Type is VectorDataViewType, column.Type is KeyDataViewType);
     }
@@ -29,7 +32,7 @@ internal sealed record NumberColumn(DataViewSchema.Column Column, string Role)
         }
 
         bool isVector = column.Kind != SchemaShape.Column.VectorKind.Scalar;
-        if (isVector || !IsNumber(column.ItemType))
+        if (isVector || !Suits(column.ItemType, role))
         {
             throw Mistyped(role, name, column.ItemType, isVector, column.IsKey);
         }
@@ -56,11 +59,18 @@ internal sealed record NumberColumn(DataViewSchema.Column Column, string Role)
             return Reader(row.GetGetter<double>(Column));
         }
 
+        if (Column.Type is BooleanDataViewType)
+        {
+            Func<bool> truth = Reader(row.GetGetter<bool>(Column));
+            return () => truth() ? 1 : 0;
+        }
+
         Func<float> single = Reader(row.GetGetter<float>(Column));
         return () => single();
     }
 
-    private static bool IsNumber(DataViewType type) => type == NumberDataViewType.Single || type == NumberDataViewType.Double;
+    private static bool Suits(DataViewType type, string role) =>
+        type == NumberDataViewType.Single || type == NumberDataViewType.Double || (type is BooleanDataViewType && role is Label or Estimate);
 
     private static InvalidOperationException Infinite(string what, long row) =>
         new(Invariant($"{what} of row {row} (counting from 0) is infinite. Correct it, or set it to NaN to mark it as missing."));
