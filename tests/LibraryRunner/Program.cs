@@ -8,14 +8,13 @@ if (args is ["score", var model, var data])
 }
 else if (args is ["buy", var pool, var checkpoint])
 {
-    // Prints each batch as it is asked for, until it is killed.
+    // Prints each batch as it is asked for, and answers it once it has read a line, so it never runs ahead of whoever will kill it.
     var ml = new MLContext();
     var options = new LabellingOptions { Selection = new() { Budget = LabelBudget.Fraction(1), Seed = 1 }, BatchSize = 2, CheckpointPath = checkpoint };
-    await ml.Data.CreateLabellingRun(ml.Data.LoadFromBinary(pool), options).RunAsync(async (rows, token) =>
+    await ml.Data.CreateLabellingRun(ml.Data.LoadFromBinary(pool), options).RunAsync((rows, _) =>
     {
         Console.WriteLine(string.Join(' ', rows));
-        await Task.Delay(rows[0] % 4 == 0 ? 10 : 0, token);
-        return [.. rows.Select(row => (double)row)];
+        return Console.ReadLine() is null ? throw new EndOfStreamException() : Task.FromResult<IReadOnlyList<double>>([.. rows.Select(row => (double)row)]);
     });
 }
 else

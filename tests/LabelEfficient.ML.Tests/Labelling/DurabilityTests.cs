@@ -27,13 +27,17 @@ public sealed class DurabilityTests : IDisposable
         for (int kill = 0; kill < 20; kill++)
         {
             IReadOnlyDictionary<long, double> before = kill == 0 ? new Dictionary<long, double>() : LabellingRun.ReadLabels(_folder["run"]);
-            using var process = Process.Start(Repository.StartInfo("tests/LibraryRunner", "buy", _folder["pool.idv"], _folder["run"]));
+            ProcessStartInfo start = Repository.StartInfo("tests/LibraryRunner", "buy", _folder["pool.idv"], _folder["run"]);
+            start.RedirectStandardInput = true;
+            using var process = Process.Start(start);
             var batches = new List<string>();
             for (int wait = 1 + random.Next(8); wait > 0; wait--)
             {
-                batches.Add(await process.StandardOutput.ReadLineAsync());
+                batches.Add(await process.StandardOutput.ReadLineAsync() ?? throw new InvalidOperationException(await process.StandardError.ReadToEndAsync()));
+                await process.StandardInput.WriteLineAsync();
             }
 
+            // The child is now storing that batch, or waiting for the next.
             Thread.SpinWait(random.Next(20_000));
             process.Kill();
             batches.AddRange((await process.StandardOutput.ReadToEndAsync()).Split('\n', StringSplitOptions.RemoveEmptyEntries));
