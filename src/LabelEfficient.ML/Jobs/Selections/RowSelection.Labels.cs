@@ -10,6 +10,9 @@ namespace LabelEfficient.ML;
 // What a selection does once labels arrive.
 public sealed partial class RowSelection
 {
+    /// <summary>Whether labels have been put to these rows by hand, so that a select step cannot take it that no model exists.</summary>
+    internal bool MayHaveModel { get; private set; }
+
     /// <summary>Fits least squares on the chosen rows, reading each one's label from the pool once.</summary>
     /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
@@ -106,8 +109,8 @@ public sealed partial class RowSelection
     /// <param name="labels">Labels by position in the pool.</param>
     /// <param name="labelColumnName">The column to add.</param>
     /// <exception cref="ArgumentException">A label is for a row that was not chosen, or the options do not go together.</exception>
-    public IDataView WithLabels(IReadOnlyDictionary<long, double> labels, string labelColumnName = "Label") => new ChosenRowsView(
-        Pinned(CoresFor(default)), WeightColumn, (Check.ColumnName(labelColumnName, nameof(labelColumnName)), State.Align(labels)));
+    public IDataView WithLabels(IReadOnlyDictionary<long, double> labels, string labelColumnName = "Label") => ByHand(new(
+        Pinned(CoresFor(default)), WeightColumn, (Check.ColumnName(labelColumnName, nameof(labelColumnName)), State.Align(labels))));
 
     /// <summary>Estimates the total budget at which a fit's 95% bound would meet a target.</summary>
     /// <param name="solution">A fit on this selection.</param>
@@ -185,7 +188,14 @@ public sealed partial class RowSelection
     internal TSolution Solve<TSolution>(IFitKind<TSolution> kind, double[] labels, FitReview review, CancellationToken token)
     {
         Cores cores = CoresFor(token);
+        MayHaveModel = true;
         return kind.Solve(State.With(labels, ChosenFeatures(cores), _pool.Basis, new LocalPool(this, cores)), review);
+    }
+
+    private ChosenRowsView ByHand(ChosenRowsView view)
+    {
+        view.Opened += _ => MayHaveModel = true;
+        return view;
     }
 
     private sealed class LocalPool(RowSelection selection, Cores cores) : IFitPool

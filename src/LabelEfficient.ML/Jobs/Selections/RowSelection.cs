@@ -28,7 +28,7 @@ public sealed partial class RowSelection : ITabular
     /// new view, which reads a label once however many passes are made over it.
     /// </summary>
     /// <remarks>The column holds <see cref="Weights"/> scaled to a mean of at most 1, as stock trainers need. Do not round it.</remarks>
-    public IDataView Rows => CreateView();
+    public IDataView Rows => ByHand(CreateView());
 
     /// <summary>The positions of the chosen rows in the pool, ascending and counting from 0.</summary>
     public IReadOnlyList<long> RowIndices => Array.AsReadOnly(State.Draw.Rows);
