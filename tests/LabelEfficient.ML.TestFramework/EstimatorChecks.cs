@@ -138,7 +138,7 @@ public static class EstimatorChecks
         shape.Select(column => $"{column.Name} {column.Kind} {column.ItemType} {column.IsKey} ({string.Join(", ", Describe(column.Annotations).Order())})");
 
     // Only a chain can turn a schema into a shape, so we let one show it to us.
-    private static SchemaShape ShapeOf(IDataView view)
+    public static SchemaShape ShapeOf(IDataView view)
     {
         var spy = new ShapeSpy();
         new EstimatorChain<ITransformer>().Append(spy).Fit(view);

@@ -103,21 +103,21 @@ public class PipelineTests
         IEstimator<ITransformer> trainer = stock ? ml.Regression.Trainers.OnlineGradientDescent() : ml.Regression.Trainers.LeastSquares();
         ITransformer model = inner.Append(trainer).Fit(data);
         data.LabelReads.Should().HaveCount(200).And.OnlyHaveUniqueItems();
-        rowsSeenOnFit.Should().Be(transformsOnFit ? 200 : 0, "a callback that applies the inner chain to the pool does just what the outer chain does");
+        rowsSeenOnFit.Should().Be(transformsOnFit ? 3000 : 0, "a reader that is no trainer gets every row");
         model.Transform(data).Singles("Score").Should().HaveCount(3000);
     }
 
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void A_chain_that_would_train_on_all_rows_is_refused_before_a_label_is_read(bool stock)
+    public void A_trainer_on_the_output_of_a_chain_that_has_none_reads_the_chosen_labels_alone(bool stock)
     {
         MLContext ml = Ml;
         var data = new TestView(Rows, Labels);
         IDataView everyRow = Selecting(ml).Fit(data).Transform(data);
         IEstimator<ITransformer> trainer = stock ? ml.Regression.Trainers.OnlineGradientDescent() : ml.Regression.Trainers.LeastSquares();
-        Assert.ThrowsAny<Exception>(() => trainer.Fit(everyRow)).Message.Should().Match("*same chain*OnSelectedRows*");
-        data.LabelReads.Should().BeEmpty();
+        trainer.Fit(everyRow).Transform(everyRow).Singles("Score").Should().HaveCount(3000);
+        data.LabelReads.Should().HaveCount(200).And.OnlyHaveUniqueItems();
     }
 
     [Fact]

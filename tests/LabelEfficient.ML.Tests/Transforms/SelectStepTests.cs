@@ -103,46 +103,107 @@ public class SelectStepTests
     }
 
     [Fact]
-    public void After_clustering_every_row_is_scored_and_a_trainer_is_refused()
+    public void After_clustering_every_row_is_scored_and_a_reader_of_the_label_is_refused()
     {
         ITransformer model = Select.Append(_ml.Clustering.Trainers.KMeans(numberOfClusters: 2)).Fit(_data);
         model.Transform(_data).GetColumn<uint>("PredictedLabel").Should().HaveCount(Count);
-        ShouldRefuseTrainers(() => model.Transform(_data));
+        ShouldRefuseStockTrainers(() => model.Transform(_data));
         _data.LabelReads.Should().BeEmpty();
+        Weighted.Solve(model.Transform(_data)).LabelsUsed.Should().Be(Chosen);
     }
 
     [Fact]
-    public void A_second_trainer_on_the_step_is_refused()
+    public void A_second_trainer_on_the_step_is_refused_unless_it_is_surely_one()
     {
         RowSelectingTransformer step = Select.Fit(_data);
         ITransformer first = Weighted.Fit(step.Transform(_data));
-        ShouldRefuseTrainers(() => step.Transform(_data));
+        ShouldRefuseStockTrainers(() => step.Transform(_data));
         first.Transform(step.Transform(_data)).Singles("Score").Should().HaveCount(Count);
+        _ml.Regression.Trainers.LeastSquares().Solve(step.Transform(_data)).LabelsUsed.Should().Be(Chosen);
         _data.LabelReads.Should().HaveCount(Chosen);
     }
 
     [Fact]
-    public void A_second_trainer_outside_the_chain_of_the_first_is_refused_and_inside_it_is_served()
+    public void A_second_trainer_inside_the_chain_of_the_first_is_served_and_one_outside_follows_a_finished_model()
     {
         foreach (IEstimator<ITransformer> second in Unweighted)
         {
             var data = new TestView(Rows, Labels);
             Select.Append(Weighted).Append(second).Fit(data);
-            IEstimator<ITransformer> first = Select.Append(Weighted);
-            Assert.ThrowsAny<Exception>(() => first.Append(second).Fit(data)).ToString().Should().Match("*cannot tell*same chain*");
-            data.LabelReads.Should().HaveCount(2 * Chosen);
+            data.LabelReads.Should().HaveCount(Chosen);
+        }
+
+        IEstimator<ITransformer> first = Select.Append(Weighted);
+        Assert.ThrowsAny<ArgumentException>(() => first.Append(Weighted).Fit(_data)).Message.Should().Match("*'SelectionWeight'*one chain*");
+        var trainer = new OwnTrainer();
+        first.Append(trainer).Fit(_data);
+        trainer.RowsSeen.Should().Be(Count, "the guide says so");
+    }
+
+    [Fact]
+    public void An_untrained_output_can_be_previewed_but_its_cache_never_takes_every_label()
+    {
+        ITransformer model = Selecting.Fit(_data);
+        Assert.ThrowsAny<Exception>(() => _ml.Data.Cache(model.Transform(_data)).Preview()).ToString().Should().Match("*cannot tell*");
+        _data.LabelReads.Should().BeEmpty();
+        model.Preview(_data, 500).RowView.Should().HaveCount(500);
+        foreach (IEstimator<ITransformer> trainer in Unweighted.Append(Weighted))
+        {
+            var data = new TestView(Rows, Labels);
+            trainer.Fit(_ml.Data.Cache(Selecting.Fit(data).Transform(data)));
+            data.LabelReads.Should().HaveCount(Chosen);
         }
     }
 
     [Fact]
-    public void A_cache_of_an_untrained_output_is_refused_though_the_output_can_be_previewed()
+    public void A_cache_that_already_holds_every_row_gives_the_same_fit_from_the_chosen_labels()
     {
-        ITransformer model = Selecting.Fit(_data);
-        Assert.ThrowsAny<Exception>(() => _ml.Data.Cache(model.Transform(_data)).Preview()).ToString().Should().Match("*no trainer read*cache*");
-        ShouldRefuseTrainers(() => _ml.Data.Cache(model.Transform(_data)));
-        _data.LabelReads.Should().BeEmpty();
-        model.Preview(_data).RowView.Should().HaveCount(100);
-        ShouldRefuseTrainers(() => model.Transform(_data));
+        Selecting.AppendCacheCheckpoint(_ml).Append(_ml.Transforms.NormalizeMeanVariance("Features")).Append(Weighted).Fit(_data).Transform(_data).Singles("Score")
+            .Select(score => (double)score).ShouldBeNear(Select.Append(Weighted).Fit(new TestView(Rows, Labels)).Transform(_data).Singles("Score").Select(score => (double)score), 1e-4);
+        _data.LabelReads.Should().HaveCount(Chosen);
+    }
+
+    [Fact]
+    public void A_nested_step_gives_a_stock_trainer_the_model_that_a_flat_one_does()
+    {
+        foreach (string weight in new[] { "SelectionWeight", null })
+        {
+            var trainer = _ml.Regression.Trainers.FastTree(exampleWeightColumnName: weight, numberOfTrees: 5);
+            Selecting.Append(trainer).Fit(_data).Transform(_data).Singles("Score")
+                .Should().Equal(_ml.Transforms.NormalizeMinMax("Features").Append(Select).Append(trainer).Fit(_data).Transform(_data).Singles("Score"));
+        }
+    }
+
+    [Fact]
+    public void A_model_fitted_by_hand_on_the_selection_of_a_chain_is_never_evaluated_on_the_chosen_rows()
+    {
+        var prefix = _ml.Transforms.NormalizeMinMax("Features").Append(Select).Fit(_data);
+        ITransformer model = prefix.Append(prefix.LastTransformer.Selection.Solve("Label").ToTransformer());
+        ShouldScoreEveryRow(model, _data);
+        Assert.ThrowsAny<Exception>(() => _ml.Regression.Evaluate(model.Transform(_data))).ToString().Should().Match("*cannot tell*leave the step out*");
+    }
+
+    [Fact]
+    public void The_view_that_a_trainer_was_given_is_not_evaluated_on_the_chosen_rows()
+    {
+        foreach (IEstimator<ITransformer> trainer in new IEstimator<ITransformer>[] { Weighted, _ml.Regression.Trainers.LeastSquares(), _ml.Regression.Trainers.FastTree(numberOfTrees: 5) })
+        {
+            ITransformer prefix = Selecting.Fit(_data);
+            IDataView prepared = prefix.Transform(_data);
+            ITransformer predictor = trainer.Fit(prepared);
+            Assert.ThrowsAny<Exception>(() => _ml.Regression.Evaluate(predictor.Transform(prepared))).ToString().Should().Match("*cannot tell*Transform anew*");
+            predictor.Transform(prefix.Transform(_data)).Singles("Score").Should().HaveCount(Count);
+        }
+    }
+
+    [Fact]
+    public void A_callback_that_previews_the_step_on_its_pool_does_not_use_up_the_chosen_rows()
+    {
+        LeastSquaresSolution solution = null;
+        IEstimator<ITransformer> previewed = new EstimatorChain<ITransformer>().Append(Select.WithOnFitDelegate(step => step.Preview(_data, 1)));
+        var trainer = _ml.Regression.Trainers.LeastSquares(new LeastSquaresTrainer.Options { OnSolved = fit => solution = fit });
+        ShouldScoreEveryRow(new EstimatorChain<ITransformer>().Append(previewed).Append(trainer).Fit(_data), _data);
+        solution.LabelsUsed.Should().Be(Chosen);
     }
 
     [Fact]
@@ -164,14 +225,12 @@ public class SelectStepTests
     private static void ShouldScoreEveryRow(ITransformer model, IDataView data) =>
         Enumerable.Range(0, 3).Select(_ => model.Transform(data).GetColumn<long>("Row").Count()).Should().Equal(Count, Count, Count);
 
-    private void ShouldRefuseTrainers(Func<IDataView> view)
+    private void ShouldRefuseStockTrainers(Func<IDataView> view)
     {
-        foreach (IEstimator<ITransformer> trainer in Unweighted)
+        foreach (IEstimator<ITransformer> trainer in Unweighted.Where(trainer => trainer is not LeastSquaresTrainer))
         {
             Assert.ThrowsAny<Exception>(() => trainer.Fit(view())).ToString().Should().Match("*same chain*OnSelectedRows*");
         }
-
-        Assert.ThrowsAny<ArgumentException>(() => Weighted.Fit(view())).Message.Should().Match("*'SelectionWeight'*one chain*");
     }
 
     private sealed class Wrapper(IEstimator<ITransformer> inner, Func<IDataView, ITransformer> fit) : IEstimator<ITransformer>

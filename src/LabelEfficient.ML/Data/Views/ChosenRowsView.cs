@@ -27,6 +27,8 @@ internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weigh
 
     public PinnedRows Rows => rows;
 
+    public SamplingWeightColumn Weights => weights;
+
     /// <summary>Stops a cursor on its way to the next chosen row.</summary>
     public CancellationToken Cancellation { get; init; }
 

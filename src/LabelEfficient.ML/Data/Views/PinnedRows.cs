@@ -10,23 +10,21 @@ internal sealed record PinnedRows(IDataView View, FeatureColumn Features, long[]
     /// <summary>Calls the label's getter once for each of these rows, and for no other.</summary>
     public double[] ReadLabels(NumberColumn label, Cores cores) => Read([label], cores)[0];
 
-    /// <summary>Whether another view has the same columns, and the same features at these positions. No label is read.</summary>
-    public bool AreIn(IDataView other)
-    {
-        static IEnumerable<(string, DataViewType)> Columns(IDataView view) => view.Schema.Select(column => (column.Name, column.Type));
-        if (!Columns(other).SequenceEqual(Columns(View)))
-        {
-            return false;
-        }
+    public bool HasColumnsOf(IDataView other) =>
+        other.Schema.Select(column => (column.Name, column.Type)).SequenceEqual(View.Schema.Select(column => (column.Name, column.Type)));
 
+    /// <summary>These rows in another view of the same columns; null if it has other features there. No label is read.</summary>
+    public PinnedRows? In(IDataView other)
+    {
         try
         {
-            (this with { View = other, Features = FeatureColumn.Find(other.Schema, Features.Name) }).Read([], Cores.One);
-            return true;
+            PinnedRows rows = this with { View = other, Features = FeatureColumn.Find(other.Schema, Features.Name) };
+            rows.Read([], Cores.One);
+            return rows;
         }
         catch (PoolChangedException)
         {
-            return false;
+            return null;
         }
     }
 

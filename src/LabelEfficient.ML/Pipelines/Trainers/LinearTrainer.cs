@@ -37,7 +37,7 @@ public abstract class LinearTrainer
     {
         ArgumentNullException.ThrowIfNull(input);
         FeatureColumn.Find(input.Schema, _pool.FeatureColumnName);
-        LeastSquaresSolution solution = SolveChecked(input);
+        LeastSquaresSolution solution = UnfinishedView.Train(input, () => SolveChecked(input));
         _onSolved?.Invoke(solution);
         return solution;
     }

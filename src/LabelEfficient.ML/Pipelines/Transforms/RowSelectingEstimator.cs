@@ -9,36 +9,23 @@ namespace LabelEfficient.ML;
 /// </summary>
 /// <remarks>
 /// Fit this step and the trainer as one pipeline, nested or not, and give the trainer
-/// <see cref="SelectionOptions.WeightColumnName"/> as its weight column. A pipeline that was fitted without a trainer
-/// passes every row, so training on its output is refused. A cache or a shuffle before this step computes every label.
-/// The step learns how many chains are fitting it from their calls of <see cref="GetOutputSchema"/>, so a wrapper must pass
-/// each on once. <see cref="LabelEfficientCatalog.OnSelectedRows"/> has no such conditions.
+/// <see cref="SelectionOptions.WeightColumnName"/> as its weight column. A cache or a shuffle before this step computes every
+/// label. <see cref="RowSelectingTransformer"/> says who gets which rows; <see cref="LabelEfficientCatalog.OnSelectedRows"/> needs
+/// no such rule.
 /// </remarks>
 public sealed class RowSelectingEstimator : IEstimator<RowSelectingTransformer>
 {
     private readonly ContextLink _context;
     private readonly SelectionOptions _options;
-    private readonly CallTally _chainsFitting = new();
 
     internal RowSelectingEstimator(ContextLink context, SelectionOptions? options) =>
         (_context, _options) = (context, SelectionOptions.Seeded(options, context));
 
     /// <inheritdoc/>
-    public RowSelectingTransformer Fit(IDataView input)
-    {
-        int chains = _chainsFitting.Take();
-        return new(Choose(input), _context, chains);
-    }
+    public RowSelectingTransformer Fit(IDataView input) => new(Choose(input), _context);
 
     /// <inheritdoc/>
     public SchemaShape GetOutputSchema(SchemaShape inputSchema)
-    {
-        SchemaShape output = ShapeAfter(inputSchema);
-        _chainsFitting.Add();
-        return output;
-    }
-
-    internal SchemaShape ShapeAfter(SchemaShape inputSchema)
     {
         ArgumentNullException.ThrowIfNull(inputSchema);
         FeatureColumn.Check(inputSchema, _options.FeatureColumnName, allowDouble: true);

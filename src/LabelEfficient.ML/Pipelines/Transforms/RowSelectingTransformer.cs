@@ -1,44 +1,29 @@
 using LabelEfficient.ML.Data;
-using LabelEfficient.ML.Pipelines;
 using Microsoft.ML;
 using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML;
 
 /// <summary>
-/// A fitted <see cref="RowSelectingEstimator"/>. It gives the chosen rows to the chains that are fitting it or, if it was fitted
-/// alone, to its own <see cref="Transform"/> of the same view until a trainer has read them. Everything else gets every row, and
-/// it is saved as an empty chain. Where that could give a trainer every label of the pool, the reading is refused.
+/// A fitted <see cref="RowSelectingEstimator"/>. Its first <see cref="Transform"/> of the view that it was fitted on, which a chain
+/// makes while fitting, gives the chosen rows. A model whose trainer has read them passes every row, and the step is saved as an
+/// empty chain. Until then, its output on the pool gives the chosen rows to a trainer and every row to other readers, and refuses
+/// a reader that could be either.
 /// </summary>
 /// <remarks>ML.NET has no public way to filter in training only: it ignores scopes in Fit, and applies all in CrossValidate.</remarks>
 public sealed class RowSelectingTransformer : ITransformer
 {
-    private const string Remedy =
-        "Append every trainer to the same chain as the step before calling Fit, or use trainer.OnSelectedRows(ml, options). "
-        + "For the chosen rows themselves, use Selection.Rows; to score, ask for the new columns alone.";
-
-    private const string Untrained =
-        "SelectRowsToLabel chose rows that no trainer read. Its output now has every row of the pool, so a trainer or a cache on it "
-        + "could read every label. " + Remedy;
-
-    private const string InDoubt =
-        "A trainer has read the rows that SelectRowsToLabel chose, and the step cannot tell whether this output, which has every row "
-        + "of the pool, is for scoring or for another trainer. " + Remedy + " If an earlier Fit failed, make the step anew.";
-
     private static readonly ITransformer Identity = new TransformerChain<ITransformer>();
 
     private readonly RowSelection _selection;
     private readonly ContextLink _context;
-    private readonly int _chainsFitting;
-    private readonly CallTally _chainsApplying = new();
-    private readonly Lazy<ChosenRowsView> _chosen;
-    private int _timesOnPool;
+    private readonly Lazy<TrainingRecord> _record;
+    private int _gaveChosenRows;
+    private volatile bool _isInModel;
     private volatile bool _selectionWasTaken;
-    private volatile bool _wasTrainedOn;
-    private volatile bool _mayHaveBeenTrainedOn;
 
-    internal RowSelectingTransformer(RowSelection selection, ContextLink context, int chainsFitting) =>
-        (_selection, _context, _chainsFitting, _chosen) = (selection, context, chainsFitting, new(CreateChosenView));
+    internal RowSelectingTransformer(RowSelection selection, ContextLink context) =>
+        (_selection, _context, _record) = (selection, context, new(() => new(selection.CreateView())));
 
     /// <summary>The rows that were chosen.</summary>
     public RowSelection Selection
@@ -55,12 +40,11 @@ public sealed class RowSelectingTransformer : ITransformer
 
     private IDataView Pool => _selection.Pool.Rows.View;
 
-    private string WeightName => _selection.State.Options.WeightColumnName;
-
     /// <inheritdoc/>
     public DataViewSchema GetOutputSchema(DataViewSchema inputSchema)
     {
-        _chainsApplying.Add();
+        // A TransformerChain asks this before it applies its steps, and the chain that fits this step never does.
+        _isInModel = true;
         return Identity.GetOutputSchema(inputSchema);
     }
 
@@ -71,65 +55,38 @@ public sealed class RowSelectingTransformer : ITransformer
     public IDataView Transform(IDataView input)
     {
         ArgumentNullException.ThrowIfNull(input);
-        int depth = _chainsApplying.Take();
-        return _chainsFitting == 0 ? TransformFittedAlone(input, depth) : TransformFittedInChain(input, depth);
-    }
+        TrainingRecord record = _record.Value;
+        if (!_isInModel && input == Pool && Interlocked.Exchange(ref _gaveChosenRows, 1) == 0)
+        {
+            return record.Chosen;
+        }
 
-    void ICanSaveModel.Save(ModelSaveContext ctx) => Identity.Save(ctx);
-
-    private IDataView TransformFittedAlone(IDataView input, int depth) =>
-        input != Pool ? input
-        : depth > 0 ? (_selectionWasTaken ? input : ForScoring(input))
-        : ForTraining(input);
-
-    // Each chain that is fitting applies what it has fitted once. That lies fewer chains deep than the finished model does.
-    private IDataView TransformFittedInChain(IDataView input, int depth)
-    {
-        bool isUnfinished = depth > 0 && depth < _chainsFitting;
-        if (!ViewStep.Of(input).HasRowsOf(ViewStep.Of(Pool)) && !(isUnfinished && !_wasTrainedOn && _chosen.Value.Rows.AreIn(input)))
+        // A step that never gave its rows out was put into a model by hand, beside what was fitted on its Selection.
+        bool isByHand = _gaveChosenRows == 0;
+        if ((_isInModel && (record.IsTrained || (isByHand && _selection.MayHaveModel))) || ChosenIn(input) is not { } chosen)
         {
             return input;
         }
 
-        int earlier = Interlocked.Increment(ref _timesOnPool) - 1;
-
-        // A chain's own first call is a direct one. Any other is from a model put together by hand, or from a wrapper.
-        return earlier == 0 && depth > 0 && _selectionWasTaken ? Guard(input, () => InDoubt)
-            : isUnfinished || earlier < _chainsFitting ? ForTraining(input)
-            : ForScoring(input);
-    }
-
-    // A Fit that fails early leaves the count of chains too high, so after a trainer no count is trusted to drop rows.
-    private IDataView ForTraining(IDataView pool) => _wasTrainedOn ? Guard(pool, () => InDoubt) : _chosen.Value;
-
-    private IDataView ForScoring(IDataView pool)
-    {
-        if (_mayHaveBeenTrainedOn)
+        record.DoubtWholeReading();
+        if (_selection.MayHaveModel || (isByHand && _selectionWasTaken))
         {
-            return pool;
+            record.NoteDoubt();
         }
 
-        _context.Warn("No trainer has read the rows that SelectRowsToLabel chose, and outside a pipeline's Fit it passes every row.");
-        return Guard(pool, () => _mayHaveBeenTrainedOn ? null : Untrained);
+        return new UnfinishedView(input, chosen, record, _context);
     }
 
-    private GuardedView Guard(IDataView pool, Func<string?> refusal) => new(pool, WeightName, refusal);
+    void ICanSaveModel.Save(ModelSaveContext ctx) => Identity.Save(ctx);
 
-    private ChosenRowsView CreateChosenView()
+    // An outer chain applies the earlier steps again, so the pool's rows come back in another view.
+    private ChosenRowsView? ChosenIn(IDataView input)
     {
-        ChosenRowsView chosen = _selection.CreateView();
-        chosen.Opened += columns =>
-        {
-            if (!ReadingShape.IsPreview(columns, chosen.Schema, WeightName) && ReadingShape.Trains(columns, WeightName))
-            {
-                _wasTrainedOn = true;
-            }
-
-            if (ReadingShape.MayTrain(columns, chosen.WasCounted, WeightName))
-            {
-                _mayHaveBeenTrainedOn = true;
-            }
-        };
-        return chosen;
+        ChosenRowsView chosen = _record.Value.Chosen;
+        return !chosen.Rows.HasColumnsOf(input) ? null
+            : ViewStep.Of(input).HasRowsOf(ViewStep.Of(Pool)) ? chosen
+            : !_record.Value.IsTrained && (input.GetRowCount() ?? _selection.PoolSize) == _selection.PoolSize
+                && chosen.Rows.In(input) is { } rows ? new ChosenRowsView(rows, chosen.Weights)
+            : null;
     }
 }

@@ -22,7 +22,7 @@ internal sealed class SelectedRowsEstimator<TTransformer>(IEstimator<TTransforme
 
     // The weights exist only in training.
     public SchemaShape GetOutputSchema(SchemaShape inputSchema) =>
-        new(inner.GetOutputSchema(_selector.ShapeAfter(inputSchema)).Where(column => column.Name != options.WeightColumnName));
+        new(inner.GetOutputSchema(_selector.GetOutputSchema(inputSchema)).Where(column => column.Name != options.WeightColumnName));
 
     private static bool IsTrainer(Type type) => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(ITrainerEstimator<,>);
 }
