@@ -26,6 +26,21 @@ internal sealed class RowClass([DynamicallyAccessedMembers(RowClass.Members)] Ty
         }
     }
 
+    /// <summary>Names a member that is not public, and so is never filled, though a column has its name; null if there is none.</summary>
+    public string? HiddenAmong(IEnumerable<string> columns)
+    {
+        IEnumerable<string> filled = SchemaDefinition.Create(type, SchemaDefinition.Direction.Write).Select(column => column.ColumnName);
+        HashSet<string> unfilled = [.. columns.Except(filled)];
+        MemberInfo[] members =
+        [
+            .. _fields.Where(field => !field.IsPublic),
+            .. type.GetProperties(BindingFlags.Instance | BindingFlags.NonPublic).Where(HoldsValue),
+        ];
+        return Array.Find(members, member => unfilled.Contains(ColumnNameOf(member))) is { } hidden
+            ? $"{type.Name}.{hidden.Name} is not public, so it is never filled"
+            : null;
+    }
+
     /// <summary>A row that later ones will not overwrite.</summary>
     public object Copy(object row)
     {
@@ -56,17 +71,19 @@ internal sealed class RowClass([DynamicallyAccessedMembers(RowClass.Members)] Ty
 
     private static bool CouldBeColumn(Type held) => held.IsValueType || held.IsArray || held == typeof(string);
 
-    private string? FaultOf(MemberInfo member)
+    private static bool HoldsValue(MemberInfo member) => member switch
     {
-        bool holdsValue = member switch
-        {
-            PropertyInfo property => CouldBeColumn(property.PropertyType)
-                && (property.CanWrite || property.GetMethod!.IsDefined(typeof(CompilerGeneratedAttribute))),
-            _ => CouldBeColumn(((FieldInfo)member).FieldType),
-        };
-        return !holdsValue ? null
-            : member.IsDefined(typeof(NoColumnAttribute)) ? $"{type.Name}.{member.Name} is marked [NoColumn], so it is never filled"
-            : !IsSettable(member) ? $"{type.Name}.{member.Name} has no public setter, so it is never filled"
-            : null;
-    }
+        PropertyInfo property => CouldBeColumn(property.PropertyType)
+            && (property.CanWrite || property.GetMethod!.IsDefined(typeof(CompilerGeneratedAttribute))),
+        _ => CouldBeColumn(((FieldInfo)member).FieldType),
+    };
+
+    private static string ColumnNameOf(MemberInfo member) => member.CustomAttributes
+        .FirstOrDefault(attribute => attribute.AttributeType == typeof(ColumnNameAttribute))?.ConstructorArguments[0].Value as string
+        ?? member.Name;
+
+    private string? FaultOf(MemberInfo member) => !HoldsValue(member) ? null
+        : member.IsDefined(typeof(NoColumnAttribute)) ? $"{type.Name}.{member.Name} is marked [NoColumn], so it is never filled"
+        : !IsSettable(member) ? $"{type.Name}.{member.Name} has no public setter, so it is never filled"
+        : null;
 }

@@ -16,19 +16,40 @@ internal static class LabelFunction
         where TRow : class, new()
     {
         var rowClass = new RowClass(typeof(TRow));
-        if (rowClass.Fault is { } fault)
+        Refuse(rowClass.Fault);
+
+        // Left to itself, ML.NET's schema check would want a column for each computed property too.
+        return new CheckedMapping(rowClass, new MLContext(0).Transforms.CustomMapping<TRow, Output>(
+            (row, output) => output.Label = label((TRow)rowClass.Copy(row)),
+            contractName: null,
+            SchemaDefinition.Create(typeof(TRow), SchemaDefinition.Direction.Write)));
+    }
+
+    private static void Refuse(string? fault, string parameter = "label")
+    {
+        if (fault is not null)
         {
             throw new ArgumentException(
                 $"The label function would not see the pool's values: {fault}. Give it a class that has a public property with a "
                 + "public setter for each column that it needs, and nothing else.",
-                nameof(label));
+                parameter);
+        }
+    }
+
+    // A member that is not public may be the class's own business. Only the pool's columns tell.
+    private sealed class CheckedMapping(RowClass rowClass, IEstimator<ITransformer> mapping) : IEstimator<ITransformer>
+    {
+        public ITransformer Fit(IDataView input)
+        {
+            Refuse(rowClass.HiddenAmong(input.Schema.Select(column => column.Name)));
+            return mapping.Fit(input);
         }
 
-        // Left to itself, ML.NET's schema check would want a column for each computed property too.
-        return new MLContext(0).Transforms.CustomMapping<TRow, Output>(
-            (row, output) => output.Label = label((TRow)rowClass.Copy(row)),
-            contractName: null,
-            SchemaDefinition.Create(typeof(TRow), SchemaDefinition.Direction.Write));
+        public SchemaShape GetOutputSchema(SchemaShape inputSchema)
+        {
+            Refuse(rowClass.HiddenAmong(inputSchema.Select(column => column.Name)));
+            return mapping.GetOutputSchema(inputSchema);
+        }
     }
 
     private sealed class Output
