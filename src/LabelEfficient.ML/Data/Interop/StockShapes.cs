@@ -28,20 +28,25 @@ internal static class StockShapes
 
     public static SchemaShape WithScore(SchemaShape schema) => With(schema, Score);
 
+    // A chain tells its steps the shape of the data that it is fitted on.
+    public static SchemaShape ShapeOf(IDataView view)
+    {
+        var listener = new ShapeListener();
+        new EstimatorChain<ITransformer>().Append(listener).Fit(view);
+        return listener.Heard!;
+    }
+
     private static SchemaShape With(SchemaShape schema, SchemaShape.Column added) =>
         new(schema.Where(column => column.Name != added.Name).Append(added));
 
     private static SchemaShape.Column Renamed(string example, string name) =>
         new MLContext(0).Transforms.CopyColumns(name, example).GetOutputSchema(Template).Single(column => column.Name == name);
 
-    // A chain tells its steps the shape of the data that it is fitted on.
     private static SchemaShape ShapeOfExample()
     {
         var schema = SchemaDefinition.Create(typeof(Example));
         schema[nameof(Example.Weight)].AddAnnotation(SamplingAnnotation, 0, NumberDataViewType.Int32);
-        var listener = new ShapeListener();
-        new EstimatorChain<ITransformer>().Append(listener).Fit(Context.Data.LoadFromEnumerable(Array.Empty<Example>(), schema));
-        return listener.Heard!;
+        return ShapeOf(Context.Data.LoadFromEnumerable(Array.Empty<Example>(), schema));
     }
 
     private sealed class ShapeListener : IEstimator<ITransformer>

@@ -16,10 +16,8 @@ internal class ExactKind(FitOptions options) : IFitKind<LeastSquaresSolution>
     public static bool Determines(LabelledDraw labels) =>
         Solver.FactorAnswered(labels.Weighed([]).Labelled, labels.Basis).Rank == labels.Basis.Rank;
 
-    // Any size will do, since the rows are streamed.
-    public void CheckSize(long rows, RowLayout layout)
-    {
-    }
+    // Any number of rows will do, since they are streamed.
+    public void CheckSize(long rows, RowLayout layout) => RegressorGuess.Check(options.GuessTrainer, layout);
 
     public virtual IFit<LeastSquaresSolution> Fit(LabelledDraw labels, FitReview review)
     {

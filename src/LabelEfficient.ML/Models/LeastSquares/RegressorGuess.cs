@@ -14,18 +14,37 @@ internal sealed class RegressorGuess : IGuesser
     private readonly MLContext _ml = new(0);
     private readonly SchemaDefinition _schema = SchemaDefinition.Create(typeof(Example));
     private readonly ITransformer[] _models = new ITransformer[Folds];
-    private readonly Basis _basis;
+    private readonly RowLayout _layout;
+    private readonly double[] _shift;
     private double _lowest;
 
-    private RegressorGuess(Basis basis)
+    private RegressorGuess(RowLayout layout, double[] shift)
     {
-        _basis = basis;
-        _schema[nameof(Example.Features)].ColumnType = new VectorDataViewType(NumberDataViewType.Single, basis.Layout.Features);
+        (_layout, _shift) = (layout, shift);
+        _schema[nameof(Example.Features)].ColumnType = new VectorDataViewType(NumberDataViewType.Single, layout.Features);
+    }
+
+    /// <summary>Refuses, with no label, a trainer that wants other columns or gives no score.</summary>
+    public static void Check(IEstimator<ITransformer>? trainer, RowLayout layout)
+    {
+        if (trainer is null || new RegressorGuess(layout, []) is var guess && guess.PromisesScore(trainer))
+        {
+            return;
+        }
+
+        // A trainer of the user's own may describe its output wrongly and still work, so a fit on made-up rows decides.
+        var random = new Random(0);
+        Example[] examples = [.. Enumerable.Range(0, 50).Select(_ => new Example
+        {
+            Features = [.. Enumerable.Range(0, layout.Features).Select(_ => random.NextSingle())],
+            Label = random.NextSingle(),
+        })];
+        guess.Scores(guess.Fit(trainer, examples), examples);
     }
 
     /// <summary>How to learn the guess that some options ask for; null for none.</summary>
     public static Func<TrainingRows, Guess?>? LearnerFor(bool assisted, IEstimator<ITransformer>? trainer) =>
-        trainer is not null ? training => new RegressorGuess(training.Fit.Basis).Learn(trainer, training)
+        trainer is not null ? training => new RegressorGuess(training.Fit.Basis.Layout, training.Fit.Basis.Shift).Learn(trainer, training)
         : assisted ? KernelGuess.Learn
         : null;
 
@@ -37,6 +56,19 @@ internal sealed class RegressorGuess : IGuesser
     }
 
     public void Write(PayloadWriter writer) => throw new NotSupportedException("A request to a shard never holds code.");
+
+    private bool PromisesScore(IEstimator<ITransformer> trainer)
+    {
+        try
+        {
+            return trainer.GetOutputSchema(StockShapes.ShapeOf(_ml.Data.LoadFromEnumerable(Array.Empty<Example>(), _schema))).Any(column =>
+                column is { Name: Score, Kind: SchemaShape.Column.VectorKind.Scalar } && column.ItemType == NumberDataViewType.Single);
+        }
+        catch (Exception exception) when (exception is not OutOfMemoryException)
+        {
+            return false;
+        }
+    }
 
     private Guess Learn(IEstimator<ITransformer> trainer, TrainingRows training)
     {
@@ -62,8 +94,8 @@ internal sealed class RegressorGuess : IGuesser
 
     private Example[] Examples(Matrix rows, Func<int, double> label)
     {
-        int first = _basis.Layout.FirstFeature;
-        float[] Features(int i) => [.. Enumerable.Range(first, _basis.Layout.Features).Select(j => (float)(rows[i, j] + _basis.Shift[j]))];
+        int first = _layout.FirstFeature;
+        float[] Features(int i) => [.. Enumerable.Range(first, _layout.Features).Select(j => (float)(rows[i, j] + _shift[j]))];
         return [.. Enumerable.Range(0, rows.Rows).Select(i => new Example { Features = Features(i), Label = (float)label(i) })];
     }
 
