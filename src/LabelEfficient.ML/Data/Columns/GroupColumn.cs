@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Microsoft.ML;
+using Microsoft.ML.Data;
 
 namespace LabelEfficient.ML.Data;
 
@@ -19,10 +20,13 @@ internal sealed class GroupColumn(string name)
     {
         DataViewSchema.Column column = schema.GetColumnOrNull(name)
             ?? throw ColumnErrors.Missing("group", name, ColumnErrors.Names(schema), "Name a column of the pool in GroupColumnName.");
-        return ColumnText.ReaderOf(column.Type) is not null ? column : throw ColumnErrors.Mismatch(
-            $"The group column '{name}' is {column.Type}, but must be text, a Boolean, or a 32- or 64-bit number. "
-            + "Name the column as it was before it was encoded, or convert it to text with ConvertType.");
+        Check(column.Type);
+        return column;
     }
+
+    public void Check(DataViewType type) => _ = ColumnText.ReaderOf(type) ?? throw ColumnErrors.Mismatch(
+        $"The group column '{name}' is {type}, but must be text, a Boolean, or a 32- or 64-bit number. "
+        + "Name the column as it was before it was encoded, or convert it to text with ConvertType.");
 
     /// <summary>Gives NaN for a new group once there are too many.</summary>
     public Func<double> Reader(DataViewRow row, DataViewSchema.Column column)

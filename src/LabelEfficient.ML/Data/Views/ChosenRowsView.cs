@@ -48,6 +48,20 @@ internal sealed class ChosenRowsView(PinnedRows rows, SamplingWeightColumn weigh
     public DataViewRowCursor[] GetRowCursorSet(IEnumerable<DataViewSchema.Column> columnsNeeded, int n, Random? rand = null) =>
         [GetRowCursor(columnsNeeded, rand)];
 
+    /// <summary>The values that have been fetched of the one column that could be the label; none if that is in doubt.</summary>
+    public IEnumerable<KeyValuePair<long, double>> FetchedLabels()
+    {
+        IEnumerable<ColumnMemory?> memories = rows.View.Schema.Where(new ReadingShape(rows.View, rows.Features).IsAmongLabels)
+            .Select(column => _memories[column.Index]);
+        IEnumerable<(int Row, double Value)> known = memories.OfType<ColumnMemory>().ToArray() switch
+        {
+            [ColumnMemory<float> singles] => singles.Known.Select(label => (label.Row, (double)label.Value)),
+            [ColumnMemory<double> doubles] => doubles.Known,
+            _ => [],
+        };
+        return known.Select(label => KeyValuePair.Create(rows.Positions[label.Row], label.Value));
+    }
+
     private static DataViewSchema WithWeights(PinnedRows rows, SamplingWeightColumn weights) =>
         ViewColumns.Append(rows.View.Schema, weights.Name, weights.Annotations());
 

@@ -34,6 +34,8 @@ internal sealed class ColumnMemory<T>(int rows, ColumnMemory<T>.Copy copy) : Col
 
     public delegate void Copy(in T from, ref T to);
 
+    public IEnumerable<(int Row, T Value)> Known => Enumerable.Range(0, rows).Where(row => _known[row]).Select(row => (row, _values[row]));
+
     public void Get(int row, ref T value, ValueGetter<T> fetch)
     {
         if (!Volatile.Read(ref _known[row]))

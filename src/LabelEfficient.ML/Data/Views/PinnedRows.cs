@@ -7,8 +7,8 @@ namespace LabelEfficient.ML.Data;
 /// <summary>Some rows of a view by position, with the hashes that prove them to be the rows that were chosen.</summary>
 internal sealed record PinnedRows(IDataView View, FeatureColumn Features, long[] Positions, uint[] Hashes)
 {
-    /// <summary>Calls the label's getter once for each of these rows, and for no other.</summary>
-    public double[] ReadLabels(NumberColumn label, Cores cores) => Read([label], cores)[0];
+    /// <summary>Calls the label's getter once for each of these rows, and for no other, and tells of each label at once.</summary>
+    public double[] ReadLabels(NumberColumn label, Cores cores, Action<long, double>? onRead = null) => Read([label], cores, onRead)[0];
 
     public bool HasColumnsOf(IDataView other) =>
         other.Schema.Select(column => (column.Name, column.Type)).SequenceEqual(View.Schema.Select(column => (column.Name, column.Type)));
@@ -45,7 +45,7 @@ internal sealed record PinnedRows(IDataView View, FeatureColumn Features, long[]
         })];
     }
 
-    public double[][] Read(NumberColumn[] columns, Cores cores)
+    public double[][] Read(NumberColumn[] columns, Cores cores, Action<long, double>? onRead = null)
     {
         using var seeker = new RowSeeker(this, columns.Select(column => column.Column), cores);
         Func<double>[] readers = Array.ConvertAll(columns, column => column.Reader(seeker.Cursor));
@@ -57,6 +57,7 @@ internal sealed record PinnedRows(IDataView View, FeatureColumn Features, long[]
             for (int k = 0; k < columns.Length; k++)
             {
                 values[k][i] = columns[k].CheckValue(readers[k](), Positions[i]);
+                onRead?.Invoke(Positions[i], values[k][i]);
             }
         }
 

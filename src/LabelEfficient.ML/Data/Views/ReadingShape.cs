@@ -32,6 +32,9 @@ internal sealed class ReadingShape
 
     public bool MayBeLabel(DataViewSchema.Column column) => _possibleLabels.Contains(column.Index);
 
+    /// <summary>As <see cref="MayBeLabel"/>, but not a column that a label could only be made from.</summary>
+    public bool IsAmongLabels(DataViewSchema.Column column) => _labelIsAmong.Contains(column.Index);
+
     /// <summary>Whether the reader asks for the pool's label, whichever column that is.</summary>
     public bool HasLabel(DataViewSchema.Column[] columns) =>
         _labelIsAmong.Length > 0 && _labelIsAmong.All(label => columns.Any(column => column.Index == label));

@@ -173,8 +173,36 @@ public sealed partial class RowSelection
         IDataView pool = _pool.Rows.View;
         var label = NumberColumn.Find(pool.Schema, Check.ColumnName(labelColumnName, nameof(labelColumnName)), NumberColumn.Label);
         FitReview review = BeginFit(_context, pool, State.Options, kind, label);
+        CheckBeforeBuying(kind, token);
+        return BoughtLabels.Keeping(bought => Solve(kind, ReadLabels(label, bought, token), review, token));
+    }
+
+    /// <summary>Makes every check that needs rows but no label.</summary>
+    internal void CheckBeforeBuying<TSolution>(IFitKind<TSolution> kind, CancellationToken token)
+    {
         kind.CheckSize(RowIndices.Count, State.Layout);
-        return Solve(kind, Pinned(CoresFor(token)).ReadLabels(label, CoresFor(token)), review, token);
+        NumberColumn[] estimates = EstimateColumns.Find(_pool.Rows.View.Schema, kind.EstimateColumnNames);
+        if (estimates.Length == 0)
+        {
+            return;
+        }
+
+        using DataViewRowCursor cursor = Cursors.OpenLazy(_pool.Rows.View, estimates.Select(estimate => estimate.Column));
+        Func<double>[] readers = Array.ConvertAll(estimates, estimate => estimate.Reader(cursor));
+        for (long row = 0; cursor.MoveNext(); row++)
+        {
+            token.ThrowIfCancellationRequested();
+            for (int k = 0; k < estimates.Length; k++)
+            {
+                estimates[k].CheckValue(readers[k](), row);
+            }
+        }
+    }
+
+    internal double[] ReadLabels(NumberColumn label, BoughtLabels bought, CancellationToken token)
+    {
+        bought.Selection = this;
+        return Pinned(CoresFor(token)).ReadLabels(label, CoresFor(token), bought.Add);
     }
 
     internal TSolution Solve<TSolution>(

@@ -22,19 +22,20 @@ internal sealed class ChoosingTrainer<TSolution>(
         }
     }
 
-    public TSolution Solve(IDataView input)
+    public TSolution Solve(IDataView input, BoughtLabels bought)
     {
         NumberColumn? label = labelTransform is null ? NumberColumn.Find(input.Schema, labelName, NumberColumn.Label) : null;
         FitReview review = RowSelection.BeginFit(context, input, _options, kind, label);
         var selection = RowSelection.Choose(context, input, _options);
         using Spool? spool = selection.Pool.Rows.Spool;
-        kind.CheckSize(selection.RowIndices.Count, selection.State.Layout);
         Cores cores = _options.Cores;
-        double[] labels = label is null ? MakeLabels(selection, cores, review) : selection.Pinned(cores).ReadLabels(label, cores);
+        selection.CheckBeforeBuying(kind, cores.Token);
+        bought.Selection = selection;
+        double[] labels = label is null ? MakeLabels(selection, cores, review, bought) : selection.ReadLabels(label, bought, cores.Token);
         return selection.Solve(kind, labels, review, cores.Token);
     }
 
-    private double[] MakeLabels(RowSelection selection, Cores cores, FitReview review)
+    private double[] MakeLabels(RowSelection selection, Cores cores, FitReview review, BoughtLabels bought)
     {
         ChosenRowsView chosen = selection.CreateView(token: cores.Token);
         var readInFit = new ConcurrentQueue<DataViewSchema.Column[]>();
@@ -56,7 +57,9 @@ internal sealed class ChoosingTrainer<TSolution>(
         return Array.ConvertAll(rows, row =>
         {
             cores.ThrowIfCancelled();
-            return cursor.MoveNext() ? label.CheckValue(read(), row) : throw Cursors.RowMissing(row);
+            double value = cursor.MoveNext() ? label.CheckValue(read(), row) : throw Cursors.RowMissing(row);
+            bought.Add(row, value);
+            return value;
         });
     }
 }

@@ -38,7 +38,7 @@ public sealed class KaczmarzTrainer : LinearTrainer
     private protected override void CheckOtherColumns(SchemaShape schema) =>
         NumberColumn.Check(schema, _options.LabelColumnName, NumberColumn.Label);
 
-    private protected override LeastSquaresSolution SolveChecked(IDataView input)
+    private protected override LeastSquaresSolution SolveChecked(IDataView input, BoughtLabels bought)
     {
         var label = NumberColumn.Find(input.Schema, _options.LabelColumnName, NumberColumn.Label);
         var features = DataViewRows.Spooled(input, _options);
@@ -57,7 +57,7 @@ public sealed class KaczmarzTrainer : LinearTrainer
 
         IFeatureRows drawn = MemoryRows.HoldIfSmall(features.Subset(distinct), distinct.Length);
         Matrix preconditioned = new WhitenedPool(drawn, basis.Whitener, distinct.Length).Gather(Draw.Except(distinct.Length, []));
-        double[] labels = features.Pin(distinct).ReadLabels(label, features.Cores);
+        double[] labels = features.Pin(distinct).ReadLabels(label, features.Cores, bought.Add);
         var rows = new RememberedLabels(drawn, labels, Draw.Unweighted(distinct, 0).Weights);
         double? inconsistency = Kaczmarz.Inconsistency(rows, singleLabels: label.Column.Type == NumberDataViewType.Single);
 

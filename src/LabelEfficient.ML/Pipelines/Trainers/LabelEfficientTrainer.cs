@@ -25,7 +25,7 @@ public sealed class LabelEfficientTrainer : LinearTrainer
 
     private protected override void CheckOtherColumns(SchemaShape schema) => _trainer.CheckColumns(schema);
 
-    private protected override LeastSquaresSolution SolveChecked(IDataView input) => _trainer.Solve(input);
+    private protected override LeastSquaresSolution SolveChecked(IDataView input, BoughtLabels bought) => _trainer.Solve(input, bought);
 
     /// <summary>The settings of a <see cref="LabelEfficientTrainer"/>.</summary>
     public sealed record Options

@@ -35,7 +35,7 @@ public sealed class LeastSquaresTrainer : LinearTrainer
         }
     }
 
-    private protected override LeastSquaresSolution SolveChecked(IDataView input)
+    private protected override LeastSquaresSolution SolveChecked(IDataView input, BoughtLabels bought)
     {
         var label = NumberColumn.Find(input.Schema, _options.LabelColumnName, NumberColumn.Label);
         string? weightName = _options.ExampleWeightColumnName;

@@ -33,14 +33,7 @@ public abstract class LinearTrainer
     /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
-    public LeastSquaresSolution Solve(IDataView input)
-    {
-        ArgumentNullException.ThrowIfNull(input);
-        FeatureColumn.Find(input.Schema, _pool.FeatureColumnName);
-        LeastSquaresSolution solution = UnfinishedView.Train(input, () => SolveChecked(input));
-        _onSolved?.Invoke(solution);
-        return solution;
-    }
+    public LeastSquaresSolution Solve(IDataView input) => BoughtLabels.Keeping(bought => Solve(input, bought));
 
     /// <summary><see cref="Solve(IDataView)"/>, and then <see cref="LeastSquaresSolution.ToTransformer"/>.</summary>
     /// <param name="input">The rows.</param>
@@ -52,7 +45,7 @@ public abstract class LinearTrainer
     {
         ArgumentNullException.ThrowIfNull(input);
         FeatureColumn.Find(input.Schema, _pool.FeatureColumnName, allowDouble: false);
-        return Solve(input).ToTransformer();
+        return BoughtLabels.Keeping(bought => Solve(input, bought).ToTransformer());
     }
 
     /// <inheritdoc/>
@@ -67,5 +60,14 @@ public abstract class LinearTrainer
     private protected abstract void CheckOtherColumns(SchemaShape schema);
 
     /// <summary>Fits on an input whose feature column has been checked.</summary>
-    private protected abstract LeastSquaresSolution SolveChecked(IDataView input);
+    private protected abstract LeastSquaresSolution SolveChecked(IDataView input, BoughtLabels bought);
+
+    private LeastSquaresSolution Solve(IDataView input, BoughtLabels bought)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        FeatureColumn.Find(input.Schema, _pool.FeatureColumnName);
+        LeastSquaresSolution solution = UnfinishedView.Train(input, () => SolveChecked(input, bought));
+        _onSolved?.Invoke(solution);
+        return solution;
+    }
 }

@@ -35,24 +35,7 @@ public sealed class NonlinearTrainer : IEstimator<ITransformer>
     /// <exception cref="InvalidOperationException">There are no rows, a value is not finite, or two readings differ.</exception>
     /// <exception cref="LabelBudgetException">The budget is too small or too large for this pool and method.</exception>
     /// <exception cref="UndeterminedFitException">Fewer than three of the chosen rows have labels.</exception>
-    public NonlinearSolution Solve(IDataView input)
-    {
-        ArgumentNullException.ThrowIfNull(input);
-        SelectionOptions selection = _options.Selection;
-        NonlinearSolution solution;
-        try
-        {
-            solution = TrainerFor(selection).Solve(input);
-        }
-        catch (LabelBudgetException exception) when (exception.IsBelowRank && selection.Method == SelectionMethod.Pivotal)
-        {
-            const string Note = "The budget is below the rank of the features, so the rows were chosen by SelectionMethod.Ridge.";
-            solution = TrainerFor(selection with { Method = SelectionMethod.Ridge }, Note).Solve(input);
-        }
-
-        _options.OnSolved?.Invoke(solution);
-        return solution;
-    }
+    public NonlinearSolution Solve(IDataView input) => BoughtLabels.Keeping(bought => Solve(input, bought));
 
     /// <summary><see cref="Solve(IDataView)"/>, and then <see cref="NonlinearSolution.ToTransformer"/>.</summary>
     /// <inheritdoc cref="Solve(IDataView)"/>
@@ -60,7 +43,7 @@ public sealed class NonlinearTrainer : IEstimator<ITransformer>
     {
         ArgumentNullException.ThrowIfNull(input);
         FeatureColumn.Find(input.Schema, _options.Selection.FeatureColumnName, allowDouble: false);
-        return Solve(input).ToTransformer();
+        return BoughtLabels.Keeping(bought => Solve(input, bought).ToTransformer());
     }
 
     /// <inheritdoc/>
@@ -70,6 +53,25 @@ public sealed class NonlinearTrainer : IEstimator<ITransformer>
         FeatureColumn.Check(inputSchema, _options.Selection.FeatureColumnName, allowDouble: false);
         TrainerFor(_options.Selection).CheckColumns(inputSchema);
         return StockShapes.WithSingle(inputSchema, "Score");
+    }
+
+    private NonlinearSolution Solve(IDataView input, BoughtLabels bought)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        SelectionOptions selection = _options.Selection;
+        NonlinearSolution solution;
+        try
+        {
+            solution = TrainerFor(selection).Solve(input, bought);
+        }
+        catch (LabelBudgetException exception) when (exception.IsBelowRank && selection.Method == SelectionMethod.Pivotal)
+        {
+            const string Note = "The budget is below the rank of the features, so the rows were chosen by SelectionMethod.Ridge.";
+            solution = TrainerFor(selection with { Method = SelectionMethod.Ridge }, Note).Solve(input, bought);
+        }
+
+        _options.OnSolved?.Invoke(solution);
+        return solution;
     }
 
     private ChoosingTrainer<NonlinearSolution> TrainerFor(SelectionOptions selection, string? note = null) =>

@@ -15,9 +15,17 @@ internal sealed class SelectedRowsEstimator<TTransformer>(IEstimator<TTransforme
     {
         RowSelection selection = _selector.Choose(input);
         bool isBareTrainer = inner.GetType().GetInterfaces().Any(IsTrainer);
-        IDataView chosen = selection.CreateView(stepsMayFollow: !isBareTrainer, options.CancellationToken);
+        ChosenRowsView chosen = selection.CreateView(stepsMayFollow: !isBareTrainer, options.CancellationToken);
         selection.Pool.Rows.Spool?.Dispose();
-        return inner.Fit(chosen);
+        try
+        {
+            return inner.Fit(chosen);
+        }
+        catch (Exception error)
+        {
+            BoughtLabels.Send(error, selection, chosen.FetchedLabels());
+            throw;
+        }
     }
 
     // The weights exist only in training.
