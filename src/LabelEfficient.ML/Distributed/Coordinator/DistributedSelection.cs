@@ -182,15 +182,13 @@ public sealed class DistributedSelection
         Check.ColumnName(labelColumnName, nameof(labelColumnName));
         ColumnErrors.CheckLabelIsNotAmong(labelColumnName, kind.EstimateColumnNames, kind.GroupColumnName);
         kind.CheckSize(RowIndices.Count, _state.Layout);
-        return DriverFor(token).Start(driver =>
+        return DriverFor(token).Start(driver => BoughtLabels.Keeping(bought =>
         {
-            // The estimates and groups are read first, so that a fault in them is found before a label is paid for.
             var pool = new ShardedFitPool(driver, _chosen);
-            pool.ReadChosen(kind.EstimateColumnNames);
-            _ = kind.GroupColumnName is { } groups ? new ColumnsWork(_chosen, [groups]).Run(driver) : [];
+            pool.CheckBeforeBuying(kind);
             var review = new FitReview(_context, _pool.Features);
-            return Fit(kind, new LabelsWork(_chosen, labelColumnName).Run(driver, review), pool, driver, review);
-        });
+            return Fit(kind, new LabelsWork(_chosen, labelColumnName).Run(driver, review, bought.Add), pool, driver, review);
+        }));
     }
 
     private T Fit<T>(IFitKind<T> kind, double[] labels, IFitPool pool, ShardDriver driver, FitReview? review = null) =>

@@ -11,6 +11,21 @@ internal sealed class ShardedFitPool(ShardDriver driver, ChosenRows chosen) : IF
     public IEnumerable<PayloadReader> Run(PoolPass pass) =>
         driver.Run(new PassWork(chosen.Shape, pass), pass.Step, chosen.Shape.Shards.Rows);
 
+    /// <summary>Finds any fault in the groups or the estimates.</summary>
+    public void CheckBeforeBuying<TSolution>(IFitKind<TSolution> kind)
+    {
+        if (kind.GroupColumnName is { } name)
+        {
+            new GroupColumn(name).Check(new ColumnsWork(chosen, [name]).Run(driver)[0].Type);
+        }
+
+        if (kind.EstimateColumnNames.Count > 0)
+        {
+            // Any pass checks the columns that it names, and every shard knows this one.
+            _ = Run(new Coverage.TrianglePass([]) { ColumnNames = kind.EstimateColumnNames }).Count();
+        }
+    }
+
     public double[][] ReadChosen(IReadOnlyList<string> columnNames)
     {
         if (!columnNames.SequenceEqual(_lastRead.Names))

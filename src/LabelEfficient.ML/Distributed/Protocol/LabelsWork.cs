@@ -7,7 +7,7 @@ namespace LabelEfficient.ML.Distributed;
 /// <summary>Reads the labels of the chosen rows, and of no others.</summary>
 internal sealed record LabelsWork(ChosenRows Chosen, string LabelColumnName) : ShardWork(WorkKind.Labels)
 {
-    public double[] Run(ShardDriver driver, FitReview review)
+    public double[] Run(ShardDriver driver, FitReview review, Action<long, double> onRead)
     {
         var labels = new List<double>(Chosen.Rows.Length);
         var warnings = new HashSet<string>();
@@ -18,7 +18,11 @@ internal sealed record LabelsWork(ChosenRows Chosen, string LabelColumnName) : S
                 review.Warn(FitWarningKind.WastedLabels, waste, [LabelColumnName]);
             }
 
-            labels.AddRange(part.ReadList(part.ReadDouble));
+            foreach (double label in part.ReadList(part.ReadDouble))
+            {
+                onRead(Chosen.Rows[labels.Count], label);
+                labels.Add(label);
+            }
         }
 
         return [.. labels];

@@ -95,6 +95,11 @@ public sealed class LabellingRun
                 cancellationToken, _options.Selection.CancellationToken, _options.Fit.CancellationToken);
             return await Task.Run(() => BuyInRoundsAsync(source, progress, linked.Token), linked.Token).ConfigureAwait(false);
         }
+        catch (Exception error)
+        {
+            BoughtLabels.Send(error, Selection, Labels);
+            throw;
+        }
         finally
         {
             Volatile.Write(ref _running, 0);
@@ -216,7 +221,9 @@ public sealed class LabellingRun
         LabelSource source, IProgress<LabellingProgress>? progress, CancellationToken token)
     {
         Persist(_answers.ForgetDoubted);
-        for (RowSelection selection = Selection ?? _policy.First(_pool, token); ; selection = _policy.Next(selection, Solution, token))
+        RowSelection first = Selection ?? _policy.First(_pool, token);
+        first.CheckBeforeBuying(_kind, token);
+        for (RowSelection selection = first; ; selection = _policy.Next(selection, Solution, token))
         {
             Persist(() => Selection = selection);
             long[] unanswered = _policy.Unanswered(selection, Labels, token);
