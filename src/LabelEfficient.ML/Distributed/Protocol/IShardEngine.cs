@@ -17,4 +17,9 @@ public interface IShardEngine : IAsyncDisposable
     /// <param name="rowsRead">To be told, one report at a time, how many rows all the shards have read for this request.</param>
     /// <param name="cancellationToken">Stops the work on every shard.</param>
     IAsyncEnumerable<ShardResult> RunAsync(ShardRequest request, IProgress<long>? rowsRead, CancellationToken cancellationToken);
+
+    /// <summary>Runs one call of the pool, which may make several requests. An engine may start it again after losing a machine.</summary>
+    /// <typeparam name="T">What the call returns.</typeparam>
+    /// <param name="work">The call. It blocks a thread of its own.</param>
+    T RunCall<T>(Func<T> work) => work();
 }

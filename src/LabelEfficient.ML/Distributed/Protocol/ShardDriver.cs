@@ -10,7 +10,7 @@ internal sealed record ShardDriver(IShardEngine Engine, IProgress<PassProgress>?
 
     /// <summary>Runs a job on a thread of its own: combining parts is long work, which must not hold up the engine's messages.</summary>
     public Task<T> Start<T>(Func<ShardDriver, T> job) =>
-        Task.Factory.StartNew(() => job(this), Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(() => Engine.RunCall(() => job(this)), Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>Each shard's part, in order of shard number. It throws unless every shard gives exactly one.</summary>
     public IEnumerable<PayloadReader> Run(ShardWork work, string step, long? totalRows = null)
