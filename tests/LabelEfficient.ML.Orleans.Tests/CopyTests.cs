@@ -103,6 +103,32 @@ public sealed class CopyTests
         (await (await cluster.Open(Names).ReloadAsync(more)).SlopeAsync()).Should().Be(3);
     }
 
+    [ThoroughTheory]
+    [InlineData(2)]
+    [InlineData(3)]
+    public async Task With_no_version_a_silo_lost_in_any_pass_of_a_first_fit_with_groups_is_replaced(int pass)
+    {
+        static TestView[] Grouped(double slope) => [.. Names.Select((_, shard) =>
+            new TestView(Rows(shard), [.. Rows(shard).Select(row => slope * row[0])]) { Weights = [.. Enumerable.Repeat(slope, 200)] })];
+        TestView[] ones = Grouped(1), twos = Grouped(2);
+        await using var cluster = new InProcessCluster();
+        IHost first = await cluster.AddAsync(ones.Named()), second = await cluster.AddAsync(twos.Named());
+        await cluster.AddAsync(Grouped(3).Named());
+        DistributedSelection selection = await cluster.Open(Names).SelectRowsToLabelAsync(Options);
+
+        // The first pass reads the groups, the second the labels, and the third sums the groups.
+        using var blockage = new Blockage(ones[3], ones[3].Passes + pass);
+        Task<LeastSquaresSolution> fitting = selection.SolveAsync("Label", new FitOptions { GroupColumnName = "Weight" });
+        await blockage.Reached;
+        await cluster.StopAsync(first);
+        LeastSquaresSolution fit = await fitting;
+        fit.Weights[0].Should().BeApproximately(2, 1e-4);
+        (fit.Groups.Single().Name, twos.LabelsRead()).Should().Be(("2", 80));
+
+        await cluster.StopAsync(second);
+        await RefusedAsync(selection.SlopeAsync, "This pool has read labels*no version*");
+    }
+
     [Fact]
     public async Task Labels_stay_lazy_behind_stock_steps_and_waste_is_still_reported()
     {

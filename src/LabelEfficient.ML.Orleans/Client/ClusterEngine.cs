@@ -9,6 +9,8 @@ namespace LabelEfficient.ML.Client;
 /// <summary>One job on a cluster. A pass is named by what it asks, so a client that repeats a job finds the results of the last.</summary>
 internal sealed class ClusterEngine(IGrainFactory grains, IReadOnlyList<string> shardNames, ClusterJobOptions options) : IShardEngine
 {
+    private const int MostAttempts = 10;
+
     private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(2);
 
     private readonly string _job = options.JobName ?? Guid.NewGuid().ToString();
@@ -58,6 +60,33 @@ internal sealed class ClusterEngine(IGrainFactory grains, IReadOnlyList<string> 
                 cancellationToken.ThrowIfCancellationRequested();
                 yield return await collected.ConfigureAwait(false);
             }
+        }
+    }
+
+    // A pass holds its first labels back by itself. This does the same for a first call that has several such passes.
+    public T RunCall<T>(Func<T> work)
+    {
+        Copies.BeginCall();
+        try
+        {
+            for (int attempt = 1; ; attempt++)
+            {
+                try
+                {
+                    return work();
+                }
+                catch (InvalidOperationException error) when (error.InnerException is SourceLostException && attempt < MostAttempts)
+                {
+                    if (!Copies.TryForgetLabelSources())
+                    {
+                        throw;
+                    }
+                }
+            }
+        }
+        finally
+        {
+            Copies.EndCall();
         }
     }
 

@@ -188,6 +188,11 @@ internal sealed class ClusterPass : IAsyncDisposable
             // Read first, so that the board has every silo that answered.
             bool allAnswered = _allAnswered;
             var (shards, unheld) = _board.Unheld();
+            if (shards.Length > 0 && _engine.Copies.CanForgetLabelSources && _board.HaveStandIns(shards))
+            {
+                throw new InvalidOperationException(_board.ExplainUnheld(shards), new SourceLostException(_lastLoss));
+            }
+
             bool isMistake = allAnswered && _lastLoss is null && unheld > Gossip;
             if (shards.Length > 0 && (isMistake || unheld > _engine.Options.Patience))
             {

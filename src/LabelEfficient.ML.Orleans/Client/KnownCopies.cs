@@ -14,6 +14,8 @@ internal sealed class KnownCopies(IReadOnlyList<string> names)
     private (int Shard, SiloAddress Silo, string? Featurizer)? _first;
     private string? _versions;
     private volatile string? _comparedColumn;
+    private int _calls;
+    private bool _gaveOutLabels;
 
     public string Client { get; } = Guid.NewGuid().ToString("N");
 
@@ -29,6 +31,44 @@ internal sealed class KnownCopies(IReadOnlyList<string> names)
                 return _versions ??= Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(
                     string.Join('\0', _shards.Select(known => known.Registered is var (_, copy) ? copy.Version : Client)))));
             }
+        }
+    }
+
+    /// <summary>Whether the one call under way is all that has had labels, so that it could start again on other copies.</summary>
+    public bool CanForgetLabelSources
+    {
+        get
+        {
+            lock (_shards)
+            {
+                return _calls == 1 && !_gaveOutLabels;
+            }
+        }
+    }
+
+    public void BeginCall()
+    {
+        lock (_shards)
+        {
+            _gaveOutLabels |= _calls++ == 0 && HasLabelSource();
+        }
+    }
+
+    public void EndCall()
+    {
+        lock (_shards)
+        {
+            _calls--;
+            _gaveOutLabels |= HasLabelSource();
+        }
+    }
+
+    public bool TryForgetLabelSources()
+    {
+        lock (_shards)
+        {
+            Array.ForEach(CanForgetLabelSources ? _shards : [], known => known.LabelSource = null);
+            return CanForgetLabelSources;
         }
     }
 
@@ -163,6 +203,8 @@ internal sealed class KnownCopies(IReadOnlyList<string> names)
     }
 
     private static string Describe(string? version) => version is null ? "no version" : $"the version '{version}'";
+
+    private bool HasLabelSource() => Array.Exists(_shards, known => known.LabelSource is not null);
 
     private void Register(int shard, SiloAddress silo, Copy copy)
     {

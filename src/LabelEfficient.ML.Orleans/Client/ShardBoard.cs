@@ -208,14 +208,25 @@ internal sealed class ShardBoard(IReadOnlyList<string> names, KnownCopies copies
         }
     }
 
+    /// <summary>Whether each of these shards lacks only the silo that gave its labels, and has another copy.</summary>
+    public bool HaveStandIns(int[] shards)
+    {
+        lock (_slots)
+        {
+            return Array.TrueForAll(shards, HasStandIn);
+        }
+    }
+
     public string ExplainUnheld(int[] shards)
     {
         lock (_slots)
         {
-            int[] absent = Array.FindAll(shards, shard => !_slots[shard].IsBound || !_members.Exists(member => member.Holds[shard]));
+            int[] absent = Array.FindAll(shards, shard => !HasStandIn(shard));
             return absent.Length > 0 ? copies.NoSiloHolds(absent) : copies.LabelSourceLost(shards[0]);
         }
     }
+
+    private bool HasStandIn(int shard) => _slots[shard].IsBound && _members.Exists(member => member.Holds[shard]);
 
     private bool UpdateComparison(Member member, Slot slot, ShardStatus status)
     {
