@@ -5,7 +5,7 @@ namespace LabelEfficient.ML.Tests.Storage;
 /// <summary>Files that a released version wrote. Never regenerate one: a new format version adds a file.</summary>
 public class FixtureTests
 {
-    private static readonly Dictionary<string, double[]> Numbers = File.ReadLines(Stored.PathOf("numbers.txt")).Select(line => line.Split(' '))
+    internal static readonly Dictionary<string, double[]> Numbers = File.ReadLines(Stored.PathOf("numbers.txt")).Select(line => line.Split(' '))
         .ToDictionary(words => words[0], words => words[1..].Select(word => double.Parse(word, CultureInfo.InvariantCulture)).ToArray());
 
     [Fact]

@@ -8,6 +8,9 @@ namespace LabelEfficient.ML.Data;
 /// <remarks>Users' files hold such values, so the layout never changes. A weight comes back to within 4 parts in a million.</remarks>
 internal static class ScaledWeights
 {
+    /// <summary>The AppContext switch that leaves weights unscaled, as releases before 1.2 did.</summary>
+    public const string PlainSwitch = "LabelEfficient.ML.PlainWeights";
+
     private const int ExponentBits = 0b01_1111;
 
     // Set in every other row, so that equal weights that are intact differ, and those that were rounded do not.
@@ -17,7 +20,7 @@ internal static class ScaledWeights
     /// <summary>The weights must be those of a whole selection, so that all its shards get one divisor.</summary>
     public static float[] Of(IReadOnlyList<double> weights)
     {
-        if (weights.All(weight => weight is 0 or 1))
+        if ((AppContext.TryGetSwitch(PlainSwitch, out bool arePlain) && arePlain) || weights.All(weight => weight is 0 or 1))
         {
             return [.. weights.Select(weight => (float)weight)];
         }
