@@ -12,6 +12,9 @@ internal sealed class ChoosingTrainer<TSolution>(
 {
     private readonly SelectionOptions _options = SelectionOptions.Seeded(options, context);
 
+    /// <summary>From the number of rows that were chosen, what to warn of before their labels are bought.</summary>
+    public Func<int, string?>? Caution { get; init; }
+
     public void CheckColumns(SchemaShape schema)
     {
         SchemaShape chosen = StockShapes.WithSamplingWeights(schema, _options.WeightColumnName);
@@ -30,6 +33,7 @@ internal sealed class ChoosingTrainer<TSolution>(
         using Spool? spool = selection.Pool.Rows.Spool;
         Cores cores = _options.Cores;
         selection.CheckBeforeBuying(kind, cores.Token);
+        review.Warn(FitWarningKind.Other, Caution?.Invoke(selection.RowIndices.Count));
         bought.Selection = selection;
         double[] labels = label is null ? MakeLabels(selection, cores, review, bought) : selection.ReadLabels(label, bought, cores.Token);
         return selection.Solve(kind, labels, review, cores.Token);

@@ -23,6 +23,8 @@ namespace LabelEfficient.ML;
 /// </remarks>
 public sealed class NonlinearTrainer : IEstimator<ITransformer>
 {
+    private const int UsualLabels = 1000;
+
     private readonly ContextLink _context;
     private readonly Options _options;
 
@@ -75,7 +77,12 @@ public sealed class NonlinearTrainer : IEstimator<ITransformer>
     }
 
     private ChoosingTrainer<NonlinearSolution> TrainerFor(SelectionOptions selection, string? note = null) =>
-        new(_context, new NonlinearKind(selection.Progress, note), selection, _options.LabelColumnName, _options.LabelTransform);
+        new(_context, new NonlinearKind(selection.Progress, note), selection, _options.LabelColumnName, _options.LabelTransform)
+        {
+            Caution = rows => !selection.Budget.Equals(LabelBudget.Tight) || rows <= UsualLabels ? null : Invariant(
+                $"The default budget, Tight, is about to buy {rows:N0} labels. It is meant for a line's certificate, and the nonlinear "
+                + $"model does well on far fewer. Set a Budget, such as LabelBudget.Rows({UsualLabels})."),
+        };
 
     /// <summary>The settings of a <see cref="NonlinearTrainer"/>.</summary>
     public sealed record Options
