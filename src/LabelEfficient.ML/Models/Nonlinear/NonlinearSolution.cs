@@ -91,9 +91,9 @@ public sealed class NonlinearSolution : ITabular
 
     /// <summary>
     /// A model that adds a Score column to rows with Single features. Saved, it loads in any process that references this
-    /// package. It cannot be exported to ONNX.
+    /// package. It cannot be exported to ONNX. It is an <c>ISingleFeaturePredictionTransformer&lt;Predictor&gt;</c>.
     /// </summary>
-    public ITransformer ToTransformer() => NonlinearChain.Create(_scores, _featureColumnName);
+    public ITransformer ToTransformer() => NonlinearChain.Create(ToPredictor(), _featureColumnName);
 
     /// <inheritdoc cref="LeastSquaresSolution.ToPredictor"/>
     public Predictor ToPredictor() => _predictor.Value;
