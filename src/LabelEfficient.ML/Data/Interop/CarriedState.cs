@@ -37,6 +37,33 @@ internal static class CarriedState
             .Fit(ml.Data.LoadFromEnumerable(Array.Empty<Features>(), schema));
     }
 
+    /// <summary>The states that a model's steps carry, in order.</summary>
+    public static IEnumerable<MemoryStream> In(ITransformer model)
+    {
+        if (model is IEnumerable<ITransformer> steps)
+        {
+            return steps.SelectMany(In);
+        }
+
+        IDataView key = new MLContext(0).Data.LoadFromEnumerable([new Key { Value = Key.Only }]);
+        return model is ValueMappingTransformer && MapsKey(model, key.Schema)
+            ? [new Input { State = model.Transform(key).GetColumn<string>(StateColumn).Single().AsMemory() }.OpenState()]
+            : [];
+    }
+
+    // A MapValue step of the user's own wants another column.
+    private static bool MapsKey(ITransformer step, DataViewSchema key)
+    {
+        try
+        {
+            return step.GetOutputSchema(key).GetColumnOrNull(StateColumn) is not null;
+        }
+        catch (Exception exception) when (exception is ArgumentException or InvalidOperationException)
+        {
+            return false;
+        }
+    }
+
     /// <summary>The state is given only once to a cursor, so it is fetched last: an earlier step that throws must not use it up.</summary>
     public class Input
     {

@@ -16,6 +16,7 @@ internal static class NonlinearChain
 
     public static ITransformer Create(Predictor model, string featureColumnName)
     {
+        var type = new VectorDataViewType(NumberDataViewType.Single, model.Layout.Features);
         using var state = new MemoryStream();
         model.Save(state);
         var ml = new MLContext(0);
@@ -25,11 +26,19 @@ internal static class NonlinearChain
                 ml.Transforms.CopyColumns(TextsColumn, featureColumnName + StockSteps.TextSuffix)
                     .Append(ml.Transforms.CustomMapping(new TextScoreFactory().GetMapping(), TextContract))
                     .Append(ml.Transforms.DropColumns(TextsColumn)));
-        return chain.Append(OnnxGuard.ForNonlinear);
+        var steps = new TransformerChain<ITransformer>([WidthGuard.For(featureColumnName, type), .. chain, OnnxGuard.ForNonlinear]);
+        return new NonlinearTransformer(steps, model, featureColumnName, type);
 
         TransformerChain<ColumnSelectingTransformer> Chain(IEstimator<ITransformer> mapping) =>
             CarriedState.Chain(state.ToArray(), mapping, ScoreColumn, "Score", featureColumnName);
     }
+
+    /// <summary>The stored predictor of the last nonlinear step in a loaded model.</summary>
+    public static Stream StateIn(ITransformer model) =>
+        CarriedState.In(model).LastOrDefault(state => state.ToArray().AsSpan().StartsWith("LBLEFFPR"u8))
+        ?? throw new InvalidDataException(
+            "This ML.NET model holds no nonlinear model of LabelEfficient.ML. For the intervals of a linear one, save the "
+            + "solution's ToPredictor() beside it, and load that.");
 
     // Each loaded step gets its own mapping, so its cursors share one decoded model.
     private static Action<TInput, Output> Mapping<TInput>(Func<TInput, string[]> textsOf)
