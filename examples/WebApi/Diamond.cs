@@ -25,3 +25,9 @@ public sealed class Quote
     /// <summary>How unlike the training pool the diamond is. Above 1, it is beyond every row of the pool.</summary>
     public float Leverage { get; set; }
 }
+
+/// <summary>What the model's own steps make of a diamond, which is what a predictor takes.</summary>
+public sealed class Featurized
+{
+    public float[] Features { get; set; } = [];
+}

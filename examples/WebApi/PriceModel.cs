@@ -7,7 +7,7 @@ namespace WebApi;
 /// <summary>Makes a model to serve. In production this is a job of its own.</summary>
 public static class PriceModel
 {
-    public static void TrainAndSave(string modelPath)
+    public static void TrainAndSave(string modelPath, bool nonlinear)
     {
         var ml = new MLContext(seed: 1);
         TextLoader.Column[] columns =
@@ -19,10 +19,12 @@ public static class PriceModel
         IDataView data = ml.Data.LoadFromTextFile(
             Path.Combine(AppContext.BaseDirectory, "diamonds.csv"), columns, separatorChar: ',', hasHeader: true, allowQuoting: true);
 
+        var selection = new SelectionOptions { Budget = LabelBudget.Rows(2000) };
+        IEstimator<ITransformer> trainer = nonlinear ? ml.Regression.Trainers.LabelEfficientNonlinear(selection) : ml.Regression.Trainers.LabelEfficient(selection);
         var pipeline = ml.Transforms.Categorical.OneHotEncoding([new("Cut"), new("Color"), new("Clarity")])
             .Append(ml.Transforms.Concatenate("Features", "Carat", "Depth", "Table", "X", "Y", "Z", "Cut", "Color", "Clarity"))
             .Append(ml.Transforms.LeverageScores("Leverage"))
-            .Append(ml.Regression.Trainers.LabelEfficient(new SelectionOptions { Budget = LabelBudget.Rows(2000) }));
+            .Append(trainer);
         ml.Model.Save(pipeline.Fit(data), data.Schema, modelPath);
     }
 }

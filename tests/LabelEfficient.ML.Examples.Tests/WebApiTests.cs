@@ -56,12 +56,16 @@ public sealed class WebApiTests : IAsyncLifetime, IDisposable
         ITransformer model = ml.Transforms.Concatenate("Features", "Carat").Append(ml.Transforms.LeverageScores("Leverage"))
             .Append(ml.Regression.Trainers.LabelEfficientNonlinear(new SelectionOptions { Budget = LabelBudget.Rows(60) })).Fit(data);
         ml.Model.Save(model, data.Schema, _folder["model.zip"]);
-        await StartAsync("--model", _folder["model.zip"]);
+        await StartAsync("--model", _folder["model.zip"], "--nonlinear", "true");
 
         Quote[] quotes = await Task.WhenAll(stones[..100].Where(stone => stone.Carat >= 0.1).Select(stone => Ask(stone.Carat)));
 
         quotes.Select(quote => (float)quote.Price).Should().Equal(model.Transform(data).Singles("Score").Take(100).Where((_, i) => stones[i].Carat >= 0.1));
         (await Ask(1.5f)).Price.Should().BeApproximately(9050, 100);
+        PredictionInterval interval = await (await Post(1.5f, "Ideal", "/interval")).EnsureSuccessStatusCode().Content.ReadFromJsonAsync<PredictionInterval>();
+        interval.Score.Should().BeApproximately((await Ask(1.5f)).Price, 0.01);
+        interval.Lower.Should().BeInRange(8800, 9050);
+        interval.Upper.Should().BeInRange(9050, 9300);
     }
 
     private async Task StartAsync(params string[] options)
@@ -80,8 +84,8 @@ public sealed class WebApiTests : IAsyncLifetime, IDisposable
 
     private async Task<Quote> Ask(float carat) => await (await Post(carat, "Ideal")).EnsureSuccessStatusCode().Content.ReadFromJsonAsync<Quote>();
 
-    private Task<HttpResponseMessage> Post(float carat, string cut) =>
-        _client.PostAsJsonAsync("/quote", new { carat, cut, color = "G", clarity = "VS2", depth = 61.7, table = 57, x = 6.4, y = 6.43, z = 3.96 });
+    private Task<HttpResponseMessage> Post(float carat, string cut, string route = "/quote") =>
+        _client.PostAsJsonAsync(route, new { carat, cut, color = "G", clarity = "VS2", depth = 61.7, table = 57, x = 6.4, y = 6.43, z = 3.96 });
 
     private sealed record Quote(double Price, double Leverage);
 
