@@ -65,7 +65,10 @@ internal sealed class TrainingRecord
     {
         lock (_vectorsRead)
         {
-            return columns.Count(column => column.Type is VectorDataViewType && !_vectorsRead.Add(column.Index)) > 0;
+            int[] vectors = [.. columns.Where(column => column.Type is VectorDataViewType).Select(column => column.Index)];
+            bool rereads = _vectorsRead.Overlaps(vectors);
+            _vectorsRead.UnionWith(vectors);
+            return rereads;
         }
     }
 }
