@@ -7,26 +7,24 @@ namespace LabelEfficient.ML.Data;
 /// <summary>Some rows of a view by position, with the hashes that prove them to be the rows that were chosen.</summary>
 internal sealed record PinnedRows(IDataView View, FeatureColumn Features, long[] Positions, uint[] Hashes)
 {
-    /// <summary>Calls the label's getter once for each of these rows, and for no other.</summary>
-    public double[] ReadLabels(NumberColumn label, Cores cores) => Read([label], cores)[0];
+    /// <summary>Calls the label's getter once for each of these rows, and for no other, and tells of each label at once.</summary>
+    public double[] ReadLabels(NumberColumn label, Cores cores, Action<long, double>? onRead = null) => Read([label], cores, onRead)[0];
 
-    /// <summary>Whether another view has the same columns, and the same features at these positions. No label is read.</summary>
-    public bool AreIn(IDataView other)
+    public bool HasColumnsOf(IDataView other) =>
+        other.Schema.Select(column => (column.Name, column.Type)).SequenceEqual(View.Schema.Select(column => (column.Name, column.Type)));
+
+    /// <summary>These rows in another view of the same columns; null if it has other features there. No label is read.</summary>
+    public PinnedRows? In(IDataView other)
     {
-        static IEnumerable<(string, DataViewType)> Columns(IDataView view) => view.Schema.Select(column => (column.Name, column.Type));
-        if (!Columns(other).SequenceEqual(Columns(View)))
-        {
-            return false;
-        }
-
         try
         {
-            (this with { View = other, Features = FeatureColumn.Find(other.Schema, Features.Name) }).Read([], Cores.One);
-            return true;
+            PinnedRows rows = this with { View = other, Features = FeatureColumn.Find(other.Schema, Features.Name) };
+            rows.Read([], Cores.One);
+            return rows;
         }
         catch (PoolChangedException)
         {
-            return false;
+            return null;
         }
     }
 
@@ -47,7 +45,7 @@ internal sealed record PinnedRows(IDataView View, FeatureColumn Features, long[]
         })];
     }
 
-    public double[][] Read(NumberColumn[] columns, Cores cores)
+    public double[][] Read(NumberColumn[] columns, Cores cores, Action<long, double>? onRead = null)
     {
         using var seeker = new RowSeeker(this, columns.Select(column => column.Column), cores);
         Func<double>[] readers = Array.ConvertAll(columns, column => column.Reader(seeker.Cursor));
@@ -59,6 +57,7 @@ internal sealed record PinnedRows(IDataView View, FeatureColumn Features, long[]
             for (int k = 0; k < columns.Length; k++)
             {
                 values[k][i] = columns[k].CheckValue(readers[k](), Positions[i]);
+                onRead?.Invoke(Positions[i], values[k][i]);
             }
         }
 

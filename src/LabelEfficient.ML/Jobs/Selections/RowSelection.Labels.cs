@@ -10,6 +10,9 @@ namespace LabelEfficient.ML;
 // What a selection does once labels arrive.
 public sealed partial class RowSelection
 {
+    /// <summary>Whether labels have been put to these rows by hand, so that a select step cannot take it that no model exists.</summary>
+    internal bool MayHaveModel { get; private set; }
+
     /// <summary>Fits least squares on the chosen rows, reading each one's label from the pool once.</summary>
     /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
@@ -106,8 +109,8 @@ public sealed partial class RowSelection
     /// <param name="labels">Labels by position in the pool.</param>
     /// <param name="labelColumnName">The column to add.</param>
     /// <exception cref="ArgumentException">A label is for a row that was not chosen, or the options do not go together.</exception>
-    public IDataView WithLabels(IReadOnlyDictionary<long, double> labels, string labelColumnName = "Label") => new ChosenRowsView(
-        Pinned(CoresFor(default)), WeightColumn, (Check.ColumnName(labelColumnName, nameof(labelColumnName)), State.Align(labels)));
+    public IDataView WithLabels(IReadOnlyDictionary<long, double> labels, string labelColumnName = "Label") => ByHand(new(
+        Pinned(CoresFor(default)), WeightColumn, (Check.ColumnName(labelColumnName, nameof(labelColumnName)), State.Align(labels))));
 
     /// <summary>Estimates the total budget at which a fit's 95% bound would meet a target.</summary>
     /// <param name="solution">A fit on this selection.</param>
@@ -170,8 +173,36 @@ public sealed partial class RowSelection
         IDataView pool = _pool.Rows.View;
         var label = NumberColumn.Find(pool.Schema, Check.ColumnName(labelColumnName, nameof(labelColumnName)), NumberColumn.Label);
         FitReview review = BeginFit(_context, pool, State.Options, kind, label);
+        CheckBeforeBuying(kind, token);
+        return BoughtLabels.Keeping(bought => Solve(kind, ReadLabels(label, bought, token), review, token));
+    }
+
+    /// <summary>Makes every check that needs rows but no label.</summary>
+    internal void CheckBeforeBuying<TSolution>(IFitKind<TSolution> kind, CancellationToken token)
+    {
         kind.CheckSize(RowIndices.Count, State.Layout);
-        return Solve(kind, Pinned(CoresFor(token)).ReadLabels(label, CoresFor(token)), review, token);
+        NumberColumn[] estimates = EstimateColumns.Find(_pool.Rows.View.Schema, kind.EstimateColumnNames);
+        if (estimates.Length == 0)
+        {
+            return;
+        }
+
+        using DataViewRowCursor cursor = Cursors.OpenLazy(_pool.Rows.View, estimates.Select(estimate => estimate.Column));
+        Func<double>[] readers = Array.ConvertAll(estimates, estimate => estimate.Reader(cursor));
+        for (long row = 0; cursor.MoveNext(); row++)
+        {
+            token.ThrowIfCancellationRequested();
+            for (int k = 0; k < estimates.Length; k++)
+            {
+                estimates[k].CheckValue(readers[k](), row);
+            }
+        }
+    }
+
+    internal double[] ReadLabels(NumberColumn label, BoughtLabels bought, CancellationToken token)
+    {
+        bought.Selection = this;
+        return Pinned(CoresFor(token)).ReadLabels(label, CoresFor(token), bought.Add);
     }
 
     internal TSolution Solve<TSolution>(
@@ -185,7 +216,14 @@ public sealed partial class RowSelection
     internal TSolution Solve<TSolution>(IFitKind<TSolution> kind, double[] labels, FitReview review, CancellationToken token)
     {
         Cores cores = CoresFor(token);
+        MayHaveModel = true;
         return kind.Solve(State.With(labels, ChosenFeatures(cores), _pool.Basis, new LocalPool(this, cores)), review);
+    }
+
+    private ChosenRowsView ByHand(ChosenRowsView view)
+    {
+        view.Opened += _ => MayHaveModel = true;
+        return view;
     }
 
     private sealed class LocalPool(RowSelection selection, Cores cores) : IFitPool

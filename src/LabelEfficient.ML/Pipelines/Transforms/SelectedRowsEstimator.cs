@@ -15,14 +15,22 @@ internal sealed class SelectedRowsEstimator<TTransformer>(IEstimator<TTransforme
     {
         RowSelection selection = _selector.Choose(input);
         bool isBareTrainer = inner.GetType().GetInterfaces().Any(IsTrainer);
-        IDataView chosen = selection.CreateView(stepsMayFollow: !isBareTrainer, options.CancellationToken);
+        ChosenRowsView chosen = selection.CreateView(stepsMayFollow: !isBareTrainer, options.CancellationToken);
         selection.Pool.Rows.Spool?.Dispose();
-        return inner.Fit(chosen);
+        try
+        {
+            return inner.Fit(chosen);
+        }
+        catch (Exception error)
+        {
+            BoughtLabels.Send(error, selection, chosen.FetchedLabels());
+            throw;
+        }
     }
 
     // The weights exist only in training.
     public SchemaShape GetOutputSchema(SchemaShape inputSchema) =>
-        new(inner.GetOutputSchema(_selector.ShapeAfter(inputSchema)).Where(column => column.Name != options.WeightColumnName));
+        new(inner.GetOutputSchema(_selector.GetOutputSchema(inputSchema)).Where(column => column.Name != options.WeightColumnName));
 
     private static bool IsTrainer(Type type) => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(ITrainerEstimator<,>);
 }
