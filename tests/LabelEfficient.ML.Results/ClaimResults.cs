@@ -17,6 +17,6 @@ internal static class ClaimResults
         }
     }
 
-    private static string Line(string job, string family, Dictionary<Claim, ClaimRecord> claims) =>
+    private static string Line(string job, string family, Dictionary<ClaimKind, ClaimRecord> claims) =>
         $"{job}, {family}: {string.Join(" | ", claims.Where(claim => claim.Value.Given > 0).Select(claim => $"{claim.Key} {claim.Value}"))}";
 }

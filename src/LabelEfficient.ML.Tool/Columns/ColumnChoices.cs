@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using LabelEfficient.ML.Tool.Cells;
 using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Tables;
@@ -16,6 +17,10 @@ internal sealed record ColumnChoices(string? Label, IReadOnlyList<string> Ignore
     /// <summary>Columns to read as sentences, whatever they look like.</summary>
     public IReadOnlyList<string> Text { get; init; } = [];
 
+    /// <summary>The amounts that the rows are chosen by, if they are. It may be a feature or an estimate too.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Size { get; init; }
+
     /// <summary>The same choices with each name as the file spells it, and comma-separated lists split.</summary>
     public ColumnChoices MatchedTo(TableFile file)
     {
@@ -23,6 +28,12 @@ internal sealed record ColumnChoices(string? Label, IReadOnlyList<string> Ignore
             [(Ignore, "--ignore"), (Categorical, "--categorical"), (Features, "--features"), (Estimates, "--estimate"), (Text, "--text")];
         string[][] names = InputException.Gather(lists, list => Match(file, list.Names, list.Option));
         var matched = new ColumnChoices(Label, names[0], names[1]) { Features = names[2], Estimates = names[3], Text = names[4] };
+        if (Size is not null)
+        {
+            matched = !IsLabel(Size) ? matched with { Size = file.Names[file.Require(Size, "which --size names")] }
+                : throw new InputException("--size names the label, which plays no part in the choice. Name a book value, or the like.");
+        }
+
         if (matched.Estimates.FirstOrDefault(name => IsLabel(name) || matched.IsListed(name)) is string both)
         {
             throw new InputException($"{CellText.Quote(both)} is the label or a listed feature, so it cannot be an --estimate too.");
@@ -62,6 +73,8 @@ internal sealed record ColumnChoices(string? Label, IReadOnlyList<string> Ignore
     public bool IsIgnored(string name) => Ignore.Contains(name, TableFile.NameComparer);
 
     public bool IsEstimate(string name) => Estimates.Contains(name, TableFile.NameComparer);
+
+    public bool IsSize(string name) => TableFile.NameComparer.Equals(name, Size);
 
     public bool IsCategorical(string name) => Categorical.Contains(name, TableFile.NameComparer);
 

@@ -24,6 +24,9 @@ internal sealed class ColumnReader
 
     public Spelling Spelling { get; }
 
+    /// <summary>For a label or an estimate that is written as yes and no, or the like.</summary>
+    public TwoWords? Words { get; private init; }
+
     /// <param name="purpose">Ends the sentence "The file has no column X, ...".</param>
     public static ColumnReader[] For(FileProfile profile, IEnumerable<Column> columns, string purpose) =>
         InputException.Gather(columns, column => For(profile, column, profile[profile.File.Require(column.Name, purpose)]));
@@ -31,6 +34,13 @@ internal sealed class ColumnReader
     public static ColumnReader ForLabel(FileProfile profile, string label, Action<string> note)
     {
         ColumnProfile cells = profile[profile.File.Require(label, "which --label names")];
+        if (ForWords(profile, label, cells) is { } answers)
+        {
+            profile.NoteMarks([cells.Index], note);
+            note($"In column {CellText.Quote(label)} of {profile.File.Path}, {answers.Words}.");
+            return answers;
+        }
+
         Spelling spelling = profile.Spellings.Of(cells, KindOfNumber(cells), "Write a number like the others, or leave the cell empty.");
         profile.NoteMarks([cells.Index], note);
         if (spelling == Spelling.Duration)
@@ -48,10 +58,16 @@ internal sealed class ColumnReader
 
     public static ColumnReader ForEstimate(FileProfile profile, string name)
     {
-        const string Numbers = "An --estimate holds numbers and blanks alone.";
         ColumnProfile cells = profile[profile.File.Require(name, "which --estimate names")];
-        Spelling spelling = profile.Spellings.Of(cells, KindOfNumber(cells), $"{Numbers} {Remedy}");
-        return new ColumnReader(profile.File, new Column(name, ColumnKind.Number), cells.Index, spelling);
+        return ForWords(profile, name, cells) ?? ForNumbers(profile, name, cells, "An --estimate holds numbers and blanks alone.");
+    }
+
+    public static ColumnReader ForSize(FileProfile profile, string name)
+    {
+        ColumnProfile cells = profile[profile.File.Require(name, "which --size names")];
+        ColumnReader reader = ForNumbers(profile, name, cells, "A --size holds numbers and blanks alone.");
+        return cells[reader.Spelling] is { Min: < 0 } or { Max: > 0 } ? reader
+            : throw new InputException($"Column {CellText.Quote(name)} is 0 or blank in every row, so it gives no sizes. Name another.");
     }
 
     /// <summary>The cells that the nonlinear model reads itself.</summary>
@@ -63,6 +79,11 @@ internal sealed class ColumnReader
 
     public double Value(CellColumn cells, int code)
     {
+        if (Words is not null)
+        {
+            return _rules.IsMissing(cells.Text(code)) ? double.NaN : Words.ValueOf(cells.Text(code));
+        }
+
         if (!Spelling.IsDate() && ShortDecimal.TryParse(cells.Bytes(code), out double value, out int decimals)
             && (decimals == 0 || Spelling == Spelling.DecimalPoint))
         {
@@ -80,6 +101,29 @@ internal sealed class ColumnReader
     {
         string spelt = Column.Categories.Count > 0 && Category(cell) is >= 0 and int known ? Column.Categories[known] : cell;
         return spelt == Column.BlankCategory || _rules.IsOwnMark(cell) ? "" : spelt;
+    }
+
+    private static ColumnReader ForNumbers(FileProfile profile, string name, ColumnProfile cells, string rule) =>
+        new(profile.File, new Column(name, ColumnKind.Number), cells.Index, profile.Spellings.Of(cells, KindOfNumber(cells), $"{rule} {Remedy}"));
+
+    private static ColumnReader? ForWords(FileProfile profile, string name, ColumnProfile cells)
+    {
+        CellRules rules = profile.File.RulesOf(cells.Index);
+        KeyValuePair<string, long>[] filled = [.. cells.Values.Where(value => !rules.IsMissing(value.Key))];
+        if (!cells.Overflowed && TwoWords.Among(filled.Select(value => value.Key)) is { } words)
+        {
+            return new(profile.File, new Column(name, ColumnKind.Number), cells.Index, Spelling.DecimalPoint) { Words = words };
+        }
+
+        // Among answers that are mostly yes and no, the fault is the cell that is neither.
+        if (2 * filled.Where(value => TwoWords.Known(value.Key) is not null).Sum(value => value.Value) > cells.Filled)
+        {
+            Row stray = profile.File.ReadRows(profile.File.Request(i => i == cells.Index) with { AllowShortRows = true }).First(row =>
+                row[cells.Index] is not ("0" or "1") and var cell && !rules.IsMissing(cell) && TwoWords.Known(cell) is null);
+            throw cells.Fault(new(stray.Place, stray[cells.Index]), $"is neither yes nor no, as the others are. {Remedy}");
+        }
+
+        return null;
     }
 
     private static Spelling KindOfNumber(ColumnProfile cells) => cells.Tallies.AreDurations ? Spelling.Duration : Spelling.DecimalPoint;

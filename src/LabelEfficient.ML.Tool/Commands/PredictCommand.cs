@@ -80,7 +80,8 @@ internal sealed class PredictCommand : ToolCommand
         {
             throw new InputException(model.Extras.SawNoError
                 ? $"{path} fits every one of its labels exactly, so it has no errors to make intervals from. Leave out --intervals."
-                : $"{path} was fitted on too few labels to know its error. Label more rows, or leave out --intervals.");
+                : $"{path} was fitted on too few labels to know its error, or on none of some kind of row. "
+                    + "Label more rows, fill in those that are blank, or leave out --intervals.");
         }
     }
 }

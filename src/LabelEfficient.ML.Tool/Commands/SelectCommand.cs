@@ -1,5 +1,6 @@
 using System.CommandLine;
 using LabelEfficient.ML.Tool.Columns;
+using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Files;
 using LabelEfficient.ML.Tool.Formats;
@@ -29,6 +30,12 @@ internal sealed class SelectCommand : PoolCommand
         Arity = ArgumentArity.ZeroOrOne,
     };
 
+    private readonly Option<string> _size = new("--size")
+    {
+        Description = "For an audit: choose rows in proportion to this amount, such as a book value, and the largest for sure.",
+        HelpName = "column",
+    };
+
     private readonly Option<SelectionMethod?> _method = OptionFactory.Method(
         "The default is pivotal. Guaranteed is proven, ridge takes fewer labels than features, and uniform is random.",
         SelectionMethod.Pivotal,
@@ -40,7 +47,9 @@ internal sealed class SelectCommand : PoolCommand
         : base("select", "Choose the rows to label, and write them to a sheet.", "The rows that could be labelled")
     {
         const string Label = "The name of the sheet's column of labels. If the pool has it, it plays no part in the choice.";
-        AddPoolOptions(Label, labelRequired: true, _labels, _excess, _output, _method, _seed, _extend, _sheet, _sidecar, _carry);
+        AddPoolOptions(Label, labelRequired: true, _labels, _excess, _output, _method, _size, _seed, _extend, _sheet, _sidecar, _carry);
+        AllowOnlyOneOf(_size, _method);
+        AllowOnlyOneOf(_size, _excess);
         Validators.Add(result =>
         {
             bool Has(Option option) => result.GetResult(option) is { Implicit: false };
@@ -69,7 +78,7 @@ internal sealed class SelectCommand : PoolCommand
         string[] sheets = [.. Repeated(parsed, _sheet), "--sheet", output], assist = parsed.GetValue(_carry) is [_, ..] ? ["--assist"] : [];
         return round.ToResult(work) with
         {
-            Next = round.HasFeatures
+            Next = round.IsForModel
                 ? OnSamePool(parsed, "fit", [.. sheets, .. assist, "--output", "model.zip"])
                 : OnSamePool(parsed, "total", sheets),
         };
@@ -79,12 +88,17 @@ internal sealed class SelectCommand : PoolCommand
     {
         var carry = new Carry(parsed.GetValue(_carry) ?? [], PoolPaths(parsed), Choices(parsed), Reading(parsed), work);
         TableFile file = TableInput.Open(PoolPaths(parsed), carry.Reading, work.Note);
-        ColumnChoices choices = carry.ChoicesFor(file);
+        ColumnChoices choices = carry.ChoicesFor(file) with { Size = parsed.GetValue(_size) };
         void CheckDestination() => SheetGuard.CheckForSheet(output, file, choices.Label!);
         SheetFormat.For(output, file);
         CheckDestination();
         Pool pool = InferUnlabelled(file, choices, work);
         Round round = request.First(pool, carry.LabelsIn(pool), work);
+        if (choices.Size is null)
+        {
+            SizeAdvice.Say(pool, work);
+        }
+
         return new RoundSummary(round, output, round.Writer(work).WriteNew(output, CheckDestination), request.Seed);
     }
 
@@ -94,6 +108,12 @@ internal sealed class SelectCommand : PoolCommand
         ColumnChoices choices = Choices(parsed);
         SheetSet sheets = SheetSet.Read([path, .. parsed.GetValue(_sheet) ?? []], choices.Label!, Reading(parsed), work);
         ReturnedSheets earlier = ReturnedSheets.Open(PoolPaths(parsed), sheets, parsed.GetValue(_sidecar), choices, Reading(parsed), work);
+        if (parsed.GetValue(_size) is { } size && !earlier.Pool.Choices.IsSize(size))
+        {
+            throw new InputException($"{path} was not chosen by that --size, and later rounds must keep to the first. "
+                + "Keep the labels in a new sheet: give --carry in place of --extend, and a new --output.");
+        }
+
         CheckDestination();
         Round round = request.After(earlier, work);
         string? sidecar = round.Writer(work).WriteExtended(output, sheets.Sheets[0], CheckDestination);

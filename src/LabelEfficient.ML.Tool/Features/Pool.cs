@@ -11,11 +11,14 @@ namespace LabelEfficient.ML.Tool.Features;
 /// <summary>A table seen as rows of features. It is parsed once, and later passes come from a spool that holds no label.</summary>
 internal sealed record Pool
 {
-    public const string GroupColumnName = "Group";
+    public const string GroupColumnName = "Group", SizeColumnName = "Size";
 
     private readonly BlockSpool? _spool;
     private readonly ColumnReader[] _readers;
     private readonly ColumnReader[] _estimates;
+
+    // The estimates, and then any sizes.
+    private readonly ColumnReader[] _numbers;
 
     private Pool(FileProfile profile, BlockSpool? spool, ColumnChoices choices, IReadOnlyList<Column> columns)
     {
@@ -23,6 +26,7 @@ internal sealed record Pool
         Layout = new FeatureLayout(columns);
         _readers = ColumnReader.For(profile, Layout.Columns, "which it had when the rows were chosen");
         _estimates = InputException.Gather(choices.Estimates, name => ColumnReader.ForEstimate(profile, name));
+        _numbers = choices.Size is { } size ? [.. _estimates, ColumnReader.ForSize(profile, size)] : _estimates;
     }
 
     public FileProfile Profile { get; }
@@ -144,7 +148,7 @@ internal sealed record Pool
 
     private static (FileProfile, BlockSpool?) Scan(TableFile file, ColumnChoices choices, Func<string, bool> isRead, Work work)
     {
-        RowRequest request = file.Request(i => isRead(file.Names[i]) || choices.IsEstimate(file.Names[i]));
+        RowRequest request = file.Request(i => isRead(file.Names[i]) || choices.IsEstimate(file.Names[i]) || choices.IsSize(file.Names[i]));
         BlockSpool? spool = work.SpoolFolder is { } folder
             ? work.Own(new BlockSpool(request.Columns, BlockSpool.UsualMemoryBytes, () => PrivateFile.Open(folder)))
             : null;
@@ -182,12 +186,12 @@ internal sealed record Pool
 
     private FeaturePass Pass(int[] furtherColumns)
     {
-        IEnumerable<int> columns = _readers.Concat(_estimates).Select(reader => reader.Index).Concat(furtherColumns);
+        IEnumerable<int> columns = _readers.Concat(_numbers).Select(reader => reader.Index).Concat(furtherColumns);
         return new(Read(columns, block => new FeatureBlock(block, _readers)));
     }
 
-    private IEnumerable<Delegate> Getters(FeaturePass pass) => _estimates
-        .Select(estimate => new ValueGetter<double>((ref double value) => value = estimate.Value(pass.Row)))
+    private IEnumerable<Delegate> Getters(FeaturePass pass) => _numbers
+        .Select(number => new ValueGetter<double>((ref double value) => value = number.Value(pass.Row)))
         .Prepend(pass.Getter(Precision))
         .Concat(Layout.TextColumns.Length == 0 ? [] : [TextGetter(pass)]);
 
@@ -210,7 +214,8 @@ internal sealed record Pool
         NumberDataViewType item = Precision == FeaturePrecision.Double ? NumberDataViewType.Double : NumberDataViewType.Single;
         var builder = new DataViewSchema.Builder();
         builder.AddColumn(FeatureLayout.ColumnName, new VectorDataViewType(item, Layout.Features.Count), annotations.ToAnnotations());
-        Array.ForEach(EstimateColumnNames, name => builder.AddColumn(name, NumberDataViewType.Double));
+        Array.ForEach(Choices.Size is null ? EstimateColumnNames : [.. EstimateColumnNames, SizeColumnName],
+            name => builder.AddColumn(name, NumberDataViewType.Double));
         if (Layout.TextColumns.Length > 0)
         {
             builder.AddColumn(FeatureLayout.TextColumnName, new VectorDataViewType(TextDataViewType.Instance, Layout.TextColumns.Length));

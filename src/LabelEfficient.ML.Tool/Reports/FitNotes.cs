@@ -87,8 +87,8 @@ internal static class FitNotes
                     + "The figures assume that those are missing by chance.",
             FitWarningKind.BlanksNotByChance =>
                 $"The missing labels are not missing by chance: they go with {(columns.Length > 0 ? columns : "the order of the pool")}. "
-                + "The fit may be biased, so it has no bound. Fill them in; or take the rows that cannot be labelled out of the pool, "
-                + "and keep the other labels in a new sheet with labeleff select --carry.",
+                + "The fit may be biased, so it has no bound, error or total. Fill them in; or take the rows that cannot be labelled out "
+                + "of the pool, and keep the other labels in a new sheet with labeleff select --carry.",
             FitWarningKind.SuspectLabels =>
                 $"These labels are wildly out, and move the fit: {Rows()}. "
                 + "They are still in it. Look for a typo in the label or the row's other cells, or for another unit. "
@@ -113,9 +113,6 @@ internal static class FitNotes
             FitWarningKind.EstimateSawLabels =>
                 $"The estimate {columns} varies far more on the labelled rows than on the others, as a model that was trained on "
                 + "their labels does. So there is no bound. To do without it, name it in --ignore.",
-            FitWarningKind.SmallGroups => fit is SheetFit { Solution.Groups.Count: 0 }
-                ? "--by names a column of over 1,000 values, so there are no groups. Name a coarser one."
-                : null,
             FitWarningKind.LabelsSetAside =>
                 $"The model did not learn from these labels, as no other is like them: {Rows()}. If they are right, label more such rows.",
             FitWarningKind.RidgeInstead =>
@@ -126,7 +123,8 @@ internal static class FitNotes
             FitWarningKind.WildFeatures =>
                 $"There is a wild value in {columns} of {Printable.Rows(warning.Rows)}, which the model took for a blank. "
                 + "Correct that cell if it is a typo.",
-            FitWarningKind.ScoringPrecision or FitWarningKind.FewNewLabels or FitWarningKind.AssumedRange or FitWarningKind.Other => null,
+            FitWarningKind.ScoringPrecision or FitWarningKind.FewNewLabels or FitWarningKind.AssumedRange
+                or FitWarningKind.SmallGroups or FitWarningKind.Other => null,
             _ => warning.Message,
         };
     }

@@ -64,6 +64,7 @@ internal sealed record FitVerdict(SheetFit Fit, double? AskedFor) : IVerdict
 
     private string Quality => Solution.RootMeanSquaredError is double error
         ? Wording.Quality(error, Fit.Excess is null ? Solution.RootMeanSquaredErrorRange : null, Solution.RSquared, Solution.BeatsAverage)
+        : Fit.Warns(FitWarningKind.BlanksNotByChance) ? Wording.BlanksHideError
         : Fit.Warns(FitWarningKind.FewDifferences) ? Wording.NoErrorSeen
         : $"The {(Fit.IsUnweighted ? "new " : "")}labels are too few to say how good the model is.";
 

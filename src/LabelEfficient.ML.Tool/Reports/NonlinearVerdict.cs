@@ -45,9 +45,12 @@ internal sealed class NonlinearVerdict(SheetLabels labels, NonlinearSolution sol
                 + "that were held out. A nonlinear model has no certificate.",
             .. Wording.Suspects(solution.SuspectRows.Count),
         ]
+        : HasBiasedBlanks ? [Wording.BlanksHideError]
         : ["Too few labels were drawn to say how good the model is. A nonlinear model has no certificate."];
 
     public string[] Advice => [OnLabels, .. Wording.CheckSuspects(solution.SuspectRows.Count)];
+
+    private bool HasBiasedBlanks => solution.WarningDetails.Any(warning => warning.Kind == FitWarningKind.BlanksNotByChance);
 
     private bool IsExact => 1 - solution.RSquared < Rounding * Rounding;
 
@@ -66,6 +69,7 @@ internal sealed class NonlinearVerdict(SheetLabels labels, NonlinearSolution sol
             NextStep.MoreLabels => "It is still falling, so more would help. If it is low enough already, go on to labeleff predict.",
             _ => NewTotal is null ? "Every row has been asked for." : "More would hardly help.",
         },
+        _ when HasBiasedBlanks => "Fill in the labels that are missing.",
         _ => "Label more rows to learn the model's error.",
     };
 

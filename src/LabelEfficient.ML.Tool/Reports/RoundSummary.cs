@@ -1,3 +1,5 @@
+using LabelEfficient.ML.Tool.Cells;
+using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Sheets;
 
@@ -8,10 +10,18 @@ namespace LabelEfficient.ML.Tool.Reports;
 /// <param name="seed">Null if the selection carried on from its first one.</param>
 internal sealed class RoundSummary(Round round, string sheet, string? sidecar, int? seed)
 {
+    // As the library has it.
+    private const int FewestForTotal = 3;
+
     private readonly RowSelection _selection = round.Selection;
     private readonly bool _isRidge = round.Record.Method == SelectionMethod.Ridge;
 
-    public bool HasFeatures => round.Pool.Layout.Features.Count > 0;
+    public bool IsForModel => HasFeatures && round.Pool.Choices.Size is null;
+
+    private bool HasFeatures => round.Pool.Layout.Features.Count > 0;
+
+    private bool GivesTotal =>
+        _selection.Weights.Count(weight => weight > 1) >= FewestForTotal || _selection.RowIndices.Count == _selection.PoolSize;
 
     public Result ToResult(Work work)
     {
@@ -20,8 +30,19 @@ internal sealed class RoundSummary(Round round, string sheet, string? sidecar, i
             work.Note("No column can serve as a feature, so these labels can give a total, and no model.");
         }
 
+        foreach (ColumnReader estimate in round.Pool.Estimates.Where(estimate => estimate.Words is not null))
+        {
+            work.Note($"In the estimate {CellText.Quote(estimate.Column.Name)}, {estimate.Words}.");
+        }
+
+        if (!GivesTotal)
+        {
+            work.Note($"These rows will give no total, since that takes {FewestForTotal} that were left to chance. "
+                + $"For one, add --extend --labels {Math.Min(_selection.PoolSize, _selection.RowIndices.Count + FewestForTotal)} or more.");
+        }
+
         long enough = _selection.LabelsForCertificate;
-        if (!_isRidge && _selection.RowIndices.Count < enough)
+        if (!_isRidge && round.Pool.Choices.Size is null && _selection.RowIndices.Count < enough)
         {
             work.Note($"{Accuracy.TooFewForBound(_selection.RowIndices.Count, enough)} To have them, add --extend --labels {enough}.");
         }
@@ -63,18 +84,24 @@ internal sealed class RoundSummary(Round round, string sheet, string? sidecar, i
                 + (round.Filled < round.NewRows ? " To use its other labels too, give the pool to --carry." : ""));
         }
 
-        if (round.CarriedInAll > 0 && !_isRidge)
+        if (round.CarriedInAll > 0 && !_isRidge && round.Pool.Choices.Size is null)
         {
             printer.Line($"{Printable.Count(round.CarriedInAll, "label")} were carried over. The bound rests on the new ones alone, "
                 + "and the others help most with fit --assist.");
         }
 
-        if (!_isRidge && HasFeatures)
+        if (round.Pool.Choices.Size is { } size)
+        {
+            printer.Line($"They were chosen by the size of {CellText.Quote(size)}. "
+                + $"The largest {_selection.Weights.Count(weight => weight == 1) - round.CarriedInAll:N0} were sure to be among them.");
+        }
+
+        if (!_isRidge && IsForModel)
         {
             printer.Line($"Expected excess once all are labelled: {Expectation()}.");
         }
 
-        if (HasFeatures && !_isRidge)
+        if (IsForModel && GivesTotal)
         {
             printer.Line("The same labels give a model with labeleff fit, and a total or a share with labeleff total.");
         }

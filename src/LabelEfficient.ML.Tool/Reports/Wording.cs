@@ -15,6 +15,8 @@ internal static class Wording
 
     public const string NoErrorSeen = "The model fits every label exactly, but how far off it is on the other rows is unknown.";
 
+    public const string BlanksHideError = "How good the model is on rows like those whose labels are missing is unknown.";
+
     public const string FollowsExactly = "These labels follow from the columns exactly, so more like them would not help. "
         + "If a column was worked out from the label, name it in --ignore, and keep the labels with labeleff select --carry.";
 

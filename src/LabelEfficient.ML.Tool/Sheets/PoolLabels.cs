@@ -7,7 +7,7 @@ namespace LabelEfficient.ML.Tool.Sheets;
 internal sealed class PoolLabels
 {
     private readonly Dictionary<long, (string Text, Quantity Number)> _labels = [];
-    private readonly List<long> _unreadable = [];
+    private readonly SortedDictionary<long, string> _unreadable = [];
     private readonly Spelling? _spelling;
 
     /// <param name="readRows">Gives the wanted rows with one column, if the pool has the label's.</param>
@@ -23,6 +23,14 @@ internal sealed class PoolLabels
             Add(row.Index, row[column], pool.RulesOf(column));
         }
 
+        bool areFlags = _labels.Values.All(known => known.Text is "0" or "1");
+        bool areTwoWords = TwoWords.Among([.. _labels.Values.Select(known => known.Text), .. _unreadable.Values]) is not null;
+        foreach ((long row, string word) in _unreadable.Where(cell => areFlags && (areTwoWords || TwoWords.Known(cell.Value) is not null)).ToArray())
+        {
+            AreWords = _unreadable.Remove(row);
+            _labels.Add(row, (word, Quantity.Nothing));
+        }
+
         // A decimal mark that any label proves holds for them all.
         bool Proves(Spelling spelling) => _labels.Values.Any(known => double.IsNaN(known.Number.In(spelling.Rival())));
         _spelling = Proves(Spelling.DecimalPoint) ? Spelling.DecimalPoint
@@ -32,8 +40,11 @@ internal sealed class PoolLabels
 
     public int Count => _labels.Count;
 
-    /// <summary>Rows whose cell holds something other than a number or a blank.</summary>
-    public IReadOnlyList<long> Unreadable => _unreadable;
+    /// <summary>Whether they are answers such as yes and no.</summary>
+    public bool AreWords { get; }
+
+    /// <summary>Rows whose cell holds something other than a label or a blank.</summary>
+    public IReadOnlyList<long> Unreadable => [.. _unreadable.Keys];
 
     /// <summary>The label as the pool writes it, unless the sheet has another decimal mark; empty if there is none.</summary>
     public string Cell(long row, Spelling ofPool, Spelling ofSheet)
@@ -66,7 +77,7 @@ internal sealed class PoolLabels
         }
         else
         {
-            _unreadable.Add(row);
+            _unreadable.Add(row, cell);
         }
     }
 }

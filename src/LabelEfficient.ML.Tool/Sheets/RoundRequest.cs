@@ -24,11 +24,13 @@ internal sealed record RoundRequest(int? Labels, double? Excess, SelectionMethod
         }
 
         SelectionOptions options = work.Options with { Budget = Budget, Seed = Seed };
-        SelectionMethod method = MethodFor(pool, options, work);
+        bool isBySize = pool.Choices.Size is not null;
+        SelectionMethod method = isBySize ? SelectionMethod.Pivotal : MethodFor(pool, options, work);
         pool = method == SelectionMethod.Ridge ? CommonScale.Apply(pool, work) : pool;
-        options = options with { Method = method, LabelledRows = [.. carried.Keys] };
+        options = options with { Method = method, LabelledRows = [.. carried.Keys], SizeColumnName = isBySize ? Pool.SizeColumnName : null };
         RowSelection selection = new MLContext().Data.SelectRowsToLabel(pool.Features(), options);
-        var record = Sidecar.Of(pool, selection, method, weightsFollowFromRows: method == SelectionMethod.Pivotal && carried.Count == 0);
+        bool weightsFollowFromRows = method == SelectionMethod.Pivotal && carried.Count == 0 && !isBySize;
+        var record = Sidecar.Of(pool, selection, method, weightsFollowFromRows);
         return new Round(pool, selection, record, [.. selection.NewRowIndices], carried, work) { CarriedInAll = carried.Count };
     }
 
@@ -42,6 +44,11 @@ internal sealed record RoundRequest(int? Labels, double? Excess, SelectionMethod
             throw new InputException($"{earlier.Sheets.Name} was chosen by --method {method}, which {cause}. {Carry}");
         }
 
+        if (earlier.Pool.Choices.Size is not null && (Labels is null || Method is not null))
+        {
+            throw new InputException($"{earlier.Sheets.Name} was chosen by --size, so its later rounds take --labels, and no --method.");
+        }
+
         CheckForRidge(earlier.Method);
         var source = new SheetSelection(earlier, work);
         RowSelection? before = earlier.RowsAppended > 0 ? null : source.Load(Seed);
@@ -52,7 +59,16 @@ internal sealed record RoundRequest(int? Labels, double? Excess, SelectionMethod
                 + $"To add {Labels:N0}, give --labels {(long)held + Labels}.");
         }
 
-        RowSelection selection = before?.Extend(Budget, work.Cancellation) ?? source.ExtendOverGrownPool(Budget);
+        RowSelection selection;
+        try
+        {
+            selection = before?.Extend(Budget, work.Cancellation) ?? source.ExtendOverGrownPool(Budget);
+        }
+        catch (PoolChangedException e)
+        {
+            throw earlier.PoolChanged(e);
+        }
+
         if (selection.RowIndices.Count == held)
         {
             work.Note($"{earlier.Sheets.Name} already has the rows that are planned for this budget. "

@@ -40,6 +40,9 @@ internal sealed class Sheet
 
     public int LabelColumn { get; }
 
+    /// <summary>Null if the labels are numbers.</summary>
+    public TwoWords? Words { get; private init; }
+
     public string LabelName => File.Names[LabelColumn];
 
     /// <summary>The rows by their 0-based position in the pool.</summary>
@@ -92,7 +95,7 @@ internal sealed class Sheet
             }
         }
 
-        return new Sheet(profile, labels.Index, rows);
+        return new Sheet(profile, labels.Index, rows) { Words = labels.Words };
     }
 
     /// <summary>Refuses labels that took one of the sidecar's scale words for a unit, as their sheet is not beside it.</summary>

@@ -53,12 +53,8 @@ internal sealed record SheetFit : SheetLabels
     {
         bool isRidge = kind == FitKind.Ridge || (kind == FitKind.Automatic && labels.Source.Method == SelectionMethod.Ridge);
         var options = new FitOptions { Kind = kind, AllowPartialFit = true, CancellationToken = work.Cancellation };
-        options = isRidge ? options : options with
-        {
-            Assisted = assist,
-            EstimateColumnNames = labels.Pool.EstimateColumnNames,
-            GroupColumnName = labels.Pool.GroupColumn is null ? null : Features.Pool.GroupColumnName,
-        };
+        options = options with { GroupColumnName = labels.Pool.GroupColumn is null ? null : Features.Pool.GroupColumnName };
+        options = isRidge ? options : options with { Assisted = assist, EstimateColumnNames = labels.Pool.EstimateColumnNames };
         var fit = new SheetFit(labels, labels.Fit(selection => selection.Solve(labels.Labels, options)))
         {
             LostFeatures = EarlierReading.LostFeatures(labels.Pool, labels.Selection.Rank, work),

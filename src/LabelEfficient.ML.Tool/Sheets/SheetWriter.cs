@@ -64,7 +64,7 @@ internal sealed class SheetWriter(Pool pool, Sidecar record, IReadOnlyList<Sheet
     private IEnumerable<string[]> Converted(Sheet sheet, OutputColumn[] columns)
     {
         work.Note($"Only the values of {sheet.File.Path} are carried into the other format, without its formulas or other worksheets.");
-        bool isPlain = sheet.Profile[sheet.LabelColumn].Tallies.Units.Unit == Units.None;
+        bool isPlain = sheet.Words is null && sheet.Profile[sheet.LabelColumn].Tallies.Units.Unit == Units.None;
         foreach (SheetRow row in sheet.Lines)
         {
             string[] cells = [.. row.Cells];
@@ -84,7 +84,11 @@ internal sealed class SheetWriter(Pool pool, Sidecar record, IReadOnlyList<Sheet
         Spelling usual = numbers ?? _usual;
         return [.. names.Select((name, i) => _readers.GetValueOrDefault(InPool(name)) switch
         {
-            _ when i == labelColumn || Sheet.IsRowColumn(name) => new OutputColumn(name, usual) { IsLabel = i == labelColumn },
+            _ when i == labelColumn || Sheet.IsRowColumn(name) => new OutputColumn(name, usual)
+            {
+                IsLabel = i == labelColumn,
+                MayHoldWords = known.AreWords || pool.Estimates.Any(estimate => estimate.Words is not null),
+            },
             null => new OutputColumn(name) { MayHoldNumbers = usual == Spelling.DecimalPoint },
             { Column.Kind: ColumnKind.Text } => new OutputColumn(name),
             { Spelling: Spelling.Duration } => new OutputColumn(name),
@@ -111,7 +115,7 @@ internal sealed class SheetWriter(Pool pool, Sidecar record, IReadOnlyList<Sheet
         if (source == NotInPool)
         {
             return Sheet.IsRowColumn(column.Name) ? (row.Index + 1).ToString(CultureInfo.InvariantCulture)
-                : Sheet.IsMethodColumn(column.Name) ? (line.Carried is null ? Printable.Name(record.Method) : Sheet.Carried) + _mark
+                : Sheet.IsMethodColumn(column.Name) ? (line.Carried is null ? record.MethodName : Sheet.Carried) + _mark
                 : !column.IsLabel ? ""
                 : line.Carried is double label ? NumberText.Format(label, column.Spelling!.Value)
                 : known.Cell(row.Index, _usual, column.Spelling!.Value);

@@ -5,6 +5,7 @@ using LabelEfficient.ML.Tool.Columns;
 using LabelEfficient.ML.Tool.Faults;
 using LabelEfficient.ML.Tool.Features;
 using LabelEfficient.ML.Tool.Files;
+using LabelEfficient.ML.Tool.Output;
 using LabelEfficient.ML.Tool.Tables;
 using LabelEfficient.ML.Tool.Workbooks;
 
@@ -13,7 +14,7 @@ namespace LabelEfficient.ML.Tool.Sheets;
 /// <summary>The record of how a sheet's rows were chosen, kept beside it or in its workbook. It holds no labels.</summary>
 internal sealed record Sidecar
 {
-    private const int FormatVersion = 4;
+    private const int FormatVersion = 5;
 
     private static readonly JsonSerializerOptions JsonOptions = new(JsonSerializerDefaults.Web)
     {
@@ -46,6 +47,10 @@ internal sealed record Sidecar
     [JsonIgnore]
     public string Origin { get; private init; } = "";
 
+    /// <summary>As a sheet says it.</summary>
+    [JsonIgnore]
+    public string MethodName => Choices.Size is null ? Printable.Name(Method) : "size";
+
     public static string PathFor(string sheetPath) => sheetPath + ".labeleff";
 
     /// <summary>Does the serializer's slow first run now, on a core that is idle while a pool is being opened.</summary>
@@ -65,7 +70,8 @@ internal sealed record Sidecar
         selection.Save(saved);
         return new Sidecar
         {
-            Version = FormatVersion,
+            // Only a selection by size needs version 5.
+            Version = pool.Choices.Size is null ? 4 : FormatVersion,
             PoolRows = pool.RowCount,
             Precision = pool.Precision,
             Method = method,

@@ -11,4 +11,7 @@ internal sealed record OutputColumn(string Name, Spelling? Spelling = null)
 
     /// <summary>Whether it is the column that people fill in.</summary>
     public bool IsLabel { get; init; }
+
+    /// <summary>Whether they are expected to write yes and no, or the like.</summary>
+    public bool MayHoldWords { get; init; }
 }

@@ -68,7 +68,7 @@ internal static class WorkbookOutput
             await Add(rest.Current);
         }
 
-        foreach (int index in Enumerable.Range(0, columns.Count).Where(index => columns[index].IsLabel))
+        foreach (int index in Enumerable.Range(0, columns.Count).Where(index => columns[index] is { IsLabel: true, MayHoldWords: false }))
         {
             string letters = XlsxText.ColumnLetters(index);
             book.AddDataValidation($"{letters}2:{letters}{Workbook.MostRows}", AnyNumber());
@@ -95,7 +95,8 @@ internal static class WorkbookOutput
     {
         DataValidation validation = DataValidation.DecimalBetween(-1e300, 1e300);
         validation.ErrorTitle = "Not a number";
-        validation.ErrorMessage = "Write a number, or leave the cell empty if it cannot be had.";
+        validation.ErrorMessage = "Write a number, or leave the cell empty if it cannot be had. If the labels are yes and no, go on.";
+        validation.ErrorType = ValidationErrorType.Warning;
         return validation;
     }
 

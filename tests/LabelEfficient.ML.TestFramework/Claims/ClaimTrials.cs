@@ -4,7 +4,7 @@ using MathNet.Numerics.Statistics;
 namespace LabelEfficient.ML.TestFramework;
 
 /// <summary>What a fit claims. The total of a label that is 0 or 1 is a share.</summary>
-public enum Claim
+public enum ClaimKind
 {
     Total,
     Group,
@@ -33,10 +33,10 @@ public static class ClaimTrials
     /// Draws of an amount in which every label is 0 are left out: they say nothing of its size, and a warning says so. So are those
     /// that cannot be fitted.
     /// </summary>
-    public static Dictionary<Claim, ClaimRecord> Run(string family, Job job, int draws)
+    public static Dictionary<ClaimKind, ClaimRecord> Run(string family, Job job, int draws)
     {
-        Dictionary<Claim, Outcome>[] trials = [.. Measurements.OverSeeds(draws, seed => Try(family, job, seed)).Where(trial => trial is not null)];
-        return Enum.GetValues<Claim>().ToDictionary(claim => claim, claim =>
+        Dictionary<ClaimKind, Outcome>[] trials = [.. Measurements.OverSeeds(draws, seed => Try(family, job, seed)).Where(trial => trial is not null)];
+        return Enum.GetValues<ClaimKind>().ToDictionary(claim => claim, claim =>
         {
             Outcome[] given = [.. trials.Select(trial => trial[claim]).Where(outcome => outcome is not null)];
             return given.Length == 0 ? new ClaimRecord(0, double.NaN, double.NaN, 0) : new ClaimRecord(
@@ -44,7 +44,7 @@ public static class ClaimTrials
         });
     }
 
-    private static Dictionary<Claim, Outcome> Try(string family, Job job, int seed)
+    private static Dictionary<ClaimKind, Outcome> Try(string family, Job job, int seed)
     {
         // Neighbouring seeds give System.Random related first values.
         var random = new Random(BitConverter.ToInt32(System.Security.Cryptography.SHA256.HashData(BitConverter.GetBytes((1000L * seed) + job.Labels))));
@@ -65,7 +65,7 @@ public static class ClaimTrials
         }
     }
 
-    private static Dictionary<Claim, Outcome> OfLine(World world, RowSelection selection, Dictionary<long, double> labels, Job job)
+    private static Dictionary<ClaimKind, Outcome> OfLine(World world, RowSelection selection, Dictionary<long, double> labels, Job job)
     {
         bool mayCorrect = job.Method != SelectionMethod.Ridge && selection.RowIndices.Count >= selection.Rank;
         LeastSquaresSolution fit = selection.Solve(labels, new FitOptions
@@ -75,38 +75,38 @@ public static class ClaimTrials
             GroupColumnName = "Weight",
         });
         double error = RootMeanSquare(world, Synthetic.Linear(world.Rows, [.. fit.Weights], fit.Bias));
-        Dictionary<Claim, Outcome> outcomes = Shared(world, fit.Total, fit.Groups, fit.RootMeanSquaredErrorRange, error, fit.ToPredictor());
+        Dictionary<ClaimKind, Outcome> outcomes = Shared(world, fit.Total, fit.Groups, fit.RootMeanSquaredErrorRange, error, fit.ToPredictor());
         if (fit.EstimateErrors.GetValueOrDefault("Estimate") is { } ofEstimate)
         {
-            outcomes[Claim.EstimatesError] = Outcome.Of(ofEstimate.RootMeanSquaredError, RootMeanSquare(world, world.Estimates));
+            outcomes[ClaimKind.EstimatesError] = Outcome.Of(ofEstimate.RootMeanSquaredError, RootMeanSquare(world, world.Estimates));
         }
 
         if (fit.ExcessLoss is { UpperBound: var bound })
         {
-            outcomes[Claim.Certificate] = new((error * error / LeastMeanSquare(world)) - 1 <= bound ? 1 : 0, bound);
+            outcomes[ClaimKind.Certificate] = new((error * error / LeastMeanSquare(world)) - 1 <= bound ? 1 : 0, bound);
         }
 
         return outcomes;
     }
 
-    private static Dictionary<Claim, Outcome> OfModel(World world, NonlinearSolution fit)
+    private static Dictionary<ClaimKind, Outcome> OfModel(World world, NonlinearSolution fit)
     {
         Predictor predictor = fit.ToPredictor();
         double error = RootMeanSquare(world, [.. world.Rows.Select(row => predictor.Score(row))]);
         return Shared(world, fit.Total, fit.TotalsBy("Weight"), fit.RootMeanSquaredErrorRange, error, predictor);
     }
 
-    private static Dictionary<Claim, Outcome> Shared(World world, Figure total, IReadOnlyList<GroupTotal> groups, Figure stated, double error, Predictor predictor)
+    private static Dictionary<ClaimKind, Outcome> Shared(World world, Figure total, IReadOnlyList<GroupTotal> groups, Figure stated, double error, Predictor predictor)
     {
         PredictionInterval[] intervals = [.. world.Rows.Take(RowsPredicted).Select(row => predictor.Predict(row))];
         return new()
         {
-            [Claim.Total] = Outcome.Of(total, world.Labels.Sum()),
-            [Claim.Group] = Outcome.Of(groups is [var first, ..] ? first.Total : null, world.Labels.Where((_, i) => world.Groups[i] == 0).Sum()),
-            [Claim.StatedError] = Outcome.Of(stated, error),
-            [Claim.EstimatesError] = null,
-            [Claim.Certificate] = null,
-            [Claim.Intervals] = intervals[0].Lower is null ? null : new(
+            [ClaimKind.Total] = Outcome.Of(total, world.Labels.Sum()),
+            [ClaimKind.Group] = Outcome.Of(groups is [var first, ..] ? first.Total : null, world.Labels.Where((_, i) => world.Groups[i] == 0).Sum()),
+            [ClaimKind.StatedError] = Outcome.Of(stated, error),
+            [ClaimKind.EstimatesError] = null,
+            [ClaimKind.Certificate] = null,
+            [ClaimKind.Intervals] = intervals[0].Lower is null ? null : new(
                 intervals.Zip(world.Labels, (range, label) => range.Lower <= label && label <= range.Upper ? 1.0 : 0).Average(),
                 intervals.Average(range => range.Upper - range.Lower).Value / error),
         };
