@@ -15,9 +15,9 @@ internal sealed class AutomaticKind(FitOptions options) : ExactKind(options)
 
     private const long MostValues = 1 << 21;
 
-    /// <summary>With enough labels for a certificate, least squares has under a third more error than the noise's.</summary>
+    /// <summary>From three labels a coefficient, least squares' typical error is within about a fifth of the noise's.</summary>
     public static bool HasChoice(long labels, Basis pool) =>
-        labels >= RidgeKind.FewestLabels && labels < Certificate.FewestLabels(pool, 0) && labels * pool.Layout.Width <= MostValues;
+        labels >= RidgeKind.FewestLabels && labels < Math.Min(3L * pool.Rank, pool.Count) && labels * pool.Layout.Width <= MostValues;
 
     public override IFit<LeastSquaresSolution> Fit(LabelledDraw labels, FitReview review)
     {

@@ -5,7 +5,7 @@ public enum FitKind
 {
     /// <summary>
     /// <see cref="Exact"/>, but <see cref="Ridge"/> for rows that <see cref="SelectionMethod.Ridge"/> chose. With a warning, it is also
-    /// ridge where Pivotal's or Uniform's labels are too few for a certificate, and least squares has a much larger held-out error.
+    /// ridge where Pivotal's or Uniform's labels are under three times the rank, and least squares has a much larger held-out error.
     /// </summary>
     Automatic = 0,
 
