@@ -16,6 +16,9 @@ internal sealed record Differences(string Rule, long[] Rows)
     // Of the labels' deviation. A price that is worked out and then rounded to cents still follows its rule.
     private const double Rounding = 1e-4;
 
+    /// <summary>Those that break it and were sure to be labelled.</summary>
+    public long[] CertainRows { get; private init; } = [];
+
     public int Count => Rows.Length;
 
     public bool AreFew => Count < Enough;
@@ -36,8 +39,9 @@ internal sealed record Differences(string Rule, long[] Rows)
     /// <summary>Null unless most rows follow the rule. One that was sure to be labelled says nothing of the others.</summary>
     public static Differences? Among(string rule, IEnumerable<(long Position, bool Differs, bool IsCertain)> rows)
     {
-        ILookup<bool, long> drawn = rows.Where(row => !row.IsCertain).ToLookup(row => row.Differs, row => row.Position);
-        return drawn[true].Count() < drawn[false].Count() ? new(rule, [.. drawn[true]]) : null;
+        ILookup<(bool, bool), long> kinds = rows.ToLookup(row => (row.IsCertain, row.Differs), row => row.Position);
+        long[] drawn = [.. kinds[(false, true)]];
+        return drawn.Length < kinds[(false, false)].Count() ? new(rule, drawn) { CertainRows = [.. kinds[(true, true)]] } : null;
     }
 
     /// <param name="labels">How many there are.</param>

@@ -5,7 +5,7 @@ namespace LabelEfficient.ML.Statistics;
 /// <summary>Enough of a fit's rows, in memory, to predict each one's label from the others by a line.</summary>
 internal sealed class HeldLabels
 {
-    private const int MostValues = 1 << 20, MostRows = 1 << 13;
+    private const int MostValues = 1 << 20, FewestRows = 256, MostRows = 1 << 13;
 
     // A row that is set aside keeps this weight, which moves nothing, so that the solver still gives its error and leverage.
     private const double AsideWeight = 1e-9;
@@ -20,7 +20,7 @@ internal sealed class HeldLabels
     // Every row if they are few; otherwise a fair sample, and after it those of the largest residuals.
     private HeldLabels(ILabelledRows source, LinearFit fit, Weighting? weighting, LinearMap? whitener, double? penalty)
     {
-        int width = fit.Basis.Layout.Width, most = Math.Clamp(MostValues / width, RowBlock.CapacityFor(int.MaxValue / 2), MostRows);
+        int width = fit.Basis.Layout.Width, most = Math.Clamp(MostValues / width, FewestRows, MostRows);
         var (random, largest) = (new SplitMix(0), new PriorityQueue<Row, double>());
         source.Scan("Checking the labels", capacity => new double[capacity], FindSizes, (block, sizes) =>
         {
@@ -31,8 +31,9 @@ internal sealed class HeldLabels
                 if (source.FitWeight(block, i) is var weight and > 0 && (isTypical || isLarge))
                 {
                     // Without a draw, a weight says how precise a label is.
-                    var row = new Row(block.First + i, new double[Matrix.Pad(width)], source.Labels(block)[i], weighting is null ? weight : 1)
+                    var row = new Row(block.First + i, new double[Matrix.Pad(width)], source.Labels(block)[i])
                     {
+                        Precision = weighting is null ? weight : 1,
                         IsCertain = weighting?.Of(block.First + i, weight).IsCertain == true,
                     };
                     block.AddRowTo(row.Features, i, 1);
@@ -105,7 +106,8 @@ internal sealed class HeldLabels
         {
             // The variance of a held-out error is that of the label's own noise, and of the line at its row.
             double score = middle + targets[i] - fit.Errors[i], ofLine = ((1 / fit.Freedoms[i]) - 1) / kept[i];
-            return new HeldOut(score, ofLine * weights[i] > 1 / Math.Sqrt(AsideWeight) ? null : (value - score) / Math.Sqrt((1 / weights[i]) + ofLine));
+            bool isAlone = ofLine * weights[i] > 1 / Math.Sqrt(AsideWeight);
+            return new HeldOut(score, isAlone ? null : (value - score) / Math.Sqrt((1 / weights[i]) + ofLine));
         })];
     }
 
@@ -113,8 +115,10 @@ internal sealed class HeldLabels
     /// <param name="Error">Studentized. Null if the row is alone in its direction, so that the others say nothing of it.</param>
     public readonly record struct HeldOut(double Score, double? Error);
 
-    public sealed record Row(long Position, double[] Features, double Label, double Precision)
+    public sealed record Row(long Position, double[] Features, double Label)
     {
+        public double Precision { get; init; }
+
         public bool IsCertain { get; init; }
     }
 }

@@ -14,7 +14,11 @@ internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
     /// <summary>In multiples of the error that nine labels in ten are within: about 4 and 10 standard deviations.</summary>
     public const double Doubtful = 2.5, Wild = 6;
 
-    private const double Within = 0.9, Rare = 0.03, AnotherUnit = 10;
+    /// <summary>The share of the labels from which something is no accident.</summary>
+    public const double Rare = 0.03;
+
+    private const double Within = 0.9, AnotherUnit = 10;
+    private const int MostRounds = 4;
 
     // More zeros than this are more often true than blanks.
     private const double MostStrayZeros = 0.15;
@@ -39,14 +43,18 @@ internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
         bool areManyZeros = apart.All(i => labels[i] == 0) && apart.Length > MostStrayZeros * held.Typical;
         int[] odd = [.. codes, .. areManyZeros ? [] : apart], fair = [.. all[..held.Typical].Except(odd)];
 
-        // Where most labels follow a rule, every other has a large error. Those are findings, and only their own size can tell.
-        double[] byValue = SizesByValue(labels, fair, out double[] scores), sizes = Array.ConvertAll(byValue, size => size / 2);
+        // Where most labels follow a rule, every other has a large error. Those are findings, and only their own size can tell. So it
+        // is for a row that the line says nothing of. With no model to go by, a label must be twice as far out.
+        HashSet<long>? findings = differences is null ? null : [.. differences.Rows, .. differences.CertainRows];
+        double[] byValue = SizesByValue(labels, fair, out double[] scores);
+        double[] sizes = [.. byValue.Select((size, i) => findings?.Contains(held.Rows[i].Position) == false ? 0 : size / 2)];
         int[] aside = [.. odd.Union(all.Where(i => sizes[i] > Doubtful))], judged = [];
-        for (var tried = new List<int[]>(); differences is null && !tried.Exists(aside.SequenceEqual) && tried.Count < Differences.Enough;)
+        for (var tried = new List<int[]>(); differences is null && !tried.Exists(aside.SequenceEqual) && tried.Count < MostRounds;)
         {
             tried.Add(aside);
             HeldLabels.HeldOut[] found = held.Without(aside);
-            judged = fair.Except(aside).Count() < held.Rank + Differences.Enough ? [] : [.. all.Where(i => found[i].Error is not null)];
+            bool areEnough = fair.Except(aside).Count() >= held.Rank + Differences.Enough;
+            judged = Array.FindAll(all, i => areEnough && found[i].Error is not null);
             double usual = Usual(judged.Intersect(fair).Select(i => found[i].Error!.Value), labels);
             Array.ForEach(judged, i => (scores[i], sizes[i]) = (found[i].Score, Math.Abs(found[i].Error!.Value) / usual));
             aside = [.. odd.Union(all.Where(i => sizes[i] > Doubtful))];
@@ -77,13 +85,14 @@ internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
         return Beyond(Wild, Array.ConvertAll(errors, error => error / usual), labels, scores, [.. Enumerable.Range(0, labels.Length)]);
     }
 
-    /// <summary>The same with no model but the median: the codes, and the values past a limit.</summary>
+    /// <summary>The same with no model but the median: the codes, and the values past a limit. A long tail is never wild.</summary>
     public static IEnumerable<int> FarByValue(double[] values, double limit)
     {
         int[] all = [.. Enumerable.Range(0, values.Length)];
         Func<double, bool> isCode = CodeAmong(values);
         double[] sizes = SizesByValue(values, Array.FindAll(all, i => !isCode(values[i])), out double[] scores);
-        return all.Where(i => isCode(values[i])).Union(limit < Wild ? all.Where(i => sizes[i] > limit) : Beyond(limit, sizes, values, scores, all));
+        IEnumerable<int> far = limit < Wild ? all.Where(i => sizes[i] > limit) : Beyond(limit, sizes, values, scores, all);
+        return far.Union(all.Where(i => isCode(values[i])));
     }
 
     public static bool IsNines(double label) =>
@@ -123,7 +132,7 @@ internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
     {
         double[] plain = [.. labels.Where(label => !IsNines(label)).DefaultIfEmpty(double.NaN)];
         (double lowest, double highest) = (plain.Min(), plain.Max());
-        return label => IsNines(label) && Math.Max(lowest - label, label - highest) > Math.Abs(label) / Doubtful;
+        return label => IsNines(label) && Math.Max(lowest - label, label - highest) > Math.Abs(label) / 4;
     }
 
     /// <summary>
