@@ -6,8 +6,7 @@ internal sealed class TwoWords
     private static readonly StringComparer Comparer = StringComparer.OrdinalIgnoreCase;
 
     private static readonly HashSet<string> Yes = new(
-        ["yes", "y", "t", "pass", "passed", "ok", "correct", "right", "good", "valid", "approved", "accepted", "positive", "ja", "oui", "sí"],
-        Comparer);
+        ["yes", "y", "t", "pass", "passed", "ok", "correct", "right", "good", "valid", "approved", "positive", "ja", "oui"], Comparer);
 
     private static readonly HashSet<string> No = new(
         ["no", "n", "f", "fail", "failed", "incorrect", "wrong", "bad", "invalid", "rejected", "negative", "nein", "non"], Comparer);

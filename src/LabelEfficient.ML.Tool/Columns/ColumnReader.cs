@@ -103,8 +103,11 @@ internal sealed class ColumnReader
         return spelt == Column.BlankCategory || _rules.IsOwnMark(cell) ? "" : spelt;
     }
 
-    private static ColumnReader ForNumbers(FileProfile profile, string name, ColumnProfile cells, string rule) =>
-        new(profile.File, new Column(name, ColumnKind.Number), cells.Index, profile.Spellings.Of(cells, KindOfNumber(cells), $"{rule} {Remedy}"));
+    private static ColumnReader ForNumbers(FileProfile profile, string name, ColumnProfile cells, string rule)
+    {
+        Spelling spelling = profile.Spellings.Of(cells, KindOfNumber(cells), $"{rule} {Remedy}");
+        return new ColumnReader(profile.File, new Column(name, ColumnKind.Number), cells.Index, spelling);
+    }
 
     private static ColumnReader? ForWords(FileProfile profile, string name, ColumnProfile cells)
     {

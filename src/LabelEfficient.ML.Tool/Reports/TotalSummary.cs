@@ -30,7 +30,8 @@ internal sealed class TotalSummary(SheetTotals totals, string? groupColumn, Marg
         }
     }
 
-    private TwoWords? Words => _labels.Source.Sheets.Sheets.Select(sheet => sheet.Words).OfType<TwoWords>().MaxBy(words => words.One is not null);
+    private TwoWords? Words =>
+        _labels.Source.Sheets.Sheets.Select(sheet => sheet.Words).OfType<TwoWords>().MaxBy(words => words.One is not null);
 
     private bool IsShare => _areFlags && (_labels.Labels.ContainsValue(1) || Words is not null);
 

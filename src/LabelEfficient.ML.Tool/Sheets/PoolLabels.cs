@@ -25,7 +25,8 @@ internal sealed class PoolLabels
 
         bool areFlags = _labels.Values.All(known => known.Text is "0" or "1");
         bool areTwoWords = TwoWords.Among([.. _labels.Values.Select(known => known.Text), .. _unreadable.Values]) is not null;
-        foreach ((long row, string word) in _unreadable.Where(cell => areFlags && (areTwoWords || TwoWords.Known(cell.Value) is not null)).ToArray())
+        bool IsAnswer(string cell) => areFlags && (areTwoWords || TwoWords.Known(cell) is not null);
+        foreach ((long row, string word) in _unreadable.Where(cell => IsAnswer(cell.Value)).ToArray())
         {
             AreWords = _unreadable.Remove(row);
             _labels.Add(row, (word, Quantity.Nothing));

@@ -27,7 +27,8 @@ internal sealed record RoundRequest(int? Labels, double? Excess, SelectionMethod
         bool isBySize = pool.Choices.Size is not null;
         SelectionMethod method = isBySize ? SelectionMethod.Pivotal : MethodFor(pool, options, work);
         pool = method == SelectionMethod.Ridge ? CommonScale.Apply(pool, work) : pool;
-        options = options with { Method = method, LabelledRows = [.. carried.Keys], SizeColumnName = isBySize ? Pool.SizeColumnName : null };
+        options = options with { Method = method, LabelledRows = [.. carried.Keys] };
+        options = isBySize ? options with { SizeColumnName = Pool.SizeColumnName } : options;
         RowSelection selection = new MLContext().Data.SelectRowsToLabel(pool.Features(), options);
         bool weightsFollowFromRows = method == SelectionMethod.Pivotal && carried.Count == 0 && !isBySize;
         var record = Sidecar.Of(pool, selection, method, weightsFollowFromRows);

@@ -69,8 +69,8 @@ internal sealed record NumberColumn(DataViewSchema.Column Column, string Role)
         return () => single();
     }
 
-    private static bool Suits(DataViewType type, string role) =>
-        type == NumberDataViewType.Single || type == NumberDataViewType.Double || (type is BooleanDataViewType && role is Label or Estimate);
+    private static bool Suits(DataViewType type, string role) => type == NumberDataViewType.Single || type == NumberDataViewType.Double
+        || (type is BooleanDataViewType && role is Label or Estimate);
 
     private static InvalidOperationException Infinite(string what, long row) =>
         new(Invariant($"{what} of row {row} (counting from 0) is infinite. Correct it, or set it to NaN to mark it as missing."));

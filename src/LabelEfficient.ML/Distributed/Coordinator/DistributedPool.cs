@@ -55,7 +55,7 @@ public sealed class DistributedPool : IAsyncDisposable
     }
 
     /// <summary>Fits least squares on every label, in one pass. No row leaves its shard, so none is named as a suspect.</summary>
-    /// <param name="labelColumnName">A Single or Double column of every shard. NaN marks a missing label.</param>
+    /// <param name="labelColumnName">A Single, Double or Boolean column of every shard. NaN marks a missing label.</param>
     /// <param name="exampleWeightColumnName">A column of weights that say how precise each label is; if unset, 1 throughout.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², against the sum of squared errors.</param>
     /// <param name="options">The features, progress and cancellation.</param>

@@ -70,7 +70,7 @@ public sealed class DistributedSelection
     }
 
     /// <summary>Fits least squares on the chosen rows, whose labels are read where they lie. No other row's is read.</summary>
-    /// <param name="labelColumnName">A Single or Double column of every shard. NaN marks a missing label.</param>
+    /// <param name="labelColumnName">A Single, Double or Boolean column of every shard. NaN marks a missing label.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
@@ -81,7 +81,7 @@ public sealed class DistributedSelection
         SolveAsync(labelColumnName, FitOptions.Plain(l2Regularization, cancellationToken));
 
     /// <summary>Fits on the chosen rows, whose labels are read where they lie. No other row's is read.</summary>
-    /// <param name="labelColumnName">A Single or Double column of every shard. NaN marks a missing label.</param>
+    /// <param name="labelColumnName">A Single, Double or Boolean column of every shard. NaN marks a missing label.</param>
     /// <param name="options">As on one machine, apart from <see cref="FitOptions.GuessTrainer"/>, which is refused.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
     /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>

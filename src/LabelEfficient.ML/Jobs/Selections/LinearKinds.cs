@@ -25,7 +25,8 @@ internal static class LinearKinds
         }
 
         // The other methods are there for what is proven or conjectured of their least-squares fit.
-        bool mayChoose = options is { Kind: FitKind.Automatic, L2Regularization: 0 } && method is SelectionMethod.Pivotal or SelectionMethod.Uniform;
+        bool mayChoose = options is { Kind: FitKind.Automatic, L2Regularization: 0 }
+            && method is SelectionMethod.Pivotal or SelectionMethod.Uniform;
         return isRidge ? new RidgeKind(options) : mayChoose ? new AutomaticKind(options) : new ExactKind(options);
     }
 }

@@ -14,7 +14,7 @@ public sealed partial class RowSelection
     internal bool MayHaveModel { get; private set; }
 
     /// <summary>Fits least squares on the chosen rows, reading each one's label from the pool once.</summary>
-    /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
+    /// <param name="labelColumnName">A Single, Double or Boolean column of the pool. NaN marks a missing label.</param>
     /// <param name="l2Regularization">λ in the ridge penalty λ‖w‖², on the scale of the whole pool's squared error.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
@@ -24,7 +24,7 @@ public sealed partial class RowSelection
         Solve(labelColumnName, FitOptions.Plain(l2Regularization, cancellationToken));
 
     /// <summary>Fits on the chosen rows, reading each one's label from the pool once.</summary>
-    /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
+    /// <param name="labelColumnName">A Single, Double or Boolean column of the pool. NaN marks a missing label.</param>
     /// <param name="options">The penalty, any assistance, and what to do about rows that no label covers.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
     /// <exception cref="UndeterminedFitException">Too many labels are missing.</exception>
@@ -53,7 +53,7 @@ public sealed partial class RowSelection
         Solve(options.KindFor(State.Options.Method), labels, options.CancellationToken);
 
     /// <summary>Fits the nonlinear model on the chosen rows, reading each one's label from the pool once.</summary>
-    /// <param name="labelColumnName">A Single or Double column of the pool. NaN marks a missing label.</param>
+    /// <param name="labelColumnName">A Single, Double or Boolean column of the pool. NaN marks a missing label.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
     /// <exception cref="ArgumentException">The column is missing or of the wrong type.</exception>
     /// <exception cref="UndeterminedFitException">Fewer than three of the chosen rows have labels.</exception>
@@ -94,7 +94,7 @@ public sealed partial class RowSelection
     /// <summary>Turns labels that came back under your own key, in any order, into labels by row number.</summary>
     /// <param name="labels">A table with the key and label columns. Every key must belong to a chosen row.</param>
     /// <param name="keyColumnName">A text or whole-number column that the pool has too, unique among the chosen rows.</param>
-    /// <param name="labelColumnName">A Single or Double column. A text loader reads a blank as 0 unless MissingRealsAsNaNs is set.</param>
+    /// <param name="labelColumnName">Numbers or Booleans. A text loader reads a blank as 0 unless MissingRealsAsNaNs is set.</param>
     /// <exception cref="ArgumentException">A column is missing or of the wrong type, or the options do not go together.</exception>
     /// <exception cref="InvalidOperationException">A key is repeated, or belongs to no chosen row.</exception>
     public IReadOnlyDictionary<long, double> JoinLabels(IDataView labels, string keyColumnName, string labelColumnName = "Label")

@@ -32,7 +32,8 @@ internal static class SizeDraw
         SizeDesign design = held.Sizes?.Design ?? SizeDesign.For(sizes / known, pool.Count, Math.Max(1, wanted));
         var pass = new PriorityPass(design, (ulong)options.Seed!.Value, wanted + 1, held.Rows) { ColumnNames = [name] };
         ILookup<bool, (long Row, double Amount)> found = run(pass)
-            .SelectMany(part => part.ReadList(() => (Row: part.ReadInt64(), Amount: part.ReadDouble()))).ToLookup(one => pass.Holds(one.Row));
+            .SelectMany(part => part.ReadList(() => (Row: part.ReadInt64(), Amount: part.ReadDouble())))
+            .ToLookup(one => pass.Holds(one.Row));
         if (held.Sizes is { } then && !found[true].Select(one => one.Amount).SequenceEqual(then.Amounts))
         {
             throw new PoolChangedException($"The sizes in '{name}' have changed since the rows were chosen. Give them as they were; "
@@ -78,7 +79,12 @@ internal static class SizeDraw
         {
             (long known, double sizes, double total) = (0, 0, 0);
             Visit(part, offset, (_, amount) =>
-                (known, sizes, total) = double.IsNaN(amount) ? (known, sizes, total) : (known + 1, sizes + Math.Abs(amount), total + amount));
+            {
+                if (!double.IsNaN(amount))
+                {
+                    (known, sizes, total) = (known + 1, sizes + Math.Abs(amount), total + amount);
+                }
+            });
             result.Write(known);
             result.Write(sizes);
             result.Write(total);

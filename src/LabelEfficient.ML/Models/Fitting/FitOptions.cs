@@ -37,7 +37,7 @@ public sealed record FitOptions
     public IEstimator<ITransformer>? GuessTrainer { get; init; }
 
     /// <summary>
-    /// Single or Double columns that estimate the label for the whole pool, such as an old model's scores. They correct
+    /// Single, Double or Boolean columns that estimate the label for the whole pool, such as an old model's scores. They correct
     /// the fit as the guess does, and the model does not need them to score. NaN is a blank.
     /// </summary>
     public IReadOnlyList<string> EstimateColumnNames

@@ -80,7 +80,7 @@ internal sealed class ExactFit(Solver solver, FitReview review, Weighting? weigh
             .Select(i => (solver.Rows.Labels(block)[i], weighting!.Of(block.First + i, solver.Rows.FitWeight(block, i))))));
         var totaller = new Totaller([.. rows.Select(row => row.Label)], [.. rows.Select(row => row.Row)], known);
         bool isKnown = SpeaksForPool && totaller.HasEnoughFor(weighting!.Scale * solver.Fit.Labels.Weight);
-        review.Warn(FitWarningKind.AssumedRange, isKnown ? totaller.Assumption : null);
+        review.Assume(isKnown ? totaller.Assumption : null);
         return isKnown ? totaller.ByWeights(poolRows: null) : null;
     }
 

@@ -23,14 +23,16 @@ internal static class LabelTaming
         // They are all replaced before the recipe is tuned, so that it meets no wild label.
         double[] sorted = [.. ordinary.Select(row => set.Labels[row]).Order()];
         double Usual(double score) => Math.Clamp(score, sorted[0], sorted[^1]);
-        Array.ForEach(doubted, row => set.Targets[row] = Usual(byLine.Doubted.GetValueOrDefault(set.Slots[row], sorted[sorted.Length / 2])));
+        double ByLine(int row) => byLine.Doubted.GetValueOrDefault(set.Slots[row], sorted[sorted.Length / 2]);
+        Array.ForEach(doubted, row => set.Targets[row] = Usual(ByLine(row)));
         var (recipe, space) = (new Recipe(set, [.. all.Take(Recipe.ForATrial.RowsTogether)], Recipe.ForATrial, cores), new Workspace());
-        foreach (int[] some in doubted.Chunk(Recipe.MostRowsTuned / 32))
+        foreach (int[] some in doubted.Chunk((int)(Suspects.Rare * Recipe.MostRowsTuned)))
         {
             int[] rows = [.. some, .. ordinary.Take(Recipe.MostRowsTuned - some.Length)];
             double[] labels = Array.ConvertAll(rows, row => set.Labels[row]);
             double[][] heldOut = recipe.Fit(rows, rows.Length, space, cores).HeldOut;
-            int best = Enumerable.Range(0, heldOut[0].Length).MinBy(k => labels.Select((label, i) => Math.Abs(label - heldOut[i][k])).Sum());
+            double Loss(int member) => labels.Select((label, i) => Math.Abs(label - heldOut[i][member])).Skip(some.Length).Sum();
+            int best = Enumerable.Range(0, heldOut[0].Length).MinBy(Loss);
 
             // A doubted label has the benefit of whichever member comes nearest.
             double Score(double[] members, int i) => i < some.Length ? members.MinBy(one => Math.Abs(one - labels[i])) : members[best];

@@ -91,20 +91,21 @@ internal sealed class NonlinearKind(IProgress<PassProgress>? progress, string? n
             isKnown = isKnown && review.CheckLabelsVary(areAllSame: set.Labels.Min() == set.Labels.Max(), set.Count, labels.Basis.Count)
                 && blanksAreByChance;
             review.Warn(FitWarningKind.UnseenCategories, isKnown ? UnseenCategories.Describe(set) : null);
-            DrawTotals? totals = blanksAreByChance ? DrawTotals.Of(labels, Sums(scores), review, new(Suspects.Differences)) : null;
+            LabelFacts known = new(Suspects.Differences);
+            DrawTotals? totals = blanksAreByChance ? DrawTotals.Of(labels, Sums(scores), review, known) : null;
             var scorer = new NonlinearScorer(training.Model, isKnown ? NoiseModel.Fit(training.Model, set, scores, labels.Cores) : null);
 
             // The error is for rows like the pool's, so even a labelled row's own is in doubt.
             Weighting weighting = labels.Weighting;
             Standing[] rows = [.. training.Judged.Select(i => weighting.Of(set.Slots[i], set.Weights[i]) with { Others = set.Weights[i] })];
-            ErrorFigures FiguresOf(double[] predicted) => ErrorFigures.Of(ErrorsOf(Judged(predicted)), truth, rows, new(Suspects.Differences));
+            ErrorFigures FiguresOf(double[] predicted) => ErrorFigures.Of(ErrorsOf(Judged(predicted)), truth, rows, known);
 
             // The folds tune on fewer labels than the model does, and so overstate its error. Its own tuning understates it.
             return new NonlinearSolution(scorer, set, labels, review)
             {
                 HeldOutScores = set.Positions.Zip(scores).ToDictionary().AsReadOnly(),
                 Error = isKnown ? FiguresOf(scores).AtBest(FiguresOf(training.FlatteredScores())) : null,
-                LineError = isKnown ? ErrorFigures.Of(training.ErrorsOfLine(), truth, rows, new(Suspects.Differences)) : null,
+                LineError = isKnown ? ErrorFigures.Of(training.ErrorsOfLine(), truth, rows, known) : null,
                 Totals = totals is null ? null : new(totals, labels.Pool),
                 HalfError = isKnown ? Math.Sqrt(ErrorFigures.MeanSquare(ErrorsOf(training.ScoresFromHalf()), weights)) : null,
             };

@@ -17,7 +17,7 @@ namespace LabelEfficient.ML;
 public sealed class NonlinearSolution : ITabular
 {
     private readonly string _featureColumnName;
-    private readonly Predictor _scores;
+    private readonly RowLayout _layout;
     private readonly Lazy<Predictor> _predictor;
     private readonly ColumnEffects _effects;
     private readonly double[] _shift;
@@ -28,10 +28,9 @@ public sealed class NonlinearSolution : ITabular
         (RowLayout layout, double[] shift) = (labels.Basis.Layout, labels.Basis.Shift);
         (_featureColumnName, LabelsUsed, LabelsMissing) = (review.Features.Name, set.Count, labels.Missing);
         HeldOutRows held = new HeldOutRows(layout.Width, set.Count).Of(set.Rows, set.Weights);
-        _scores = new Predictor(layout, shift, scorer with { Noise = null }, null, null);
         var typical = TypicalRows.Of(TypicalRows.Stored, set.Rows, set.Weights);
         _predictor = new(() => new Predictor(layout, shift, scorer, Outline.Of(held), typical));
-        (_effects, _shift, _texts) = (new ColumnEffects(set, scorer.Blend), shift, set.Texts[0].Length);
+        (_effects, _layout, _shift, _texts) = (new ColumnEffects(set, scorer.Blend), layout, shift, set.Texts[0].Length);
         (Warnings, WarningDetails, SuspectRows) = review.Close();
     }
 
@@ -152,7 +151,7 @@ public sealed class NonlinearSolution : ITabular
 
     private ColumnEffect Effect(IReadOnlyList<int> slots, int[] texts)
     {
-        int[] columns = _scores.Layout.ColumnsOf(slots, nameof(slots));
+        int[] columns = _layout.ColumnsOf(slots, nameof(slots));
         return columns.Length > 0
             ? new ColumnEffect(Math.Sqrt(_effects.VarianceOf(columns, texts)), () => _effects.Curve(columns, texts, _shift))
             : throw new ArgumentOutOfRangeException(nameof(slots), "Give one slot or more.");

@@ -76,6 +76,10 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
                 + "Correct any typo; set a code such as -999, or a blank that was read as 0, to NaN (MissingRealsAsNaNs in TextLoader).",
         rows: rows);
 
+    /// <summary>An estimate that is the label has a warning of its own, which says what the ranges assume.</summary>
+    public void Assume(string? assumption) =>
+        Warn(FitWarningKind.AssumedRange, _warnings.Exists(warning => warning.Kind == FitWarningKind.EstimateIsLabel) ? null : assumption);
+
     public void NoteManyZeros(double? share) => Warn(FitWarningKind.ManyZeros, share is null ? null : Invariant(
         $"{share:0%} of the labels are 0, on rows that look like the others. They are taken to be true. If they are blanks that were "
         + $"saved or read as 0, mark them as missing."));

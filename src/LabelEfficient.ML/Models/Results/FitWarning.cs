@@ -9,7 +9,7 @@ public enum FitWarningKind
     /// <summary>Some chosen rows have no label.</summary>
     MissingLabels = 1,
 
-    /// <summary>The missing labels go with the feature named, or with the rows' order if none is. There is no certificate.</summary>
+    /// <summary>The missing labels go with the feature named, or with the rows' order if none is. No figure is given.</summary>
     BlanksNotByChance = 2,
 
     /// <summary>The rows named have labels that are wildly out.</summary>

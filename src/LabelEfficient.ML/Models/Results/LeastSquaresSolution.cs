@@ -85,12 +85,12 @@ public sealed class LeastSquaresSolution : ITabular
     /// </summary>
     public ExcessLoss? ExcessLoss { get; }
 
-    /// <summary>Why <see cref="ExcessLoss"/> is null, and with it <see cref="Mean"/> and <see cref="Total"/>. Null if it is not.</summary>
+    /// <summary>Why <see cref="ExcessLoss"/> is null, and <see cref="Mean"/> if that is too. Null if it is not.</summary>
     public string? WhyNoCertificate { get; }
 
     /// <summary>
-    /// The label's mean over the whole pool, with a 95% range. For a label that is 0 or 1, it is the share of ones. It is null where
-    /// the certificate is, except after <see cref="FitWarningKind.FewDifferences"/>: rare events still have a share.
+    /// The label's mean over the whole pool, with a 95% range. For a label that is 0 or 1, it is the share of ones. It needs no
+    /// certificate, only three labels or more that were drawn by known chances, and blanks that are missing by chance.
     /// </summary>
     public Figure? Mean => Totals?.Mean;
 
@@ -108,13 +108,14 @@ public sealed class LeastSquaresSolution : ITabular
 
     /// <summary>
     /// The error of each of <see cref="FitOptions.EstimateColumnNames"/>, over the rows that have it, so that the chosen rows serve
-    /// as a test set for any model. One is absent when <see cref="Mean"/> is, or when it is wrong on fewer than ten labels.
+    /// as a test set. One is absent when <see cref="Mean"/> is, when fewer than ten labels have it, or when it is the label.
     /// </summary>
     public IReadOnlyDictionary<string, ModelError> EstimateErrors { get; }
 
     /// <summary>
     /// The model's typical error over the whole pool, in the label's units. Rows that were not bought count at the
-    /// leave-one-out errors of those that were. Null when the labels are too few to say, and from Kaczmarz.
+    /// leave-one-out errors of those that were. Null when the labels are too few to say, or are not missing by
+    /// chance, and from Kaczmarz.
     /// </summary>
     public double? RootMeanSquaredError { get; }
 

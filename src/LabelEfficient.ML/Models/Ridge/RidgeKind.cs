@@ -41,7 +41,8 @@ internal sealed class RidgeKind(FitOptions options) : IFitKind<LeastSquaresSolut
         var zero = new double[result.Coefficients.Length];
         var line = LinearFit.Create(labels.Basis, result.Coefficients, zero, ResidualSums.Of(sample.Labelled, zero), result.Loss);
         WarnOfScales(labels.Basis, review);
-        var sums = HeldOutSums.OfLine(labels, leftOut, line, [.. result.Errors.Zip(result.Freedoms, (error, kept) => (error * kept, error))]);
+        IEnumerable<double> residuals = result.Errors.Zip(result.Freedoms, (error, freedom) => error * freedom);
+        var sums = HeldOutSums.OfLine(labels, leftOut, line, [.. residuals.Zip(result.Errors)]);
         return new RidgeFit(labels, sample, line, result, review)
         {
             Totals = known => DrawTotals.Of(labels, sums, review, known)?.All(labels.Pool, GroupColumnName, review),

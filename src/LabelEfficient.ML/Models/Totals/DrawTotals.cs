@@ -38,7 +38,7 @@ internal sealed class DrawTotals
             return null;
         }
 
-        review.Warn(FitWarningKind.AssumedRange, totaller.Assumption);
+        review.Assume(totaller.Assumption);
 
         // Without an intercept the pool's basis does not have the sums of its features, and the labels' weighted mean serves.
         PoolSums? ofWhole = !basis.Layout.HasIntercept && sums.Whole is null ? null

@@ -16,7 +16,7 @@ namespace LabelEfficient.ML;
 /// <item><term>Task</term><description>Regression</description></item>
 /// <item><term>Needs normalizing or caching</term><description>No</description></item>
 /// <item><term>Features</term><description>A fixed-size vector of up to 4,096 Singles; Solve also takes Double</description></item>
-/// <item><term>Label</term><description>Single or Double; NaN is missing</description></item>
+/// <item><term>Label</term><description>Single, Double or Boolean; NaN is missing</description></item>
 /// <item><term>Loading a saved model</term><description>Needs this package</description></item>
 /// <item><term>Exportable to ONNX</term><description>No</description></item>
 /// </list>
