@@ -45,9 +45,13 @@ public class DistributedFixtureTests
     [InlineData("estimate-pass")]
     [InlineData("guess-pass")]
     [InlineData("group-pass")]
-    public void A_request_of_the_second_version_opens_and_reads_no_label(string kind)
+    [InlineData("pool-pass", 3)]
+    [InlineData("score-pass", 3)]
+    [InlineData("size-pass", 3)]
+    [InlineData("priority-pass", 3)]
+    public void A_request_of_a_later_version_opens_and_reads_no_label(string kind, int version = 2)
     {
-        byte[] stored = Stored.Bytes($"request-{kind}.v2.bin");
+        byte[] stored = Stored.Bytes($"request-{kind}.v{version}.bin");
         ShardRequest request = ShardRequest.Load(new MemoryStream(stored));
         Saved(request.Save).ToArray().Should().Equal(stored);
 

@@ -89,6 +89,22 @@ public class FixtureTests
     }
 
     [Fact]
+    public async Task A_selection_and_a_run_by_size_open_and_go_on_by_size()
+    {
+        var selection = Stored.Open<RowSelection>("selection-size.v3.bin");
+        (selection.RowIndices.Count, selection.NewRowIndices.Count).Should().Be((50, 20));
+        Audits.Holds(selection.Solve("Label").Total, Stored.Labels.Sum()).Should().BeTrue();
+        RowSelection larger = selection.Extend(LabelBudget.Rows(80));
+        larger.RowIndices.Should().HaveCount(80).And.Contain([.. selection.RowIndices, 6]);
+
+        var run = Stored.Open<LabellingRun>("run-size.v4.bin");
+        run.Labels.Should().HaveCount(20).And.OnlyContain(label => label.Value == Stored.Labels[label.Key]);
+        await run.RunAsync((rows, _) => Task.FromResult<IReadOnlyList<double>>(Stored.Labels.At(rows)));
+        run.Selection.ToString().Should().Contain("By the size of Estimate");
+        run.Labels.Should().HaveCount(50);
+    }
+
+    [Fact]
     public void The_summary_gives_the_pools_probabilities()
     {
         var summary = Stored.Open<PoolSummary>("summary.v1.bin");

@@ -9,6 +9,11 @@ internal static class Stored
 
     public static TestView Pool => new(Rows, Labels);
 
+    /// <summary>With a zero, a blank and a credit note.</summary>
+    public static double[] Sizes { get; } = [.. Rows.Select((_, i) => i == 5 ? double.NaN : i == 6 ? -9000 : i * 29 % 83 * (i % 11))];
+
+    public static TestView PoolWithSizes => new(Rows, Labels) { Estimates = Sizes };
+
     public static Dictionary<string, Func<Stream, object>> Openers { get; } = new()
     {
         ["selection.v1.bin"] = stream => Ml.Data.LoadRowSelection(Pool, stream),
@@ -18,6 +23,8 @@ internal static class Stored
         ["selection-guaranteed.v2.bin"] = stream => Ml.Data.LoadRowSelection(Pool, stream),
         ["run.v2.bin"] = stream => Ml.Data.LoadLabellingRun(Pool, stream),
         ["run.v3.bin"] = stream => Ml.Data.LoadLabellingRun(Pool, stream),
+        ["selection-size.v3.bin"] = stream => Ml.Data.LoadRowSelection(PoolWithSizes, stream),
+        ["run-size.v4.bin"] = stream => Ml.Data.LoadLabellingRun(PoolWithSizes, stream),
         ["summary.v1.bin"] = PoolSummary.Load,
         ["sharded-round1.v1.bin"] = ShardedSelection.Load,
         ["sharded-round2.v1.bin"] = ShardedSelection.Load,
