@@ -9,10 +9,11 @@ var ml = new MLContext(seed: 1);
 IDataView invoices = ml.Data.LoadFromEnumerable(ledger.Invoices);
 IDataView pool = ml.Transforms.Concatenate("Features", nameof(Invoice.Billed)).Fit(invoices).Transform(invoices);
 
-// Check invoices in rounds, until the total is known well enough. A margin is for one row, so divide by their number.
+// A large invoice can be overpaid by more, so choose by size. Check in rounds, until the total is known well enough.
+// A margin is for one row, so divide by their number.
 LabellingRun run = ml.Data.CreateLabellingRun(pool, new LabellingOptions
 {
-    Selection = new() { Budget = LabelBudget.Rows(5000) },
+    Selection = new() { Budget = LabelBudget.Rows(5000), SizeColumnName = nameof(Invoice.Billed) },
     TargetMargin = MarginOnTotal / ledger.Invoices.Count,
     Fit = new() { GroupColumnName = nameof(Invoice.Region) },
 });

@@ -8,9 +8,9 @@ public sealed class CommandLineTests : ToolTest
     // Scripts depend on these. A line may gain options, and must never lose one. A ! marks those that are required.
     [Theory]
     [InlineData("plan", "pool", "--label --labels --excess --ignore --categorical --text --features --estimate --method --spool-folder --no-spool")]
-    [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical --text --features --estimate --method --sheet --sidecar --carry --spool-folder --no-spool")]
+    [InlineData("select", "pool", "--label! --labels --excess --output! --extend --seed --ignore --categorical --text --features --estimate --method --size --sheet --sidecar --carry --spool-folder --no-spool")]
     [InlineData("fit", "pool", "--label! --sheet! --output --excess --ignore --categorical --text --features --estimate --assist --nonlinear --reread --ridge --exact --sidecar --report --spool-folder --no-spool")]
-    [InlineData("total", "pool", "--label! --sheet! --by --assist --margin --ignore --categorical --text --features --estimate --sidecar --spool-folder --no-spool")]
+    [InlineData("total", "pool", "--label! --sheet! --by --assist --nonlinear --margin --ignore --categorical --text --features --estimate --sidecar --spool-folder --no-spool")]
     [InlineData("predict", "model rows", "--output! --intervals --flag-unusual")]
     [InlineData("evaluate", "pool", "--label! --report --excess --repetitions --seed --ignore --categorical --text --features --estimate --assist --nonlinear --spool-folder --no-spool")]
     public void A_command_keeps_its_arguments_and_options(string name, string arguments, string options)

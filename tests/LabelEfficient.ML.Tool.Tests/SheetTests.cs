@@ -150,7 +150,7 @@ public sealed class SheetTests : ToolTest
     }
 
     [Theory]
-    [InlineData("\"version\": 4", "\"version\": 5", "Update labeleff")]
+    [InlineData("\"version\": 4", "\"version\": 6", "Update labeleff")]
     [InlineData("\"version\": 4,", "", "damaged")]
     [InlineData("\"columns\"", "\"colums\"", "damaged")]
     [InlineData("\"ignore\": []", "\"ignore\": null", "damaged")]

@@ -46,13 +46,17 @@ public sealed class TotalTests : ToolTest
     [Fact]
     public void A_margin_leads_to_the_round_that_meets_it_and_too_few_labels_to_one_that_gives_a_range()
     {
-        Save("pool.csv", Invoices);
-        Run("select ~pool.csv --label price --labels 12 --seed 1 --output ~sheet.csv").Succeeded();
+        Save("pool.csv", Invoices.Only("id", "price"));
+        Run("select ~pool.csv --label price --labels 2 --seed 1 --output ~sheet.csv").Succeeded();
         Outcome few = Run(Total).Succeeded();
         few.Output.Should().Contain("no total of 'price' with a range, because there are too few labels");
         Run($"{Total} --json").Json["mean"].Should().BeNull();
-
         Follow(few).Succeeded();
+        Run($"{Total} --json").Json["mean"].Should().NotBeNull();
+
+        Save("pool.csv", Invoices);
+        File.Delete(PathOf("sheet.csv"));
+        Run("select ~pool.csv --label price --labels 30 --seed 1 --output ~sheet.csv").Succeeded();
         Follow(Run($"{Total} --margin 1").Succeeded()).Succeeded();
         Width(Run($"{Total} --json").Json["mean"]).Should().BeInRange(1, 3);
         Run($"{Total} --margin -1").ExitCode.Should().Be(2);
