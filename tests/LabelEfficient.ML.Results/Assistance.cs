@@ -17,22 +17,17 @@ internal static class Assistance
             Plain: new Measurements(pool).Certificate(pool.UsualBudget, Seeds),
             Assisted: new Measurements(pool) { Fit = Assisted }.Certificate(pool.UsualBudget, Seeds)));
         var ratios = quality.ToDictionary(pool => pool.Key, pool => pool.Value.Assisted.MeanExcess / pool.Value.Plain.MeanExcess);
-        string table = PoolTable.Of(["Labels", "Plain excess", "Assisted ÷ plain", "The bound holds: plain", "assisted", "Intervals cover: assisted"], quality, (pool, fits) =>
-        [
-            $"{pool.UsualBudget:N0}", $"{fits.Plain.MeanExcess:0.00%}", $"{ratios[pool.Name]:0.00}",
-            $"{fits.Plain.BoundHolds:0.0%}", $"{fits.Assisted.BoundHolds:0.0%}", $"{fits.Assisted.Coverage:0%}",
-        ]);
+        string Holds(Func<(CertificateQuality Plain, CertificateQuality Assisted), double> share) => PoolTable.MedianAndRange(quality.Values.Select(share), "0%");
         double[] hostile = [.. PoolTable.Measure("Hostile", OnHostileLabels, PublicPool.DesignNames).Values.SelectMany(three => three)];
         double Mean(IEnumerable<string> names) => names.Select(name => ratios[name]).GeometricMean();
         return $"""
             ## What does the assisted fit save?
 
-            {Seeds} draws of `Pivotal` at min(40d, n/3, 1,200) labels, each fitted both ways.
+            {Seeds} draws of `Pivotal` at min(40d, n/3, 1,200) labels, each fitted both ways. As a geometric mean, assistance leaves **{Mean(PublicPool.Names):0.00}** of the
+            excess ({ratios.Values.Min():0.00} to {ratios.Values.Max():0.00}). That is {Mean(PublicPool.TuningNames):0.00} on the ten pools that its settings were chosen on, and {Mean(PublicPool.Names.Except(PublicPool.TuningNames)):0.00} on the others.
+            On the median pool its bound holds in {Holds(fits => fits.Assisted.BoundHolds)} of draws, and the plain one in {Holds(fits => fits.Plain.BoundHolds)}.
 
-            {table}
-
-            The geometric mean of the ratios is **{Mean(PublicPool.Names):0.00}**: {Mean(PublicPool.TuningNames):0.00} on the odd rows of the table, on which the settings were
-            chosen, and {Mean(PublicPool.Names.Except(PublicPool.TuningNames)):0.00} on the even rows. Near 1, what the line misses is noise, and nothing helps. On the
+            Where the line misses only noise, nothing helps. On the
             [hostile labels](baselines.md#targets-on-hostile-labels) the ratio is {PoolTable.MedianAndRange(hostile, "0.00")}, over {HostileDraws} draws each.
             """;
     }

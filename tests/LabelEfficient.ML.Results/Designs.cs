@@ -22,18 +22,15 @@ internal static class Designs
                 Excess: new MLContext().Regression.LearningCurve(pool.View(), options).Points.Single().MeanExcessLoss / target,
                 Pivotal: Skipped(new()));
         });
-        string table = PoolTable.Of(["The paper's theorem skips", "`Guaranteed` skips", "Its mean excess ÷ (d/n)", "`Pivotal` skips"], figures, (_, pool) =>
-            [$"{pool.Paper:0.0%}", $"{pool.Ours:0.0%}", $"{pool.Excess:0.00}", $"{pool.Pivotal:0%}"]);
         double[][] small = [.. PublicPool.Load("abalone").Rows.Take(400)];
         var (worst, bound) = WorstLabels.For(small, Tight, WorstDraws);
         return $"""
             ## How many labels does the theorem skip?
 
             At a mean excess of d/n, which is `LabelBudget.Tight`. The shares follow from the features alone; the excess is over {Draws} draws.
+            On the median pool, `Guaranteed` skips **{PoolTable.MedianAndRange(figures.Values.Select(pool => pool.Ours), "0%")}**, and the paper's theorem {PoolTable.MedianAndRange(figures.Values.Select(pool => pool.Paper), "0.0%")}.
+            `Guaranteed`'s mean excess is {PoolTable.MedianAndRange(figures.Values.Select(pool => pool.Excess), "0.00")} of d/n. `Pivotal`, which has no proof, skips {PoolTable.MedianAndRange(figures.Values.Select(pool => pool.Pivotal), "0%")}.
 
-            {table}
-
-            `Guaranteed` skips **{PoolTable.MedianAndRange(figures.Values.Select(pool => pool.Ours), "0%")}**, and the paper's theorem {PoolTable.MedianAndRange(figures.Values.Select(pool => pool.Paper), "0.0%")}.
             The mean excess is a quadratic form in the labels. On abalone's first 400 rows, the worst labels for {WorstDraws:N0} draws, that
             form's top eigenvector, have a mean excess of {worst:0.00%} over {WorstDraws:N0} other draws, against a bound of {bound:0.00%}.
             """;

@@ -2,46 +2,72 @@ using MathNet.Numerics.Statistics;
 
 namespace LabelEfficient.ML.Results;
 
-/// <summary>Means, totals and the error of another model, over the twenty pools and made-up audits.</summary>
+/// <summary>Means, totals and the error of another model, over the twenty pools and the raw tables.</summary>
 internal static class TotalResults
 {
-    private const int Labels = 300, Draws = 300, AssistedDraws = 100, Runs = 30;
+    private const int Labels = 300, Draws = 300, AssistedDraws = 100, Runs = 30, TableDraws = 200, ModelDraws = 20;
 
     public static string Means()
     {
         Dictionary<string, PoolFigures> pools = PoolTable.Measure("Totals", Measure);
         PoolFigures[] all = [.. pools.Values];
         string Spread(Func<PoolFigures, double> figure, string format) => PoolTable.MedianAndRange(all.Select(figure), format);
-        string table = PoolTable.Of(["Worth, plain", "Worth, assisted", "Holds, plain", "Holds, assisted", "Groups", "A model's RMSE"], pools, (_, one) =>
-            [$"{one.Worth:0.0}×", $"{one.AssistedWorth:0.0}×", $"{one.Holds:0%}", $"{one.AssistedHolds:0%}", $"{one.GroupsHold:0%}", $"{one.ErrorHolds:0%}"]);
-        string Audit(string name, Func<Audits, double[]> labels, bool withBook = false) => Markdown.Row(
-            [name, .. ((double[])[0.01, 0.1]).Select(share => new Audits(5000, share)).Select(audit => $"{audit.RangeHolds(labels(audit), Labels, 600, withBook):0%}")]);
         return $"""
             ## How good are the totals?
 
             Each pool is a random 10,000 of its rows, or three quarters of them if that is fewer. It gets {Labels} labels, in {Draws} draws, and
-            {AssistedDraws} with assistance. "Worth" is how many times those labels a plain average of random rows needs for the same squared error. It
-            cannot pass the pool's size, which holds the small pools down. The groups are the fifths of a pool by its first column of numbers.
-            The model is a `FastTree` trained on rows outside the pool. The last four columns say how often a 95% range holds the truth.
-            Chance alone moves such a figure by 2.5 points in {Draws} draws, and by 4 in {AssistedDraws}.
+            {AssistedDraws} with assistance. "Worth" is how many times those labels a plain average of random rows needs for the same squared error.
+            Where the features explain little of the label, it is about 1. It cannot pass the pool's size, which holds the small pools down.
+            Groups go by a pool's first column of numbers. The model is a `FastTree` trained on other rows.
 
-            {table}
-
-            On the median pool the mean is worth **{Spread(pool => pool.Worth, "0.0")} times** its labels, and {Spread(pool => pool.AssistedWorth, "0.0")} with assistance. Where the
-            features explain little of the label, it is worth about as many as it cost.
-
-            {Markdown.Header("How often the range holds, on the median pool", "Measured")}
-            {Markdown.Row("A group of 10 to 19 labels, among twentieths of the pool", Spread(pool => pool.SmallGroupsHold, "0%"))}
-            {Markdown.Row("A model's R²", Spread(pool => pool.ShareHolds, "0%"))}
-            {Markdown.Row($"A run that stops at a margin of 6% of the label's deviation; {Runs} runs a pool, so this is their mean", $"{all.Average(pool => pool.RunsHold):0%}")}
-
-            Rare events are measured on 5,000 made-up invoices, with {Labels} labels in 600 draws.
-
-            {Markdown.Header("How often the range holds", "1% are wrong", "10% are wrong")}
-            {Audit("The share that is wrong", audit => audit.Wrong)}
-            {Audit("The amount overpaid, when a label shows any", audit => audit.Overpaid)}
-            {Audit("The true value, with the book value as an estimate", audit => audit.Audited, withBook: true)}
+            {Markdown.Header("Over the twenty pools", "Median, and range")}
+            {Markdown.Row("Worth", $"**{Spread(pool => pool.Worth, "0.0")}**")}
+            {Markdown.Row("Worth, assisted", Spread(pool => pool.AssistedWorth, "0.0"))}
+            {Markdown.Row("The total's range holds", Spread(pool => pool.Holds, "0%"))}
+            {Markdown.Row("The same, assisted", Spread(pool => pool.AssistedHolds, "0%"))}
+            {Markdown.Row("That of a group of 20 labels or more", Spread(pool => pool.GroupsHold, "0%"))}
+            {Markdown.Row("Of 10 to 19", Spread(pool => pool.SmallGroupsHold, "0%"))}
+            {Markdown.Row("That of a model's error", Spread(pool => pool.ErrorHolds, "0%"))}
+            {Markdown.Row("Of its R²", Spread(pool => pool.ShareHolds, "0%"))}
+            {Markdown.Row($"That of a run that stops at 6% of the label's deviation; the mean of {Runs} runs a pool", $"{all.Average(pool => pool.RunsHold):0%}")}
             """;
+    }
+
+    public static string OnRawTables()
+    {
+        var tables = RawTable.All.Select(table =>
+        {
+            var (view, labels) = table.Featurized();
+            IDataView pool = new MLContext().Data.Cache(view);
+            RowSelection[] chosen = Measurements.OverSeeds(TableDraws, seed => new MLContext().Data.SelectRowsToLabel(pool, new() { Budget = LabelBudget.Rows(Labels), Seed = seed }));
+            var models = Measurements.OverSeeds(ModelDraws, seed =>
+            {
+                NonlinearSolution fit = chosen[seed].SolveNonlinear();
+                double[] scores = [.. fit.ToTransformer().Transform(pool).Singles("Score").Select(score => (double)score)];
+                return (fit.Mean, ErrorHolds: Audits.Holds(fit.RootMeanSquaredErrorRange, Math.Sqrt(labels.PopulationVariance() * RawTable.ErrorOf(scores, labels, chosen[seed].RowIndices))));
+            });
+            Figure[] lines = Measurements.OverSeeds(TableDraws, seed => chosen[seed].Solve("Label").Mean), curves = [.. models.Select(model => model.Mean)];
+            var row = (table.Name, Worth: Worth(lines, labels), Holds: Share(lines, labels.Average()), ModelWorth: Worth(curves, labels),
+                ModelHolds: Share(curves, labels.Average()), ErrorHolds: models.Average(model => model.ErrorHolds ? 1.0 : 0), Given: lines.Concat(curves).All(mean => mean is not null));
+            Console.Error.WriteLine(row);
+            return row;
+        }).ToArray();
+        return $"""
+            ## And on raw tables?
+
+            {Labels} labels on `FeaturizeTable`'s features gave a total in every draw on {tables.Count(table => table.Given)} of the {tables.Length} tables. With a line, over {TableDraws} draws,
+            the median worth is {PoolTable.MedianAndRange(tables.Select(table => table.Worth), "0.0")} and the range holds in {PoolTable.MedianAndRange(tables.Select(table => table.Holds), "0%")}. With the nonlinear model, over only {ModelDraws},
+            the worth is {PoolTable.MedianAndRange(tables.Select(table => table.ModelWorth), "0.0")}. Its total's range holds in {tables.Average(table => table.ModelHolds):0%} of all draws, and its error's in {tables.Average(table => table.ErrorHolds):0%}.
+            """;
+    }
+
+    // A range that is not given counts as one that fails.
+    private static double Share(IEnumerable<Figure> figures, double truth) => figures.Average(figure => figure is not null && Audits.Holds(figure, truth) ? 1.0 : 0);
+
+    private static double Worth(IEnumerable<Figure> means, double[] labels)
+    {
+        double mean = labels.Average();
+        return 1 / ((means.OfType<Figure>().Average(figure => Math.Pow(figure.Value - mean, 2)) / labels.PopulationVariance()) + (1.0 / labels.Length)) / Labels;
     }
 
     private static PoolFigures Measure(PublicPool pool)
@@ -67,14 +93,11 @@ internal static class TotalResults
                     (group.LabelsUsed, Holds: Audits.Holds(group.Mean, labels.Where((_, i) => groups[i] == int.Parse(group.Name, null)).Average()))).ToArray());
         });
 
-        // A range that is not given counts as one that fails.
-        double Share(IEnumerable<Figure> figures, double truth) => figures.Average(figure => figure is not null && Audits.Holds(figure, truth) ? 1.0 : 0);
-        double Worth(IEnumerable<Figure> means) => 1 / ((means.OfType<Figure>().Average(figure => Math.Pow(figure.Value - mean, 2)) / variance) + (1.0 / rows.Length)) / Labels;
         double GroupsHold(Func<long, bool> size) => draws.SelectMany(draw => draw.Groups).Where(group => size(group.LabelsUsed)).Average(group => group.Holds ? 1.0 : 0);
         Figure[] plain = [.. draws.Select(draw => draw.Mean)], assisted = [.. draws.Take(AssistedDraws).Select(draw => draw.Assisted)];
         return new(
-            Worth(plain),
-            Worth(assisted),
+            Worth(plain, labels),
+            Worth(assisted, labels),
             Share(plain, mean),
             Share(assisted, mean),
             GroupsHold(used => used >= 20),

@@ -41,7 +41,7 @@ internal sealed class AutomaticKind(FitOptions options) : ExactKind(options)
         (double[] exact, int[] answered) = (HeldOutErrors(labels, review), sample.Answered());
         int[] judged = [.. Enumerable.Range(0, exact.Length).Where(i => !double.IsNaN(exact[i]))];
         double Loss(double[] errors) => judged.Sum(i => sample.Weights[answered[i]] * errors[i] * errors[i]);
-        return judged.Length == 0 ? answered.Length >= WideRank
+        return answered.Length == labels.Basis.Rank ? answered.Length >= WideRank
             : answered.Any(i => sample.Labels[i] != sample.Labels[answered[0]])
                 && Loss(exact) > MuchWorse * Loss(RidgeKind.SolverOf(sample, labels).Best().Errors);
     }

@@ -89,21 +89,17 @@ internal sealed class Estimate
         }
     }
 
+    private string Agreement => $"equal the estimate '{Name}'";
+
     /// <summary>Null unless it equals the label on most rows.</summary>
-    public Differences? FromLabels(Weighting weighting)
-    {
-        string rule = $"equal the estimate '{Name}'";
-        return AddsNothing ? null
-            : IsTheLabel ? new(rule, [])
-            : Differences.Among(rule, _seen.Select(i => ((long)i, ErrorAt(i) != 0, weighting.Of(i, _sample.Weights[i]).IsCertain)));
-    }
+    public Differences? FromLabels(Weighting weighting) => AddsNothing ? null : IsTheLabel ? new(Agreement, []) : Differing(weighting);
 
     /// <summary>Over the rows of the pool that have a value. Null if it is the label itself, or too few labels have it.</summary>
     public ErrorFigures? Error(Weighting weighting) => _seen.Length < Differences.Enough || IsTheLabel ? null : ErrorFigures.Of(
         Array.ConvertAll(_seen, ErrorAt),
         Array.ConvertAll(_seen, i => _sample.Labels[i]),
         Array.ConvertAll(_seen, i => weighting.Of(i, _sample.Weights[i])),
-        new(FromLabels(weighting), weighting.Sizes is null ? Variance : 0));
+        new(Differing(weighting), weighting.Sizes is null ? Variance : 0));
 
     public static Estimate[] Read(IFitPool pool, CorrectedFit fit, IReadOnlyList<string> names)
     {
@@ -124,6 +120,9 @@ internal sealed class Estimate
     // A value that repeats is taken for a failure code, since the values of a true tail differ from each other.
     private static IEnumerable<double> RepeatedIn(List<double> beyond) =>
         beyond.GroupBy(value => value).Where(same => same.Count() >= Math.Max(3, beyond.Count / 5)).Select(same => same.Key);
+
+    private Differences? Differing(Weighting weighting) =>
+        Differences.Among(Agreement, _seen.Select(i => ((long)i, ErrorAt(i) != 0, weighting.Of(i, _sample.Weights[i]).IsCertain)));
 
     // A difference within Single's rounding is none.
     private double ErrorAt(int i) => _sample.Labels[i] - Values[i] is var gap && Math.Abs(gap) > 2e-7 * Math.Abs(Values[i]) ? gap : 0;

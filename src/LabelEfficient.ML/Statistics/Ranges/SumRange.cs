@@ -84,12 +84,10 @@ internal sealed class SumRange
     /// <param name="further">How much the supposed label adds, beyond the largest part that was seen in that direction.</param>
     /// <param name="freedom">The labels, less the coefficients that were fitted to them.</param>
     /// <param name="most">The most that it can add, if the labels have limits.</param>
-    public double Below(double further, double freedom, double most = double.PositiveInfinity) =>
-        Reach(-1, Math.Min(further - _lowest, Math.Max(most, -_lowest)), freedom);
+    public double Below(double further, double freedom, double most = double.PositiveInfinity) => Reach(-1, further, freedom, most);
 
     /// <summary>How far above, in the same way.</summary>
-    public double Above(double further, double freedom, double most = double.PositiveInfinity) =>
-        Reach(1, Math.Min(further + _highest, Math.Max(most, _highest)), freedom);
+    public double Above(double further, double freedom, double most = double.PositiveInfinity) => Reach(1, further, freedom, most);
 
     // The upper limit of Pearson's type III, a gamma distribution of mean 0 and variance 1. Near the normal, its expansion is exact.
     private static double Limit(double skew, double normal)
@@ -99,10 +97,11 @@ internal sealed class SumRange
             : (Gamma.InvCDF(shape, 1, (1 + (Math.Sign(skew) * Confidence)) / 2) - shape) * skew / 2;
     }
 
-    private double Reach(int direction, double supposed, double freedom)
+    private double Reach(int direction, double further, double freedom, double most)
     {
-        // Where every label has a like part in the error, one more is nothing new.
-        supposed *= 1 - (RestsOn / Math.Max(1, _count));
+        // Where every label has a like part in the error, one more like the largest is nothing new.
+        double largest = direction > 0 ? _highest : -_lowest;
+        double supposed = Math.Min(further + (largest * (1 - (RestsOn / Math.Max(1, _count)))), Math.Max(most, largest));
         double deviation = Math.Sqrt(Variance + (supposed * supposed)), normal = Normal.InvCDF(0, 1, (1 + Confidence) / 2);
         if (!(deviation > 0 && double.IsFinite(deviation)))
         {

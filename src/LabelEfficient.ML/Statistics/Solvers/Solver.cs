@@ -127,7 +127,7 @@ internal sealed class Solver
         ScanWhitened("Measuring the error", (block, i, whitened) =>
         {
             double freedom = 1 - (Rows.FitWeight(block, i) * Vectors.SquaredNorm(whitened)), residual = Residual(block, i);
-            rows.AddRange(Rows.FitWeight(block, i) > 0 ? [(residual, freedom > 1e-9 ? residual / freedom : double.NaN)] : []);
+            rows.AddRange(Rows.FitWeight(block, i) > 0 ? [(residual, freedom > 1e-6 ? residual / freedom : double.NaN)] : []);
         });
         return [.. rows];
     }
