@@ -18,6 +18,12 @@ public class ClaimTests
         new[] { claims[ClaimKind.Total], claims[ClaimKind.Group] }.Should().OnlyContain(claim => claim.Holds >= 0.92 && claim.WithoutWidth == 0);
     }
 
+    [ThoroughTheory]
+    [InlineData("ledger")]
+    [InlineData("categories")]
+    public void A_stated_error_holds_where_its_largest_rows_have_no_label_and_where_leaving_one_out_overstates_it(string family) =>
+        ClaimTrials.Run(family, Job.All["60 labels"], draws: 400)[ClaimKind.StatedError].Holds.Should().BeGreaterThanOrEqualTo(0.92);
+
     [Fact]
     public void A_blank_among_labels_that_were_carried_over_does_not_make_them_a_sample()
     {

@@ -24,7 +24,7 @@ internal sealed record ErrorFigures(Figure RootMeanSquare, Figure? RSquared)
         double square = MeanSquare(errors, weights), spread = MeanSquare(deviations, weights), others = rows.Sum(row => row.Others);
 
         // Squares have a far longer tail than the errors. So the supposed label lies a usual error beyond the largest seen.
-        // Where most labels follow a rule exactly, it may instead be wrong by as much as a total's supposed label is.
+        // Where most labels follow a rule exactly, it may also be wrong by as much as a total's supposed label is.
         double[] seen = [.. errors.Zip(rows, (error, row) => Math.Sqrt(row.Stake / total) * Math.Abs(error))];
         double further = Math.Pow(seen.Max() + SumRange.UsualSize(seen), 2) - Math.Pow(seen.Max(), 2);
         double usual = known.Differences is null || others == 0 ? 0 : SumRange.UsualError(labels, rows, known);
@@ -34,7 +34,7 @@ internal sealed record ErrorFigures(Figure RootMeanSquare, Figure? RSquared)
             var range = SumRange.Of(rows.Select((row, i) => row.Stake * ((errors[i] * errors[i]) - expected(i)) / total));
 
             // Satterthwaite's degrees of freedom: the variance is only as sure as the labels that it rests on are many.
-            double above = range.Above(Math.Max(further, SumRange.Faded(whole, range.RestsOn)), range.RestsOn);
+            double above = range.Above(further + SumRange.Faded(whole, range.RestsOn), range.RestsOn);
             return (Math.Max(0, square - range.Below(0, count - 1)), square + above);
         }
 

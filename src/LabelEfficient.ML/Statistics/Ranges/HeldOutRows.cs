@@ -18,6 +18,9 @@ internal sealed class HeldOutRows(int width, long count)
     /// <summary>How many rows of the pool each stands for.</summary>
     public List<double> Weights { get; } = [];
 
+    /// <summary>Of the squared errors, the share that is the labels' own noise. Leaving a row out overstates the rest.</summary>
+    public double ShareOfNoise { get; set; } = 1;
+
     public void Offer(RowBlock block, int row, double error, double label, Standing standing)
     {
         if (_random.UniformAt(block.First + row) < _share)
@@ -58,9 +61,14 @@ internal sealed class HeldOutRows(int width, long count)
         int[] judged = [.. Enumerable.Range(0, Errors.Count).Where(i => double.IsFinite(Errors[i]))];
         double[] errors = Array.ConvertAll(judged, i => Errors[i]), labels = Array.ConvertAll(judged, i => _labels[i].Label);
         Standing[] rows = Array.ConvertAll(judged, i => _labels[i].Row);
-        return judged.Length > 1 && ErrorFigures.Of(errors, labels, rows, known).RootMeanSquare is { Value: > 0 } own
-            ? new Figure(error, error * own.Lower / own.Value, error * own.Upper / own.Value)
-            : null;
+        if (judged.Length < 2 || ErrorFigures.Of(errors, labels, rows, known).RootMeanSquare is not { Value: > 0 } own)
+        {
+            return null;
+        }
+
+        // No line in the features has what the estimates add. That error is known for the whole pool, whether or not a label shows it.
+        double unseen = Math.Sqrt(Math.Max(0, known.VarianceOfEstimates - (error * error)));
+        return new(error, error * own.Lower / own.Value * Math.Sqrt(ShareOfNoise), double.Hypot(error * own.Upper / own.Value, unseen));
     }
 
     /// <summary>Shifted.</summary>

@@ -30,7 +30,7 @@ internal readonly record struct PoolError(double MeanSquare, double LabelVarianc
     /// <param name="kept">Told of each row, with its error when left out.</param>
     public static PoolError? Estimate(Solver solver, Weighting weighting, HeldOutRows kept)
     {
-        double scale = weighting.Scale, known = 0, leftOut = 0, others = 0, unjudged = 0;
+        double scale = weighting.Scale, known = 0, leftOut = 0, noise = 0, others = 0, unjudged = 0;
         solver.ScanWhitened("Measuring the error", (block, i, whitened) =>
         {
             double weight = solver.Rows.FitWeight(block, i);
@@ -40,12 +40,14 @@ internal readonly record struct PoolError(double MeanSquare, double LabelVarianc
                 double own = Math.Min(1, scale * weight), rest = (scale * weight) - own;
                 known += own * residual * residual;
                 leftOut += pull < Alone ? rest * Math.Pow(residual / (1 - pull), 2) : 0;
+                noise += pull < Alone ? rest * residual * residual / (1 - pull) : 0;
                 double error = pull < Alone ? residual / (1 - pull) : double.NaN;
                 kept.Offer(block, i, error, solver.Rows.Labels(block)[i], weighting.Of(block.First + i, weight));
                 others += rest;
                 unjudged += pull < Alone ? 0 : rest;
             }
         });
+        kept.ShareOfNoise = leftOut > 0 ? noise / leftOut : 1;
         ResidualSums labels = solver.Fit.Labels;
         double rows = scale * labels.Weight, unbought = others > 0 ? leftOut * others / (others - unjudged) : 0;
 
