@@ -43,6 +43,7 @@ public class HeldOutTotalTests
         new[] { fit.Total.Value, fit.Mean.Value * Rows.Length }.ShouldBeNear([terms.Sum(), terms.Sum()], 1e-9);
         pool.Passes.Should().Be(passes + 1);
         fit.TotalsBy("Weight")[1].Total.Value.Should().BeApproximately(terms.Where((_, i) => Groups[i] == 1).Sum(), 1e-5);
+        Assert.ThrowsAny<ArgumentException>(() => fit.TotalsBy("Label")).Message.Should().Contain("is the label");
         pool.LabelReads.Should().Equal(draw.RowIndices);
         fit.RandomLabelsForMean.Should().BeGreaterThan(2 * draw.Solve("Label").RandomLabelsForMean.Value);
         Assert.Throws<ArgumentException>(() => fit.TotalsBy("Row")).Message.Should().Contain("over 1,000 values");

@@ -194,7 +194,7 @@ public sealed class DistributedSelection
         {
             var pool = new ShardedFitPool(driver, _chosen);
             pool.CheckBeforeBuying(kind);
-            var review = new FitReview(_context, _pool.Features);
+            var review = new FitReview(_context, _pool.Features) { LabelColumnName = labelColumnName };
             return Fit(kind, new LabelsWork(_chosen, labelColumnName).Run(driver, review, bought.Add), pool, driver, review);
         }));
     }

@@ -158,7 +158,7 @@ public sealed partial class RowSelection
         NumberColumn[] estimates = EstimateColumns.Find(pool.Schema, kind.EstimateColumnNames, label?.Column.Name);
         ColumnErrors.CheckLabelIsNotAmong(label?.Column.Name, group: kind.GroupColumnName, size: selection.SizeColumnName);
         DataViewSchema.Column[] groups = kind.GroupColumnName is { } name ? [new GroupColumn(name).Find(pool.Schema)] : [];
-        var review = new FitReview(context, features);
+        var review = new FitReview(context, features) { LabelColumnName = label?.Column.Name };
         if (label is not null)
         {
             string? waste = LabelWaste.Warning(pool, label.Column, [features.Column, .. estimates.Select(one => one.Column), .. groups]);

@@ -17,6 +17,7 @@ namespace LabelEfficient.ML;
 public sealed class NonlinearSolution : ITabular
 {
     private readonly string _featureColumnName;
+    private readonly string? _labelColumnName;
     private readonly RowLayout _layout;
     private readonly Lazy<Predictor> _predictor;
     private readonly ColumnEffects _effects;
@@ -27,6 +28,7 @@ public sealed class NonlinearSolution : ITabular
     {
         (RowLayout layout, double[] shift) = (labels.Basis.Layout, labels.Basis.Shift);
         (_featureColumnName, LabelsUsed, LabelsMissing) = (review.Features.Name, set.Count, labels.Missing);
+        _labelColumnName = review.LabelColumnName;
         HeldOutRows held = new HeldOutRows(layout.Width, set.Count).Of(set.Rows, set.Weights);
         var typical = TypicalRows.Of(TypicalRows.Stored, set.Rows, set.Weights);
         _predictor = new(() => new Predictor(layout, shift, scorer, Outline.Of(held), typical));
@@ -105,11 +107,14 @@ public sealed class NonlinearSolution : ITabular
         Check.Positive(margin, nameof(margin)) is var wanted && Totals is { } totals ? totals.Whole.LabelsFor(wanted, LabelsUsed) : null;
 
     /// <summary>Scores every row of the pool, for the mean and total of each value of a column. Empty when there is no mean.</summary>
-    /// <param name="columnName">As <see cref="FitOptions.GroupColumnName"/>. Never the label, which would be read for every row.</param>
+    /// <param name="columnName">As <see cref="FitOptions.GroupColumnName"/>.</param>
     /// <param name="cancellationToken">Stops the operation.</param>
-    /// <exception cref="ArgumentException">The column is missing, is of the wrong type, or has over 1,000 values.</exception>
-    public IReadOnlyList<GroupTotal> TotalsBy(string columnName, CancellationToken cancellationToken = default) =>
-        Array.AsReadOnly(Totals?.ByGroup(Check.ColumnName(columnName, nameof(columnName)), cancellationToken) ?? []);
+    /// <exception cref="ArgumentException">The column is missing, the label, of the wrong type, or has over 1,000 values.</exception>
+    public IReadOnlyList<GroupTotal> TotalsBy(string columnName, CancellationToken cancellationToken = default)
+    {
+        ColumnErrors.CheckLabelIsNotAmong(_labelColumnName, group: Check.ColumnName(columnName, nameof(columnName)));
+        return Array.AsReadOnly(Totals?.ByGroup(columnName, cancellationToken) ?? []);
+    }
 
     /// <summary>
     /// A model that adds a Score column to rows with Single features. Saved, it loads in any process that references this

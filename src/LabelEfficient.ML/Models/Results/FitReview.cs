@@ -10,6 +10,9 @@ internal sealed class FitReview(ContextLink context, FeatureColumn features)
 
     public FeatureColumn Features => features;
 
+    /// <summary>Null unless the labels are a column of the pool.</summary>
+    public string? LabelColumnName { get; init; }
+
     /// <summary>For each coefficient, the intercept first: whether it is arbitrary. Null if that was not checked.</summary>
     public bool[]? Unknown { get; private set; }
 
