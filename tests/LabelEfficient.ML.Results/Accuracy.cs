@@ -5,21 +5,19 @@ internal static class Accuracy
 {
     public static string Leverage()
     {
-        string table = PoolTable.Of(["As loaded", "After a normalizer", "Sum of scores − d"], pool =>
+        var errors = PoolTable.Measure("Leverage", pool =>
         {
             var ml = new MLContext();
             IDataView raw = pool.View(), normalized = ml.Transforms.NormalizeMeanVariance("Features", fixZero: false).Fit(raw).Transform(raw);
-            float[] Scores(IDataView data) => ml.Transforms.LeverageScores().Fit(data).Transform(data).Singles("Leverage");
-            string Worst(IDataView data) => $"{Scores(data).Zip(pool.Oracle.Leverage, (score, exact) => Math.Abs(score - exact) / exact).Max():0.0e0}";
-            return [Worst(raw), Worst(normalized), $"{Scores(raw).Sum(score => (double)score) - pool.Rank:0.0e0}"];
-        });
+            double Worst(IDataView data) => ml.Transforms.LeverageScores().Fit(data).Transform(data).Singles("Leverage")
+                .Zip(pool.Oracle.Leverage, (score, exact) => Math.Abs(score - exact) / exact).Max();
+            return (Raw: Worst(raw), Normalized: Worst(normalized));
+        }, PublicPool.DesignNames).Values;
         return $"""
             ## Leverage
 
-            The largest relative error over all rows, against a QR and SVD of the raw features in double precision. Rounding a
-            score to float32 alone costs up to 6e-8, and a normalizer rounds the features again.
-
-            {table}
+            Against a QR and SVD in double precision, the largest relative error of any row is {errors.Max(pool => pool.Raw):0.0e0}, which is float32's own rounding.
+            After a normalizer, which rounds the features again, it is {errors.Max(pool => pool.Normalized):0.0e0}.
             """;
     }
 

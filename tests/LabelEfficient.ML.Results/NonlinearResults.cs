@@ -31,8 +31,8 @@ internal static class NonlinearResults
         IEnumerable<string> untuned = PublicPool.Names.Except(PublicPool.TuningNames);
         string Spread(Func<PoolFigures, double> figure) => $"{Mean(figure):0.00} ({all.Min(figure):0.00} to {all.Max(figure):0.00})";
         double Average(Func<NonlinearTrial, double> figure) => all.Average(pool => pool.Trials.Average(figure));
-        string table = PoolTable.Of(["Line, assisted", "Best stock trees", "Nonlinear", "÷ the line", "÷ the trees", "Labels that the trees need"], pools, (_, one) =>
-            [$"{one.Line[Usual]:0.000}", $"{one.Trees(Usual):0.000}", $"{one.Ours[Usual]:0.000}", $"{one.OverLine(Usual):0.00}", $"{one.OverTrees(Usual):0.00}", $"{(one.IsMatched ? "" : "over ")}{one.TreesNeed:0.0}×"]);
+        string table = PoolTable.Of(["Nonlinear", "÷ the line", "÷ the trees", "Labels that the trees need"], pools, (_, one) =>
+            [$"{one.Ours[Usual]:0.000}", $"{one.OverLine(Usual):0.00}", $"{one.OverTrees(Usual):0.00}", $"{(one.IsMatched ? "" : "over ")}{one.TreesNeed:0.0}×"]);
         KeyValuePair<string, PoolFigures>[] large = [.. pools.Where(pool => pool.Value.OverTreesAtMany > 0)];
         SavePlot(all);
         return $"""
