@@ -86,7 +86,7 @@ public sealed class LabelBudget : IEquatable<LabelBudget>
         long rows = RowsIn(poolSize, rank: 0) ?? throw new BudgetOutOfReachException(
             $"{method} has no bound on its excess loss, so it cannot honour {this}. Set the Budget to LabelBudget.Rows or Fraction.");
         return rows >= Fewest ? rows : throw new BudgetOutOfReachException(Invariant(
-            $"The budget {this} buys {rows} labels, and {method} needs {Fewest} to hold one out. Raise the budget."));
+            $"The budget {this} buys {rows} labels. {method} needs {Fewest} to hold one out. Raise the budget."));
     }
 
     internal double TargetIn(long poolSize, int rank) => Kind == BudgetKind.Tight ? (double)rank / poolSize : Value;

@@ -59,9 +59,10 @@ internal sealed class Totaller
         Figure mean = MeanOf(_used, total, range, rows, coefficients);
         double spread = ErrorFigures.MeanSquare([.. _used.Select(i => _labels[i] - mean.Value)], [.. _used.Select(i => _rows[i].Rows)]);
         bool sawError = _vary && range.Variance > 0 && _differences is not { AreFew: true };
+        double variance = sawError ? range.Variance + Math.Pow(Further(_used, range), 2) : 0;
         return new PoolTotals(mean, mean.Times(rows), rows)
         {
-            RandomLabels = sawError ? (long)Math.Round(rows / ((range.Variance / rows / spread) + 1)) : null,
+            RandomLabels = sawError ? (long)Math.Round(rows / ((variance / rows / spread) + 1)) : null,
             LabelsVary = _vary,
         };
     }
@@ -94,23 +95,14 @@ internal sealed class Totaller
 
     private Figure MeanOf(int[] own, double total, SumRange range, double rows, int coefficients)
     {
-        double seen = own.Sum(i => _labels[i]), others = own.Sum(i => _rows[i].Others);
-        if (own.Length == rows || others == 0)
+        double seen = own.Sum(i => _labels[i]);
+        if (own.Length == rows || own.All(i => _rows[i].Others == 0))
         {
             return new(seen / rows, seen / rows, seen / rows);
         }
 
-        // A fit that follows other rows leaves every label a residual, even where all are alike. Those are no evidence of error.
-        double[] drawn = [.. own.Where(i => !_rows[i].IsCertain).Select(i => _labels[i])];
-        double usual = Quantiles.Lower(drawn.DefaultIfEmpty(), 0.5);
-        int? breakRule = own.Length == _used.Length ? _differences?.Count : _differences?.Rows.Intersect(own.Select(i => (long)i)).Count();
-        double restsOn = Math.Min(range.RestsOn, Math.Min(drawn.Count(label => label != usual), breakRule ?? int.MaxValue));
-
-        // The supposed label stands for as much as one of these does on average, or is the largest row that was asked for in vain.
-        double standsFor = own.Sum(i => _rows[i].Others * _rows[i].Others * _rows[i].Size) / others;
-        double unanswered = _rows.Where(row => row is { Rows: 0, IsCertain: true, Size: not 1 }).Select(row => row.Size).Append(0).Max();
-        double further = SumRange.Faded(Math.Max(standsFor, unanswered) * _usualError, restsOn);
-        double freedom = own.Length * (1 - ((double)coefficients / _used.Length)), most = _isShare ? standsFor : double.PositiveInfinity;
+        double further = Further(own, range), most = _isShare ? StandsFor(own) : double.PositiveInfinity;
+        double freedom = own.Length * (1 - ((double)coefficients / _used.Length));
 
         // Only a share has limits that the labels in hand make certain. An amount may have either sign.
         (double floor, double ceiling) = _isShare ? (seen, rows - own.Length + seen) : (double.MinValue, double.MaxValue);
@@ -119,4 +111,18 @@ internal sealed class Totaller
         (double below, double above) = (range.Below(further, freedom, most), range.Above(further, freedom, most));
         return new(Limited(total), Limited(total - below), Limited(total + above));
     }
+
+    // The supposed label stands for as much as one of these does on average, or is the largest row that was asked for in vain.
+    private double Further(int[] own, SumRange range)
+    {
+        // A fit that follows other rows leaves every label a residual, even where all are alike. Those are no evidence of error.
+        double[] drawn = [.. own.Where(i => !_rows[i].IsCertain).Select(i => _labels[i])];
+        double usual = Quantiles.Lower(drawn.DefaultIfEmpty(), 0.5);
+        int? breakRule = own.Length == _used.Length ? _differences?.Count : _differences?.Rows.Intersect(own.Select(i => (long)i)).Count();
+        double restsOn = Math.Min(range.RestsOn, Math.Min(drawn.Count(label => label != usual), breakRule ?? int.MaxValue));
+        double unanswered = _rows.Where(row => row is { Rows: 0, IsCertain: true, Size: not 1 }).Select(row => row.Size).Append(0).Max();
+        return SumRange.Faded(Math.Max(StandsFor(own), unanswered) * _usualError, restsOn);
+    }
+
+    private double StandsFor(int[] own) => own.Sum(i => Math.Pow(_rows[i].Others, 2) * _rows[i].Size) / own.Sum(i => _rows[i].Others);
 }
