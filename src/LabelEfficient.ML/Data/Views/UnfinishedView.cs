@@ -141,6 +141,7 @@ internal sealed class UnfinishedView : IDataView
         }
 
         // Evaluate asks for the same columns as a trainer with no weights, but needs a model. Trainers that count the rows make one pass.
+        // A later pass cannot have every row with NaN for a label: stock trainers stop looking for NaN once a pass has had none.
         bool mayBeNextPass = _trainer == Trainer.KnownByLabel && _cached is null;
         bool isTrainer = !isExport && Shape.HasLabel(columns) && (_record.IsUntrained || mayBeNextPass);
         return isTrainer ? ForTrainer(columns, Trainer.KnownByLabel)
