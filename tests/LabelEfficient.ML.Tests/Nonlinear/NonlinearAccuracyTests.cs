@@ -18,6 +18,19 @@ public class NonlinearAccuracyTests
     }
 
     [Fact]
+    public void Large_labels_that_no_feature_foresees_are_learnt_if_they_are_not_rare()
+    {
+        double[][] rows = Synthetic.Rows(2000, 1, (random, _) => [random.NextDouble(), random.NextDouble()]);
+        var noise = new Random(2);
+        double[] labels = [.. rows.Select((row, i) => (1 + (4 * row[0])) * Math.Exp(0.1 * noise.Gauss()) * (i % 16 == 0 ? 3 : 1))];
+
+        NonlinearSolution fit = Choose(new TestView(rows, labels), Budget(200)).SolveNonlinear();
+
+        fit.WarningDetails.Should().NotContain(warning => warning.Kind == FitWarningKind.LabelsSetAside);
+        rows.Average(row => fit.Predict(row).Score).Should().BeApproximately(labels.Average(), 0.07 * labels.Average());
+    }
+
+    [Fact]
     public void On_a_line_plus_noise_it_is_as_good_as_the_line()
     {
         double[] labels = Bend.Noisy(Bend.Rows, row => (2 * row[0]) - row[1], noise: 1);

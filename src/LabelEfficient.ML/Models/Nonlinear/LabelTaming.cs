@@ -36,7 +36,8 @@ internal static class LabelTaming
 
             // A doubted label has the benefit of whichever member comes nearest.
             double Score(double[] members, int i) => i < some.Length ? members.MinBy(one => Math.Abs(one - labels[i])) : members[best];
-            HashSet<int> wild = [.. Suspects.WildBy(labels, [.. heldOut.Select(Score)])];
+            int[] fair = [.. Enumerable.Range(0, rows.Length).Where(i => !named.Contains(rows[i]))];
+            HashSet<int> wild = [.. Suspects.WildBy(labels, [.. heldOut.Select(Score)], fair)];
             for (int i = 0; i < some.Length; i++)
             {
                 set.Targets[some[i]] = wild.Contains(i) ? Usual(heldOut[i][best]) : labels[i];

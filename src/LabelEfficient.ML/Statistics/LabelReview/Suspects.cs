@@ -60,9 +60,8 @@ internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
             aside = [.. odd.Union(all.Where(i => sizes[i] > Doubtful))];
         }
 
-        // Large errors that are not rare are the labels' own tail. And a wrong label must move the fit by about its standard error.
-        double tail = Quantiles.Lower(fair.Where(i => byValue[i] <= Wild).Select(i => sizes[i]).DefaultIfEmpty(), 1 - Rare);
-        double limit = Math.Max(Math.Max(Wild, 4 * tail), Math.Sqrt(held.LabelsPerCoefficient) / 2);
+        // A wrong label must also move the fit by about its standard error.
+        double limit = Math.Max(WildAmong(sizes, fair.Where(i => byValue[i] <= Wild)), Math.Sqrt(held.LabelsPerCoefficient) / 2);
         SortedSet<long> named = [.. odd.Union(Beyond(limit, sizes, labels, scores, fair)).Select(i => held.Rows[i].Position)];
         if (!held.IsWhole && codes.Length > 0)
         {
@@ -77,12 +76,12 @@ internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
         };
     }
 
-    /// <summary>The same judgement by another model's held-out scores.</summary>
-    public static IEnumerable<int> WildBy(double[] labels, double[] scores)
+    /// <summary>The same judgement by another model's held-out scores. The fair rows are those not named already.</summary>
+    public static IEnumerable<int> WildBy(double[] labels, double[] scores, int[] fair)
     {
-        double[] errors = [.. labels.Zip(scores, (label, score) => Math.Abs(label - score))];
-        double usual = Usual(errors, labels);
-        return Beyond(Wild, Array.ConvertAll(errors, error => error / usual), labels, scores, [.. Enumerable.Range(0, labels.Length)]);
+        double usual = Usual(fair.Select(i => labels[i] - scores[i]), labels);
+        double[] sizes = [.. labels.Zip(scores, (label, score) => Math.Abs(label - score) / usual)];
+        return Beyond(WildAmong(sizes, fair), sizes, labels, scores, fair);
     }
 
     /// <summary>The same with no model but the median: the codes, and the values past a limit. A long tail is never wild.</summary>
@@ -97,6 +96,10 @@ internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
 
     public static bool IsNines(double label) =>
         Math.Abs(label) is >= 99 and < 1e15 and var size && Math.Log10(Math.Floor(size) + 1) is var digits && double.IsInteger(digits);
+
+    // Large errors that are not rare are the labels' own tail.
+    private static double WildAmong(double[] sizes, IEnumerable<int> fair) =>
+        Math.Max(Wild, 4 * Quantiles.Lower(fair.Select(i => sizes[i]).DefaultIfEmpty(), 1 - Rare));
 
     // Rounding is no error, however exact the other labels are.
     private static double Usual(IEnumerable<double> errors, double[] labels) => Math.Max(
