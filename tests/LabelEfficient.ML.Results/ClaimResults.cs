@@ -37,14 +37,14 @@ internal static class ClaimResults
             ## How often do the claims hold?
 
             We make up pools of {Families.All.Count} families, from plain noise to rare errors of either sign, and check each 95% claim against every label. {Families.KeptAside.Count} families were
-            kept aside until the rule for a range was settled. A cell gives the median family and the worst, among those that get the claim in half
+            kept aside until the rule for a total was settled. A cell gives the median family and the worst, among those that get the claim in half
             their draws. The first two columns have {Draws} draws a family, and chance moves them by 2 points. The last pools {Job.All.Count - 2} other jobs: few labels,
             other methods and models, carried labels, rounds and blanks. Draws of an amount whose labels are all 0 are left out.
 
             {Markdown.Header("It holds in", "60 labels", "300 labels", "Other jobs")}
             {string.Join('\n', lines)}
 
-            **The range of an error is the weak one.** A few huge errors can make most of a squared error, and no sample that misses them can tell.
+            **Claims about squared error are the weak ones.** A few huge errors can make most of it, and no sample that misses them can tell.
             For each family's own figures and widths, add `-- trials ledger size 400` to the command, with any family, job and number of draws.
             """;
     }

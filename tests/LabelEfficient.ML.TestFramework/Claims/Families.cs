@@ -33,7 +33,7 @@ public static class Families
         ["categories"] = random => Categories(random, random.Next(10, 40)),
     };
 
-    /// <summary>Those that were first run once the rule was settled.</summary>
+    /// <summary>Those that were first run once the rule for a total was settled.</summary>
     public static Dictionary<string, Func<Random, World>> KeptAside { get; } = new()
     {
         ["heavy"] = random => Made(random, Uniform(random, 3, 6), 0, (freedom, _, _, line) => 10 + line + MathNet.Numerics.Distributions.StudentT.Sample(random, 0, 1, freedom)),
