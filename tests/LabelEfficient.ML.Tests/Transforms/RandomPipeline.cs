@@ -16,7 +16,7 @@ internal sealed class RandomPipeline
     private readonly List<string> _story = [];
     private readonly bool _hasSpare;
     private readonly bool _hasRowNumbers;
-    private bool _isSelected;
+    private readonly bool _isSelected;
     private bool _joinedSpare;
     private int _fittedSteps;
 
