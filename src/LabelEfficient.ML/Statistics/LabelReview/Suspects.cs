@@ -140,7 +140,7 @@ internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
 
     /// <summary>
     /// Labels in another unit, or blanks that were read as 0, may be too many to stand out. They are the fewer of two groups that lie a
-    /// factor of ten apart, where the features do not foresee which rows are in which.
+    /// factor of ten apart, where the features do not foresee which rows are in which, and the others predict most across the gap.
     /// </summary>
     private static int[] Apart(HeldLabels held, int[] rows)
     {
@@ -159,8 +159,11 @@ internal sealed record Suspects(long[] Named, Dictionary<long, double> Doubted)
             var isIn = new double[held.Labels.Length];
             Array.ForEach(group, i => isIn[i] = 1);
             double[] errors = [.. held.Predict(isIn, []).Select(row => row.Error).OfType<double>()];
+            bool IsAbove(double label) => 2 * sign * label > sorted[cut - 1] + sorted[cut];
             if (errors.Length >= held.Rank + Differences.Enough
-                && errors.Average(error => error * error) > Within * cut * (rows.Length - cut) / rows.Length / rows.Length)
+                && errors.Average(error => error * error) > Within * cut * (rows.Length - cut) / rows.Length / rows.Length
+                && held.Without(group) is var found
+                && 2 * group.Count(i => IsAbove(found[i].Score) != IsAbove(held.Labels[i])) > group.Length)
             {
                 return group;
             }
