@@ -17,7 +17,15 @@ internal sealed record PoolTotals(Figure Mean, Figure Total, double Rows)
     /// <summary>The distance from the mean to the farther end of its range.</summary>
     public double Margin => Math.Max(Mean.Upper - Mean.Value, Mean.Value - Mean.Lower);
 
-    /// <summary>The squared margin goes about as 1/m - 1/n.</summary>
-    public long LabelsFor(double margin, long labels) => Margin <= margin ? labels
-        : (long)Math.Min(Math.Round(Rows), Math.Ceiling(Rows / (1 + (((Rows / labels) - 1) * Math.Pow(margin / Margin, 2)))));
+    /// <summary>The margin of a normal range, from the variance alone.</summary>
+    public double NormalMargin { get; init; }
+
+    /// <summary>The normal margin goes as the root of 1/m - 1/n. The rest, for a label not seen, goes as that itself.</summary>
+    public long LabelsFor(double margin, long labels)
+    {
+        double normal = Math.Min(NormalMargin, Margin);
+        double root = 2 * margin / (normal + Math.Sqrt((normal * normal) + (4 * (Margin - normal) * margin)));
+        double needed = Rows / (1 + (((Rows / labels) - 1) * root * root));
+        return Margin <= margin ? labels : (long)Math.Min(Math.Round(Rows), Math.Ceiling(needed));
+    }
 }

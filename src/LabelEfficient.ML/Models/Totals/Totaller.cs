@@ -64,6 +64,7 @@ internal sealed class Totaller
         {
             RandomLabels = sawError ? (long)Math.Round(rows / ((variance / rows / spread) + 1)) : null,
             LabelsVary = _vary,
+            NormalMargin = range.NormalReach / rows,
         };
     }
 

@@ -16,6 +16,8 @@ internal sealed class SumRange
 {
     private const double Confidence = 0.95;
 
+    private static readonly double NormalLimit = Normal.InvCDF(0, 1, (1 + Confidence) / 2);
+
     // Sums of powers of the parts, in units of the largest so that none overflows.
     private double _unit, _squares, _cubes, _fourths;
     private double _lowest, _highest;
@@ -25,6 +27,9 @@ internal sealed class SumRange
     public double FurtherVariance { get; set; }
 
     public double Variance => (_unit * _unit * _squares) + FurtherVariance;
+
+    /// <summary>What the range's reach comes to as the labels grow many.</summary>
+    public double NormalReach => NormalLimit * Math.Sqrt(Variance);
 
     /// <summary>The number of labels that the error rests on, (Σe²)² / Σe⁴: k equal parts among zeros give k.</summary>
     public double RestsOn => _unit > 0 ? _squares * _squares / _fourths : 0;
@@ -90,10 +95,10 @@ internal sealed class SumRange
     public double Above(double further, double freedom, double most = double.PositiveInfinity) => Reach(1, further, freedom, most);
 
     // The upper limit of Pearson's type III, a gamma distribution of mean 0 and variance 1. Near the normal, its expansion is exact.
-    private static double Limit(double skew, double normal)
+    private static double Limit(double skew)
     {
         double shape = 4 / (skew * skew);
-        return shape > 1e4 ? normal + (skew * ((normal * normal) - 1) / 6)
+        return shape > 1e4 ? NormalLimit + (skew * ((NormalLimit * NormalLimit) - 1) / 6)
             : (Gamma.InvCDF(shape, 1, (1 + (Math.Sign(skew) * Confidence)) / 2) - shape) * skew / 2;
     }
 
@@ -102,7 +107,7 @@ internal sealed class SumRange
         // Where every label has a like part in the error, one more like the largest is nothing new.
         double largest = direction > 0 ? _highest : -_lowest;
         double supposed = Math.Min(further + (largest * (1 - (RestsOn / Math.Max(1, _count)))), Math.Max(most, largest));
-        double deviation = Math.Sqrt(Variance + (supposed * supposed)), normal = Normal.InvCDF(0, 1, (1 + Confidence) / 2);
+        double deviation = Math.Sqrt(Variance + (supposed * supposed));
         if (!(deviation > 0 && double.IsFinite(deviation)))
         {
             return deviation;
@@ -110,7 +115,7 @@ internal sealed class SumRange
 
         // The variance is estimated from the same parts, which doubles their skew and calls for Student's t.
         double skew = 2 * ((direction * _cubes * Math.Pow(_unit / deviation, 3)) + Math.Pow(supposed / deviation, 3));
-        return supposed + (deviation * Limit(skew, normal) * Uncertainty.Reach(Confidence, Math.Max(2, freedom)) / normal);
+        return supposed + (deviation * Limit(skew) * Uncertainty.Reach(Confidence, Math.Max(2, freedom)) / NormalLimit);
     }
 }
 
