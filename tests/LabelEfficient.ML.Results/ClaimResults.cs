@@ -26,6 +26,12 @@ internal static class ClaimResults
             return $"{made.Select(family => family.Holds).Median():0%} ({made[0].Key} {made[0].Holds:0%})";
         }
 
+        string Worst(ClaimKind kind)
+        {
+            var (job, family, claims) = trials.Where(trial => trial.Claims[kind].Given >= 0.5).MinBy(trial => trial.Claims[kind].Holds);
+            return $"{claims[kind].Holds:0%} ({family}, {job})";
+        }
+
         (ClaimKind Kind, string Name)[] rows =
         [
             (ClaimKind.Total, "A total or share"), (ClaimKind.Group, "A group's"), (ClaimKind.StatedError, "The stated error"),
@@ -43,6 +49,8 @@ internal static class ClaimResults
 
             {Markdown.Header("It holds in", "60 labels", "300 labels", "Other jobs")}
             {string.Join('\n', lines)}
+
+            A single job can do worse. Over {FewerDraws} draws, the worst total holds in {Worst(ClaimKind.Total)}, and the worst stated error in {Worst(ClaimKind.StatedError)}.
 
             **Claims about squared error are the weak ones.** A few huge errors can make most of it, and no sample that misses them can tell.
             For each family's own figures and widths, add `-- trials ledger size 400` to the command, with any family, job and number of draws.
